@@ -1,0 +1,29 @@
+"""The one error that bad input raises."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Question:
+    """Something a file leaves open. `option` names the reading option that settles it."""
+
+    option: str
+    text: str
+    answers: tuple[str, ...] = ()
+
+    def with_flag(self) -> str:
+        flag = "--" + self.option.replace("_", "-")
+        return f"{self.text} Say which with {flag} {' | '.join(self.answers)}".rstrip() + "."
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message says what is wrong, where, and how to mend it."""
+
+
+class OpenQuestions(InputError):
+    """Input that can be read in more than one way. The dashboard asks; the command line names the flags."""
+
+    def __init__(self, name: str, questions: Sequence[Question]) -> None:
+        super().__init__(f"{name}: " + "\n".join(question.with_flag() for question in questions))
+        self.questions = tuple(questions)

@@ -1,0 +1,53 @@
+"""Runs of consecutive rows, so that thousands of storms are fitted in one pass of array arithmetic."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Groups:
+    """Rows are stored group after group, and no group is empty.
+
+    >>> Groups(np.array([2, 1])).sum(np.array([1, 2, 4])).tolist()
+    [3, 4]
+    """
+
+    sizes: Array
+
+    @classmethod
+    def single(cls, rows: int) -> Self:
+        return cls(np.array([rows]))
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    @cached_property
+    def starts(self) -> Array:
+        return np.cumsum(self.sizes) - self.sizes
+
+    def rows(self, group: int) -> slice:
+        return slice(self.starts[group], self.starts[group] + self.sizes[group])
+
+    def spread(self, per_group: Array) -> Array:
+        """Repeat each group's value for each of its rows."""
+        return np.repeat(per_group, self.sizes, axis=0)
+
+    def sum(self, values: Array) -> Array:
+        return np.add.reduceat(values, self.starts, axis=0)
+
+    def max(self, values: Array) -> Array:
+        """The largest value, leaving out NaN."""
+        return np.fmax.reduceat(values, self.starts, axis=0)
+
+    def mean(self, values: Array, weights: Array) -> Array:
+        return self.sum(values * weights) / self.sum(weights)
+
+    def subset(self, keep: Array) -> tuple["Groups", Array]:
+        """The chosen groups, and a mask of their rows."""
+        return Groups(self.sizes[keep]), self.spread(keep)
