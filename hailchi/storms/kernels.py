@@ -1,0 +1,24 @@
+"""Runs a loop as plain Python on small inputs, and compiled on large ones.
+
+Numba takes about half a second to start, and some seconds more the first time, so small inputs never import it.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+COMPILE_FROM_EVENTS = 12_000
+
+
+@cache
+def compiled(kernel: Callable[..., Any]) -> Callable[..., Any]:
+    import numba
+
+    try:
+        return numba.njit(kernel, cache=True, nogil=True)
+    except RuntimeError:  # No folder to keep the machine code in.
+        return numba.njit(kernel, nogil=True)
+
+
+def suited_to(events: int, kernel: Callable[..., Any]) -> Callable[..., Any]:
+    return compiled(kernel) if events >= COMPILE_FROM_EVENTS else kernel
