@@ -1,0 +1,1 @@
+"""Time zones, towns, ZIP codes, outlines and geocoding. All but the geocoder work offline."""

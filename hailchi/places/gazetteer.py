@@ -1,0 +1,157 @@
+"""Towns, states and ZIP codes, from the bundled tables."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from hailchi.errors import InputError
+from hailchi.geo import Box, to_earth_km
+from hailchi.paths import DATA
+
+# A town's reach is guessed from its population, at a usual suburban density.
+PEOPLE_PER_KM2 = 1000
+TOWN_RADIUS_KM = (2.5, 25.0)
+NEAR_TOWN_KM = 80
+SHORT_FORMS = {"st": "saint", "ste": "sainte", "ft": "fort", "mt": "mount"}
+EXAMPLES = "Give a town and state (Plano, TX), a ZIP code (75025), or longitude, latitude (-96.745, 33.105)."
+
+
+@dataclass(frozen=True)
+class Place:
+    """`located_by` is coordinates, address, ZIP or town. The true place may be `radius_km` from this point."""
+
+    label: str
+    lon: float
+    lat: float
+    located_by: str = "coordinates"
+    radius_km: float = 0.0
+
+
+def _table(name: str) -> pd.DataFrame:
+    return pd.read_csv(DATA / name, dtype={"zip": str}, keep_default_na=False)
+
+
+@cache
+def towns() -> pd.DataFrame:
+    """Largest first."""
+    return _table("towns.csv.gz")
+
+
+@cache
+def states() -> pd.DataFrame:
+    return _table("states.csv.gz").set_index("name")
+
+
+@cache
+def _zip_codes() -> pd.DataFrame:
+    return _table("zip_codes.csv.gz").set_index("zip")
+
+
+@cache
+def _town_tree() -> KDTree:
+    return KDTree(to_earth_km(towns()["lon"], towns()["lat"]))
+
+
+@cache
+def _us_towns_by_name() -> dict[str, list[tuple[str, str, float, float, int]]]:
+    named: dict[str, list[tuple[str, str, float, float, int]]] = {}
+    us = towns()[towns()["us"]]
+    for town in zip(*(us[column].tolist() for column in ("name", "region", "lon", "lat", "population")), strict=True):
+        named.setdefault(_name_key(town[0]), []).append(town)
+    named["newyork"] = named["newyorkcity"]
+    return named
+
+
+@cache
+def _state_codes() -> dict[str, str]:
+    return {_name_key(text): code for name, code in states()["code"].items() for text in (str(name), code)}
+
+
+def _name_key(name: str) -> str:
+    words = re.findall("[a-z]+", unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower())
+    return "".join(SHORT_FORMS.get(word, word) if len(words) > 1 else word for word in words)
+
+
+def state_box(name: str) -> Box:
+    return Box(*states().loc[name, list(Box._fields)])
+
+
+def nearest_towns(lon: ArrayLike, lat: ArrayLike) -> list[str]:
+    """Such as 'Laurel, MS', or the coordinates where no town is near. A larger town may be a little farther."""
+    gaps, rows = _town_tree().query(to_earth_km(lon, lat).reshape(-1, 3), k=8)
+    pull = gaps / np.maximum(towns()["population"].to_numpy()[rows], 500) ** 0.25
+    chosen = towns().iloc[rows[np.arange(len(rows)), pull.argmin(axis=1)]]
+    names = chosen["name"] + ", " + chosen["region"]
+    return [
+        name if gap <= NEAR_TOWN_KM else coordinates_label(x, y)
+        for name, gap, x, y in zip(names, gaps[:, 0], np.ravel(lon), np.ravel(lat), strict=True)
+    ]
+
+
+def coordinates_label(lon: float, lat: float) -> str:
+    return f"{abs(lat):.4f}°{'N' if lat >= 0 else 'S'} {abs(lon):.4f}°{'E' if lon >= 0 else 'W'}"
+
+
+def zip_place(text: str) -> Place:
+    """Takes ZIP+4, and codes whose leading zeros a spreadsheet dropped."""
+    found = re.fullmatch(r"(\d{3,5})(?:\.0|[- ]\d{4})?|(\d{4,5})\d{4}", text.strip())
+    code = (found[1] or found[2]).zfill(5) if found else ""
+    if code not in _zip_codes().index:
+        raise InputError(f"'{text}' is not a known ZIP code.")
+    lon, lat, radius_km = _zip_codes().loc[code]
+    return Place(f"ZIP {code}", lon, lat, "ZIP", radius_km)
+
+
+def town_place(name: str, state: str = "") -> Place:
+    """The state may also follow the name."""
+    words = name.replace(",", " ").split()
+    readings = [(name, state)] + [(" ".join(words[:-n]), " ".join(words[-n:])) for n in (1, 2, 3) if not state]
+    for town_name, state_name in readings:
+        code = _state_codes().get(_name_key(state_name), state_name.upper())
+        matches = [town for town in _us_towns_by_name().get(_name_key(town_name), []) if not code or town[1] == code]
+        # Within a state, a namesake a tenth the size is a neighbourhood or a crossroads.
+        rivals = [town for town in matches[1:] if town[1] != matches[0][1] or town[4] > matches[0][4] / 10]
+        if rivals:
+            options = "; ".join(f"{town[0]}, {town[1]}" for town in matches[:5])
+            raise InputError(f"'{name}' could be several towns ({options}). Add the state, or use a ZIP code.")
+        if matches:
+            found, region, lon, lat, population = matches[0]
+            radius_km = float(np.clip(np.sqrt(population / PEOPLE_PER_KM2 / np.pi), *TOWN_RADIUS_KM))
+            return Place(f"{found}, {region}", lon, lat, "town", round(radius_km, 1))
+    raise InputError(f"'{', '.join(filter(None, [name, state]))}' is not a known US town.")
+
+
+def find_place(text: str) -> Place:
+    """Coordinates, a ZIP code or a town. Of an address, its ZIP code or else its town."""
+    text = " ".join(text.replace("−", "-").split())
+    number = r"([-+]?\d+(?:\.\d+)?) ?°? ?([NSEW])?"
+    if pair := re.fullmatch(rf"\(?{number}(?: ?[,;] ?| ){number}\)?", text.upper()):
+        return _coordinates(text, (float(pair[1]), pair[2]), (float(pair[3]), pair[4]))
+    try:
+        if code := re.search(r"(?:^\d{3,4}|\b\d{5}(?:-?\d{4})?)$", text):
+            return zip_place(code[0])
+        return town_place(text.partition(",")[2].strip() if text[:1].isdigit() and "," in text else text)
+    except InputError as error:
+        raise InputError(f"{error} {EXAMPLES}") from error
+
+
+def _coordinates(text: str, *pair: tuple[float, str | None]) -> Place:
+    first, second = (-abs(value) if side in ("S", "W") else value for value, side in pair)
+    if pair[0][1] or pair[1][1]:
+        lat_first = pair[0][1] in ("N", "S") or pair[1][1] in ("E", "W")
+    else:
+        # Maps on the web give latitude first. Read the other way, a place in North America is off the globe or in
+        # Antarctica.
+        lat_first = abs(second) > 90 or (second < -60 and first > 0)
+        if not lat_first and abs(first) <= 90 and not (first < -60 and second > 0):
+            raise InputError(f"'{text}' could have longitude or latitude first. Mark them, as in 48.137N 11.575E.")
+    lon, lat = (second, first) if lat_first else (first, second)
+    if abs(lon) > 180 or abs(lat) > 90:
+        raise InputError(f"'{text}' is not on the globe. {EXAMPLES}")
+    return Place(coordinates_label(lon, lat), lon, lat)

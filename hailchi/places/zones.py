@@ -1,0 +1,86 @@
+"""The time zone at a place, and local days in it."""
+
+import re
+from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from functools import cache
+from importlib import resources
+from zoneinfo import ZoneInfo, available_timezones
+
+import numpy as np
+import pandas as pd
+import tzfpy
+from numpy.typing import ArrayLike, NDArray
+
+from hailchi.arrays import Bools, Ints
+
+STANDARD_OFFSET_H = {"AST": -4, "EST": -5, "CST": -6, "MST": -7, "PST": -8, "AKST": -9, "HST": -10, "SST": -11}
+OFFSET_H = (
+    {"Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "CEST": 2}
+    | STANDARD_OFFSET_H
+    | {name.replace("ST", "DT"): hours + 1 for name, hours in STANDARD_OFFSET_H.items()}
+)
+US_CLOCKS = {
+    "America/New_York": ("ET", "EASTERN"),
+    "America/Chicago": ("CT", "CENTRAL"),
+    "America/Denver": ("MT", "MOUNTAIN"),
+    "America/Los_Angeles": ("PT", "PACIFIC"),
+}
+
+
+@cache
+def named_zone(name: str) -> tzinfo | None:
+    """A zone as people write it: America/Chicago, Central, CDT, UTC-6 or +05:30."""
+    name = name.strip().upper()
+    if name in OFFSET_H:
+        return timezone(timedelta(hours=OFFSET_H[name]))
+    if offset := re.fullmatch(r"(?:UTC|GMT)? ?([+-])(1[0-4]|0?\d)(?::?([0-5]\d))?", name):
+        return timezone(int(offset[1] + "1") * timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0)))
+    key = next((key for key, clocks in US_CLOCKS.items() if name in clocks), None)
+    if "/" in name:
+        key = _zone_keys().get(name)
+    return ZoneInfo(key) if key else None
+
+
+@cache
+def _zone_keys() -> dict[str, str]:
+    return {key.upper(): key for key in available_timezones()}
+
+
+def zone_at(lon: float, lat: float) -> str:
+    return tzfpy.get_tz((lon + 180) % 360 - 180, lat) or "UTC"
+
+
+def zones_at(lon: ArrayLike, lat: ArrayLike) -> NDArray[np.object_]:
+    return np.array(list(map(zone_at, np.asarray(lon).tolist(), np.asarray(lat).tolist())), object)
+
+
+def by_zone(zones: NDArray[np.object_]) -> Iterator[tuple[str, Ints]]:
+    codes, names = pd.factorize(zones)
+    for code, name in enumerate(names):
+        yield name, np.flatnonzero(codes == code)
+
+
+def in_united_states(zones: NDArray[np.object_]) -> Bools:
+    return pd.Index(zones).isin(_us_zones())
+
+
+@cache
+def _us_zones() -> frozenset[str]:
+    lines = resources.files("tzdata.zoneinfo").joinpath("zone.tab").read_text("utf-8").splitlines()
+    return frozenset(line.split("\t")[2] for line in lines if line[:2] in ("US", "PR", "VI", "GU", "MP"))
+
+
+def local_days(times_utc: NDArray[np.datetime64], zone: str) -> NDArray[np.datetime64]:
+    local = pd.DatetimeIndex(times_utc).tz_localize("UTC").tz_convert(zone).tz_localize(None)
+    return local.to_numpy().astype("datetime64[D]")
+
+
+def day_starts_utc(days: NDArray[np.datetime64], zone: str) -> NDArray[np.datetime64]:
+    distinct, which = np.unique(days, return_inverse=True)
+    return np.array([_day_start_utc(day, zone) for day in distinct.tolist()], "datetime64[s]")[which]
+
+
+def _day_start_utc(day: date, zone: str) -> datetime:
+    midnight = datetime.combine(day, time())
+    return midnight - ZoneInfo(zone).utcoffset(midnight)  # type: ignore[operator]
