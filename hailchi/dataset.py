@@ -1,0 +1,26 @@
+"""Events together with what is known of where they came from."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import pandas as pd
+
+from hailchi.events import is_simulated
+from hailchi.sources.coverage import Coverage
+from hailchi.storms.catalogue import Catalogue
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    name: str
+    events: pd.DataFrame
+    coverage: list[Coverage]
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def simulated(self) -> bool:
+        return is_simulated(self.events) or any(record.source == "simulated" for record in self.coverage)
+
+    @cached_property
+    def catalogue(self) -> Catalogue:
+        return Catalogue.of(self.events)

@@ -1,0 +1,148 @@
+"""Where and when the data can speak. Outside it, no event means no data, and not no hail."""
+
+import datetime as dt
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hailchi.arrays import Bools, Floats
+from hailchi.errors import InputError
+from hailchi.events import utc_times
+from hailchi.geo import Box
+from hailchi.places.zones import by_zone, day_starts_utc, in_united_states, local_days, zones_at
+
+DAY = dt.timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """One source, box and stretch of time, whose end is excluded. Its `basis` is one of:
+
+    query   a service answered for this box, from `start` to `end` in UTC
+    absent  a service was asked, but holds nothing anywhere for this time in UTC, so it covers nothing
+    file    inferred from a file's events; `start` and `end` are local midnights at whichever place is asked about
+    stated  as `file`, but given by the user
+    """
+
+    source: str
+    kind: str
+    basis: str
+    box: Box
+    start: dt.datetime
+    end: dt.datetime
+    obtained: dt.datetime
+    origin: str
+    had_events: bool = True
+
+    @property
+    def is_local(self) -> bool:
+        return self.basis in ("file", "stated")
+
+
+def now_utc() -> dt.datetime:
+    return dt.datetime.now(dt.UTC).replace(tzinfo=None, microsecond=0)
+
+
+def midnight(day: dt.date) -> dt.datetime:
+    return dt.datetime.combine(day, dt.time())
+
+
+def runs(days: Iterable[dt.date], longest: int = 10**6) -> Iterator[tuple[dt.date, dt.date]]:
+    """Consecutive days as (first, last).
+
+    >>> [(a.day, b.day) for a, b in runs(dt.date(2024, 5, day) for day in (1, 2, 3, 7))]
+    [(1, 3), (7, 7)]
+    """
+    ordered = sorted(set(days))
+    first = 0
+    for index, day in enumerate(ordered, start=1):
+        if index == len(ordered) or ordered[index] != day + DAY or index - first == longest:
+            yield ordered[first], day
+            first = index
+
+
+def days_from(first: dt.date, last: dt.date) -> list[dt.date]:
+    return [first + offset * DAY for offset in range((last - first).days + 1)]
+
+
+class Inference:
+    """A file's coverage, gathered block by block: its bounding box, on the local days that have events."""
+
+    def __init__(self, origin: str) -> None:
+        self._origin = origin
+        self._corners: dict[tuple[str, str], list[Box]] = {}
+        self._days: dict[tuple[str, str], set[dt.date]] = {}
+
+    def add(self, events: pd.DataFrame) -> None:
+        for (source, kind), own in events.groupby(["source", "kind"], observed=True):
+            key = str(source), str(kind)
+            self._corners.setdefault(key, []).append(Box.around(own["lon"], own["lat"]))
+            self._days.setdefault(key, set()).update(_local_days_with_events(own))
+
+    def coverage(self) -> list[Coverage]:
+        obtained = now_utc()
+        return [
+            Coverage(*key, "file", Box.joining(boxes), midnight(first), midnight(last + DAY), obtained, self._origin)
+            for key, boxes in self._corners.items()
+            for first, last in runs(self._days[key])
+        ]
+
+
+def inferred(events: pd.DataFrame, origin: str) -> list[Coverage]:
+    inference = Inference(origin)
+    inference.add(events)
+    return inference.coverage()
+
+
+def _local_days_with_events(events: pd.DataFrame) -> set[dt.date]:
+    # One event stands for each degree square and quarter hour, as a zone look-up for each of millions is slow.
+    lon, lat, times = events["lon"].to_numpy(), events["lat"].to_numpy(), utc_times(events)
+    square = (np.floor(lon) * 360 + np.floor(lat)).astype(np.int64)
+    rows = np.flatnonzero(~pd.Index(times.astype(np.int64) // 900 * 10**6 + square).duplicated())
+    _, first, which = np.unique(square[rows], return_index=True, return_inverse=True)
+    zones = zones_at(lon[rows[first]], lat[rows[first]])[which]
+    return {day for zone, own in by_zone(zones) for day in np.unique(local_days(times[rows[own]], zone)).tolist()}
+
+
+def overridden(coverage: Sequence[Coverage], box: Box | None, dates: tuple[dt.date, dt.date] | None) -> list[Coverage]:
+    """With the user's box, dates or both in place of what was inferred from files."""
+    if dates and dates[0] > dates[1]:
+        raise InputError(f"The coverage would end on {dates[1]}, before it starts on {dates[0]}. Swap the dates.")
+    stated = []
+    for record in coverage:
+        if record.is_local and (box or dates):
+            start, end = (midnight(dates[0]), midnight(dates[1] + DAY)) if dates else (record.start, record.end)
+            record = replace(record, basis="stated", box=box or record.box, start=start, end=end)
+        stated.append(record)
+    return list(dict.fromkeys(stated))
+
+
+def covered(
+    coverage: Sequence[Coverage],
+    kind: str,
+    lon: Floats,
+    lat: Floats,
+    zones: NDArray[np.object_],
+    days: NDArray[np.datetime64],
+) -> Bools:
+    """Whether each place's whole local day is covered, by one record or by several end to end."""
+    reached, day_end = np.empty(len(days), "M8[s]"), np.empty(len(days), "M8[s]")
+    for zone, rows in by_zone(zones):
+        reached[rows], day_end[rows] = day_starts_utc(days[rows], zone), day_starts_utc(days[rows] + 1, zone)
+    by_file = np.zeros(len(days), bool)
+    for record in sorted(coverage, key=lambda record: record.start):
+        if record.kind != kind or record.basis == "absent":
+            continue
+        start, end = np.datetime64(record.start, "s"), np.datetime64(record.end, "s")
+        at = days if record.is_local else reached
+        rows = np.flatnonzero((start <= at) & (at < end))
+        rows = rows[record.box.holds(lon[rows], lat[rows])]
+        if record.is_local:
+            by_file[rows] = True
+        else:
+            reached[rows] = end
+    # The services answer for any box on earth, but their radars and reports are the United States'.
+    return by_file | ((reached >= day_end) & in_united_states(zones))

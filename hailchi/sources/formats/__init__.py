@@ -1,0 +1,33 @@
+"""One small reader for each format of events, and the choice between them by a table's content."""
+
+from collections.abc import Sequence
+
+from hailchi.sources.formats import generic, iem, spc, storm_events, swdi
+from hailchi.sources.formats.batch import Format
+from hailchi.sources.tables.columns import knows
+from hailchi.sources.tables.table import Table, Vocabulary, name_key
+
+KNOWN: tuple[type[Format], ...] = (
+    swdi.Tiles,
+    swdi.Signatures,
+    iem.Cells,
+    iem.Reports,
+    spc.Database,
+    spc.Daily,
+    storm_events.Details,
+    storm_events.WebExport,
+)
+_KNOWN_KEYS = {key for known in KNOWN for key in known.needs}
+
+
+def _header_for(row: Sequence[str]) -> list[str] | None:
+    return swdi.header_for(row) or spc.header_for(row) or iem.header_for(row)
+
+
+VOCABULARY = Vocabulary(lambda name: name_key(name) in _KNOWN_KEYS or knows(generic.ROLES, name), _header_for)
+
+
+def format_of(table: Table) -> Format:
+    """Columns that the user chose make any table a plain one."""
+    fitting = (known for known in KNOWN if not table.options.columns and known.fits(table))
+    return next(fitting, generic.PlainTable)(table)

@@ -1,0 +1,156 @@
+"""What every format shares: a block of rows on its way to events, with a reason for each row that is set aside."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import ArrayLike, NDArray
+
+from hailchi.arrays import Bools, Floats
+from hailchi.events import identities, make_events
+from hailchi.geo import unwrap
+from hailchi.sources.tables.block import Block, as_mask
+from hailchi.sources.tables.dates import stamps
+from hailchi.sources.tables.numbers import degrees, each_distinct, has_value, numbers
+from hailchi.sources.tables.positions import all_mirror_the_us, position_faults
+from hailchi.sources.tables.table import Table
+
+# The largest hailstone measured in the United States was 8 inches across.
+MAX_SIZE_IN = 10.0
+
+Column = int | str
+
+
+class Batch:
+    """A column is given by its number or its `name_key`."""
+
+    def __init__(self, table: Table, block: Block) -> None:
+        self.table, self.block = table, block
+        self._fault = np.zeros(len(block), np.int8)
+        self._reasons = [""]
+
+    def set_aside(self, rows: Bools, reason: str) -> None:
+        """A row keeps the first reason that it is given."""
+        if rows.any():
+            self._fault[rows & (self._fault == 0)] = len(self._reasons)
+            self._reasons.append(reason)
+
+    def refuse_long_rows(self) -> None:
+        reason = "more fields than the header has, so values may be under the wrong names; quote text that has commas"
+        self.set_aside(self.table.too_long(self.block), reason)
+
+    @property
+    def kept(self) -> Bools:
+        return self._fault == 0
+
+    def _index(self, column: Column) -> int:
+        return column if isinstance(column, int) else self.table.keys.index(column)
+
+    def title(self, column: Column) -> str:
+        return self.table.header[self._index(column)]
+
+    def cells(self, column: Column) -> pa.Array:
+        reason = "fewer fields than the header has, so values may be under the wrong names"
+        self.set_aside(self.table.lacks(self.block, self._index(column)), reason)
+        return self.block.column(self._index(column))
+
+    def numbers(self, column: Column) -> Floats:
+        return numbers(self.cells(column))
+
+    def degrees(self, column: Column) -> Floats:
+        return numbers(self.cells(column), degrees)
+
+    def says(self, column: Column, *words: str) -> Bools:
+        return each_distinct(self.cells(column), lambda cell: cell in words, bool)
+
+    def times(self, column: Column, usual_order: str | None = None) -> NDArray[np.datetime64]:
+        """For a column that its format defines as UTC."""
+        cells = self.cells(column)
+        read = stamps(self.table, cells, self.title(column), usual_order=usual_order)
+        if np.isnat(read.wall).any():
+            rounded = as_mask(pc.match_substring_regex(cells, r"\d[eE]\+?1\d"))
+            self.set_aside(rounded, "a spreadsheet has rounded the time away; use the file as it was downloaded")
+        self.set_aside(~np.isnat(read.wall) & ~read.has_clock, "no time of day")
+        return read.wall - as_seconds(np.nan_to_num(read.offset_s))
+
+    def sizes(self, column: Column, size_in: Floats | None = None) -> Floats:
+        """A size that cannot be right becomes unknown. The row stays, as it still tells of hail."""
+        size_in = self.numbers(column) if size_in is None else size_in
+        usable = (size_in > 0) & (size_in <= MAX_SIZE_IN)
+        odd = np.flatnonzero(~usable & (size_in != 0) & self.kept)
+        odd = odd[has_value(self.cells(column).take(odd))]
+        self.table.note_lines("Sizes that are unreadable or impossible count as unknown", self.block.lines[odd])
+        return np.where(usable, size_in.round(4), np.nan)
+
+    def radar_names(self, column: Column) -> pd.Series:
+        if isinstance(column, str) and column not in self.table.keys:
+            return pd.Series("", index=range(len(self.block)), dtype="str")
+        names = self.block.column(self._index(column)).dictionary_encode()
+        clean = each_distinct(names.dictionary, lambda name: name.upper() if name.isalnum() else "", object)
+        return pd.Series(pa.array(clean, pa.string()).take(names.indices), dtype="str")
+
+    def events(
+        self, *, time_utc: NDArray[np.datetime64], lon: Floats, lat: Floats, weight: ArrayLike, **others: ArrayLike
+    ) -> pd.DataFrame:
+        """The rows that pass the checks that all formats share."""
+        self.table.raise_questions()
+        self.set_aside(np.isnat(time_utc), "no readable date and time")
+        for rows, fault in position_faults(np.where(self.kept, lon, np.nan), lat):
+            self.set_aside(rows, fault)
+        weights = np.asarray(weight, float)
+        self.set_aside(~((weights >= 0) & (weights <= 1)) & self.kept, "the probability is unreadable or out of range")
+        events = make_events(time_utc=time_utc, lon=unwrap(lon), lat=lat, weight=weights, **others)[self.kept]
+        if all_mirror_the_us(events["lon"].to_numpy(), events["lat"].to_numpy()):
+            self.table.note(
+                "All its events lie in Asia. If they are in the United States, give the longitudes a minus sign."
+            )
+        return events
+
+    def told_apart(self, events: pd.DataFrame, *keys: str) -> pd.DataFrame:
+        """Keep reports of one time, place and size separate where their remarks or ids differ."""
+        for key in set(keys) & set(self.table.keys):
+            own = self.block.column(self._index(key)).filter(self.kept)
+            detail = pd.Series(pd.factorize(each_distinct(own, str, object))[0], events.index)
+            events["repeat"] = (detail.groupby(identities(events)).rank("dense") - 1).astype(np.int16)
+        return events
+
+    def rows_set_aside(self) -> pd.DataFrame:
+        block = self.block.where(~self.kept)
+        text = pc.binary_join_element_wise(*block.columns, ",") if len(block) else []
+        reasons = pa.array(self._reasons).take(self._fault[~self.kept])
+        texts = {"reason": pd.Series(reasons, dtype="str"), "row": pd.Series(text, dtype="str")}
+        return pd.DataFrame({"file": self.table.name, "line": block.lines} | texts)
+
+
+class Format(ABC):
+    """A reader for one table, which it is given block by block."""
+
+    title: ClassVar[str]
+    needs: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        # Role to column name, where the columns were guessed.
+        self.guess: dict[str, str] = {}
+
+    @classmethod
+    def fits(cls, table: Table) -> bool:
+        return set(cls.needs) <= set(table.keys)
+
+    def data_rows(self, block: Block) -> Block:
+        """Without the lines that are part of the format, such as a trailer."""
+        return block
+
+    @abstractmethod
+    def read(self, batch: Batch) -> pd.DataFrame: ...
+
+    def finish(self, rows: int) -> None:  # noqa: B027
+        """A last check, once all rows are counted."""
+
+
+def as_seconds(seconds: Floats) -> NDArray[np.timedelta64]:
+    """NaN becomes NaT."""
+    return np.where(np.isnan(seconds), np.timedelta64("NaT", "s"), np.nan_to_num(seconds).astype("timedelta64[s]"))

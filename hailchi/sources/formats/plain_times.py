@@ -1,0 +1,102 @@
+"""The times of a plain table, from one column or several, in UTC."""
+
+import math
+import re
+from collections.abc import Mapping
+from datetime import tzinfo
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from hailchi.arrays import Floats
+from hailchi.places.zones import by_zone, named_zone, zones_at
+from hailchi.sources.formats.batch import Batch, as_seconds
+from hailchi.sources.tables.dates import CLOCK, Stamps, clock_seconds, stamps
+from hailchi.sources.tables.numbers import each_distinct, tidy
+from hailchi.sources.tables.options import LOCAL_ZONE
+
+NOON = np.timedelta64(12, "h")
+
+
+def plain_times(batch: Batch, columns: Mapping[str, int], lon: Floats, lat: Floats) -> NDArray[np.datetime64]:
+    table = batch.table
+    titles = " ".join(batch.title(columns[role]) for role in ("date", "time") if role in columns)
+    read = _stamps(batch, columns, titles)
+    utc = read.wall - as_seconds(read.offset_s)
+    placed = batch.kept & ~np.isnat(read.wall) & (np.abs(lat) <= 90) & ~np.isnan(lon)
+
+    if (dated := placed & ~read.has_clock).any():
+        table.note_lines("Rows with a date but no time of day were put at local noon", batch.block.lines[dated])
+        utc[dated] = _to_utc(batch, read.wall + NOON, dated, LOCAL_ZONE, lon, lat)
+    if (naive := placed & read.has_clock & np.isnan(read.offset_s)).any():
+        zone = _zone_in(titles) or table.options.timezone
+        if not zone:
+            question = f"The times in '{titles}' name no time zone. Are they UTC, or the local time at each event?"
+            table.ask("timezone", question, "UTC", LOCAL_ZONE, "America/Chicago")
+        elif zone.upper() != "UTC":
+            table.note(f"Times were read as {'the local time at each event' if zone == LOCAL_ZONE else zone}.")
+        utc[naive] = _to_utc(batch, read.wall, naive, zone or "UTC", lon, lat)
+    # Rows with no usable place are set aside for that, and not for their time.
+    return np.where(placed, utc, read.wall)
+
+
+def _stamps(batch: Batch, columns: Mapping[str, int], titles: str) -> Stamps:
+    table = batch.table
+    cells = batch.cells(columns.get("time", columns.get("date", 0)))
+    sample = [cell for cell in map(tidy, cells[:200].to_pylist()) if cell]
+    if "time" in columns and sum(map(_is_clock_alone, sample)) >= len(sample) / 2 and len(cells):
+        clocks = pa.array(each_distinct(cells, _with_colon, object), pa.string())
+        if "date" in columns:
+            days = stamps(table, batch.cells(columns["date"]), batch.title(columns["date"])).wall.astype("M8[D]")
+        else:
+            if sample and not table.options.date:
+                table.ask("date", f"'{titles}' has times of day but no date. On which date are they?")
+            days = np.full(len(cells), table.options.date or "2000-01-01", "M8[D]")
+        cells = pc.binary_join_element_wise(pa.array(days.astype(str)), clocks, " ")
+    if "zone" in columns:
+        zones = batch.cells(columns["zone"])
+        has_own = pc.match_substring_regex(cells, r"(?i)\d(z|[+-]\d\d:?\d\d)$")
+        cells = pc.if_else(has_own, cells, pc.binary_join_element_wise(cells, zones, " "))
+    return stamps(table, cells, titles)
+
+
+def _is_clock_alone(cell: str) -> bool:
+    # Five digits are more likely a spreadsheet's day number than hmmss.
+    return not re.fullmatch(r"\d{5}", cell) and bool(CLOCK.fullmatch(_with_colon(cell)))
+
+
+def _with_colon(cell: str) -> str:
+    clock, zone = (cell[:-1], "z") if cell.endswith("z") else (cell, "")
+    if math.isnan(seconds := clock_seconds(clock)):
+        return cell
+    return f"{seconds // 3600:02.0f}:{seconds // 60 % 60:02.0f}:{seconds % 60:02.0f}{zone}"
+
+
+def _zone_in(titles: str) -> str | None:
+    """A zone in a column's name, as in 'Time (CDT)', 'time_utc' or 'LocalTime'."""
+    if offset := re.search(r"(?i)(utc|gmt) ?[+-]\d\d?(:?\d\d)?", titles):
+        return offset[0] if named_zone(offset[0]) else None
+    if re.search(r"(?i)utc|gmt|zulu|\bztime", titles):
+        return "UTC"
+    words = re.findall(r"[A-Za-z]+/[A-Za-z_]+|[A-Za-z]+", titles)
+    return next((word for word in words if named_zone(word)), LOCAL_ZONE if "local" in titles.lower() else None)
+
+
+def _to_utc(
+    batch: Batch, wall: NDArray[np.datetime64], chosen: NDArray[np.bool_], zone: str, lon: Floats, lat: Floats
+) -> NDArray[np.datetime64]:
+    wall, lines = wall[chosen], batch.block.lines[chosen]
+    zones: list[tuple[str | tzinfo | None, NDArray[np.int64]]] = [(named_zone(zone), np.arange(len(wall)))]
+    if zone == LOCAL_ZONE:
+        zones = list(by_zone(zones_at(lon[chosen], lat[chosen])))
+    utc = np.empty_like(wall)
+    for own_zone, rows in zones:
+        clocks = pd.DatetimeIndex(wall[rows])
+        unclear = clocks.tz_localize(own_zone, ambiguous="NaT", nonexistent="NaT").isna()
+        batch.table.note_lines("Times in the hour when the clocks changed may be an hour off", lines[rows][unclear])
+        local = clocks.tz_localize(own_zone, ambiguous=np.ones(len(rows), bool), nonexistent="shift_forward")
+        utc[rows] = local.tz_convert(None).to_numpy("datetime64[s]")
+    return utc

@@ -1,0 +1,152 @@
+"""The Storm Prediction Center's daily reports and its database of past years."""
+
+import datetime as dt
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from hailchi.errors import InputError
+from hailchi.events import REPORT_WEIGHT
+from hailchi.sources.formats.batch import Batch, Format, as_seconds
+from hailchi.sources.tables.block import Block
+from hailchi.sources.tables.dates import clock_seconds, parse_day
+from hailchi.sources.tables.numbers import degrees, each_distinct, number, tidy
+from hailchi.sources.tables.table import Table, name_key
+
+DATABASE_HEADER = "om,yr,mo,dy,date,time,tz,st,stf,stn,mag,inj,fat,loss,closs,slat,slon"
+# The database's zone codes. 3 is Central Standard Time, all year and in every state.
+OFFSET_H = {3: -6, 9: 0}
+DAY_STARTS_S = 12 * 3600
+NOT_HAIL = "holds wind or tornado reports, not hail. Get SPC's _hail.csv file."
+
+
+def header_for(row: Sequence[str]) -> list[str] | None:
+    """Old yearly database files have no header."""
+    cells, names = [cell.strip() for cell in row], DATABASE_HEADER.split(",")
+    if (
+        len(cells) >= len(names)
+        and re.fullmatch(r"\d+,(19|20)\d\d,\d\d?,\d\d?", ",".join(cells[:4]))
+        and ":" in cells[5]
+    ):
+        return names + [f"field {at + 1}" for at in range(len(names), len(cells))]
+    return None
+
+
+class Database(Format):
+    title = "SPC hail database"
+    needs = ("yr", "mo", "dy", "time", "tz", "mag", "slat", "slon")
+
+    def read(self, batch: Batch) -> pd.DataFrame:
+        batch.refuse_long_rows()
+        self._check_is_hail(batch)
+        ymd = {"year": batch.numbers("yr"), "month": batch.numbers("mo"), "day": batch.numbers("dy")}
+        days = pd.to_datetime(pd.DataFrame(ymd), errors="coerce").to_numpy("datetime64[s]")
+        offset_h = pd.Series(batch.numbers("tz")).map(OFFSET_H).to_numpy(float)
+        batch.set_aside(np.isnan(offset_h), "the time zone code is neither 3 (CST) nor 9 (UTC)")
+        return batch.events(
+            time_utc=days + as_seconds(each_distinct(batch.cells("time"), clock_seconds) - offset_h * 3600),
+            lon=batch.degrees("slon"),
+            lat=batch.degrees("slat"),
+            weight=REPORT_WEIGHT,
+            size_in=batch.sizes("mag"),
+            kind="report",
+            source="spc",
+        )
+
+    def _check_is_hail(self, batch: Batch) -> None:
+        """The wind and tornado files have the same columns: knots, or whole F-scale numbers from 0, for inches."""
+        magnitude = batch.numbers("mag")
+        magnitude = magnitude[~np.isnan(magnitude)]
+        whole = len(magnitude) > 0 and (magnitude % 1 == 0).all()
+        if {"fc", "mt"} & set(self.table.keys) or (whole and (len(magnitude) > 50 or magnitude.max() > 20)):
+            raise InputError(f"{self.table.name} {NOT_HAIL}")
+
+
+class Daily(Format):
+    """The combined file has sections for tornadoes, wind and hail, each under a header of its own."""
+
+    title = "SPC daily reports"
+    needs = ("time", "location", "county", "state", "lat", "lon")
+    MEASURES = ("size", "speed", "fscale", "efscale")
+
+    def __init__(self, table: Table) -> None:
+        super().__init__(table)
+        self._measure = next(at for at, key in enumerate(table.keys) if key.startswith(self.MEASURES))
+        self._in_hail = self._saw_hail = table.keys[self._measure].startswith("size")
+        self._is_hail = np.zeros(0, bool)
+
+    @classmethod
+    def fits(cls, table: Table) -> bool:
+        if not super().fits(table) or not any(key.startswith(cls.MEASURES) for key in table.keys):
+            return False
+        times = table.first.column(table.keys.index("time"))[:20].to_pylist()
+        own_unit = any(re.fullmatch("size(in|inches|mm|cm)", key) for key in table.keys)
+        return (
+            not own_unit and "date" not in table.keys and not any(len(time) > 5 and parse_day(time) for time in times)
+        )
+
+    def data_rows(self, block: Block) -> Block:
+        keep, is_hail = np.ones(len(block), bool), np.zeros(len(block), bool)
+        for index in range(len(block)):
+            keys = [name_key(cell) for cell in block.row(index)]
+            if "time" in keys and "lat" in keys:
+                self._in_hail, keep[index] = any(key.startswith("size") for key in keys), False
+                self._saw_hail |= self._in_hail
+            elif re.match(r"raw.*lsrfor\d{6}", keys[0]):
+                keep[index] = False
+            is_hail[index] = self._in_hail
+        self._is_hail = is_hail[keep]
+        return block.where(keep)
+
+    def read(self, batch: Batch) -> pd.DataFrame:
+        batch.set_aside(~self._is_hail, "not a report of hail")
+        seconds = each_distinct(batch.cells("time"), clock_seconds)
+        seconds += 86400 * (seconds < DAY_STARTS_S)
+        size = batch.numbers(self._measure)
+        lon, lat = batch.degrees("lon"), batch.degrees("lat")
+        for index in np.flatnonzero(self.table.too_long(batch.block)):
+            lon[index], lat[index] = self._position_after_state(batch.block.row(index))
+        events = batch.events(
+            time_utc=np.datetime64(self._day() if self._is_hail.any() else "NaT", "s") + as_seconds(seconds),
+            lon=lon,
+            lat=lat,
+            weight=REPORT_WEIGHT,
+            # Hundredths of an inch, unless someone has already divided them.
+            size_in=batch.sizes(self._measure, np.where(size < 10, size, size / 100)),
+            kind="report",
+            source="spc",
+        )
+        return batch.told_apart(events, "comments", "remarks")
+
+    @staticmethod
+    def _position_after_state(row: list[str]) -> tuple[float, float]:
+        """Commas in the text are not quoted, so the position may have moved to the right."""
+        cells = [tidy(cell) for cell in row]
+        for state, lat, lon in zip(cells[4:], cells[5:], cells[6:], strict=False):
+            if re.fullmatch("[a-z]{2}", state) and not math.isnan(number(lat)):
+                return degrees(lon), degrees(lat)
+        return math.nan, math.nan
+
+    def _day(self) -> dt.date | str:
+        titled = re.search(r"\bfor (\d{6})\b", self.table.title)
+        if day := (titled and _day_in(titled[1])) or self.table.options.date:
+            return day
+        if day := _day_in(self.table.name.rpartition("/")[2]):
+            self.table.note(f"The date, {day}, was taken from the file's name. Its day runs from 12:00 UTC.")
+            return day
+        self.table.ask("date", "SPC's daily file has no date inside. On which date does its day begin, at 12:00 UTC?")
+        return "NaT"
+
+    def finish(self, rows: int) -> None:
+        if not self._saw_hail:
+            raise InputError(f"{self.table.name} {NOT_HAIL}")
+
+
+def _day_in(name: str) -> dt.date | None:
+    found = re.search(r"(?<!\d)(19|20)?(\d\d)([-_.]?)(\d\d)\3(\d\d)(?!\d)", name)
+    if not found or (found[3] and not found[1]):
+        return None
+    return parse_day(f"{found[1] or ('19' if found[2] == '99' else '20')}{found[2]}-{found[4]}-{found[5]}")

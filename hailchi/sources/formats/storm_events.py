@@ -1,0 +1,75 @@
+"""NCEI's Storm Events Database: details files, and exports from its search page."""
+
+import math
+import re
+from abc import abstractmethod
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hailchi.errors import InputError
+from hailchi.events import REPORT_WEIGHT
+from hailchi.places.zones import OFFSET_H
+from hailchi.sources.formats.batch import Batch, Format, as_seconds
+from hailchi.sources.tables.dates import clock_seconds, stamps
+from hailchi.sources.tables.numbers import each_distinct
+
+SHARED = ("begintime", "eventtype", "magnitude", "cztimezone", "beginlat", "beginlon")
+
+
+class _StormEvents(Format):
+    _saw_hail = False
+
+    @abstractmethod
+    def days(self, batch: Batch) -> NDArray[np.datetime64]: ...
+
+    def read(self, batch: Batch) -> pd.DataFrame:
+        batch.refuse_long_rows()
+        is_hail = batch.says("eventtype", "hail", "marine hail")
+        self._saw_hail |= bool(is_hail.any())
+        batch.set_aside(~is_hail, "not a report of hail")
+        offset_h = each_distinct(batch.cells("cztimezone"), _offset_h)
+        batch.set_aside(np.isnan(offset_h), "the time zone is unknown")
+        seconds = each_distinct(batch.cells("begintime"), clock_seconds) - offset_h * 3600
+        events = batch.events(
+            time_utc=self.days(batch) + as_seconds(seconds),
+            lon=batch.degrees("beginlon"),
+            lat=batch.degrees("beginlat"),
+            weight=REPORT_WEIGHT,
+            size_in=batch.sizes("magnitude"),
+            kind="report",
+            source="storm-events",
+        )
+        return batch.told_apart(events, "eventid")
+
+    def finish(self, rows: int) -> None:
+        if rows and not self._saw_hail:
+            raise InputError(f"{self.table.name} has no rows of hail. Search Storm Events for the event type Hail.")
+
+
+class Details(_StormEvents):
+    title = "Storm Events details"
+    needs = ("beginyearmonth", "beginday", *SHARED)
+
+    def days(self, batch: Batch) -> NDArray[np.datetime64]:
+        # BEGIN_DATE_TIME has two-digit years, which lose the century.
+        year, month = np.divmod(batch.numbers("beginyearmonth"), 100)
+        parts = pd.DataFrame({"year": year, "month": month, "day": batch.numbers("beginday")})
+        return pd.to_datetime(parts, errors="coerce").to_numpy("datetime64[s]")
+
+
+class WebExport(_StormEvents):
+    title = "Storm Events search results"
+    needs = ("begindate", *SHARED)
+
+    def days(self, batch: Batch) -> NDArray[np.datetime64]:
+        wall = stamps(self.table, batch.cells("begindate"), batch.title("begindate"), usual_order="mdy").wall
+        return wall.astype("datetime64[D]").astype("datetime64[s]")
+
+
+def _offset_h(cell: str) -> float:
+    """Local standard time, written CST, CSt, CST-6 or GST10."""
+    if numbered := re.fullmatch(r"[a-z]+([-+]?\d\d?)", cell):
+        return float(numbered[1])
+    return OFFSET_H.get(cell.upper(), math.nan)

@@ -1,0 +1,79 @@
+"""NOAA's Severe Weather Data Inventory: service replies and bulk files of radar hail signatures."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from hailchi.errors import InputError
+from hailchi.sources.formats.batch import Batch, Format
+from hailchi.sources.tables.block import Block
+from hailchi.sources.tables.numbers import number
+from hailchi.sources.tables.table import Table, name_key
+
+TRAILER = ("summary", "count", "totalTimeInSeconds")
+
+
+def header_for(row: Sequence[str]) -> list[str] | None:
+    """An empty reply is a trailer with no header."""
+    if name_key("".join(row)) == "summary":
+        return ["ZTIME", "SEVPROB", "MAXSIZE", "LAT", "LON"]
+    return None
+
+
+class Signatures(Format):
+    title = "SWDI radar signatures"
+    needs = ("sevprob", "maxsize", "lat", "lon")
+
+    def __init__(self, table: Table) -> None:
+        super().__init__(table)
+        self.promised_rows: float | None = None
+
+    @classmethod
+    def fits(cls, table: Table) -> bool:
+        return super().fits(table) and bool({"ztime", "xztime"} & set(table.keys))
+
+    def data_rows(self, block: Block) -> Block:
+        keep = np.ones(len(block), bool)
+        for index in block.rows_starting_with(*TRAILER, *map(str.upper, TRAILER)):
+            keep[index] = False
+            word, count, *_ = *block.row(index), ""
+            if name_key(word) == "count":
+                self.promised_rows = (self.promised_rows or 0) + number(count)
+        return block.where(keep)
+
+    def read(self, batch: Batch) -> pd.DataFrame:
+        batch.refuse_long_rows()
+        severe, size_in = batch.numbers("sevprob"), batch.numbers("maxsize")
+        batch.set_aside(severe == -999, "the radar could not tell whether there was hail (-999)")
+        if "prob" in self.table.keys:
+            batch.set_aside((batch.numbers("prob") == 0) & (severe == 0) & (size_in == 0), "a cell with no hail")
+        return batch.events(
+            time_utc=batch.times("ztime" if "ztime" in self.table.keys else "xztime"),
+            lon=batch.degrees("lon"),
+            lat=batch.degrees("lat"),
+            weight=severe / 100,
+            size_in=batch.sizes("maxsize", size_in),
+            kind="radar",
+            source="swdi",
+            radar=batch.radar_names("wsrid"),
+        )
+
+    def finish(self, rows: int) -> None:
+        if self.promised_rows is not None and rows != self.promised_rows:
+            raise InputError(
+                f"{self.table.name} has {rows:,} rows, but its last lines say that {self.promised_rows:,.0f} were "
+                "sent: it was cut short. Download it again. If you edited it on purpose, delete the lines from "
+                "'summary' on."
+            )
+
+
+class Tiles(Format):
+    title = "SWDI daily tile counts"
+    needs = ("centerlon", "centerlat", "totalcount")
+
+    def read(self, batch: Batch) -> pd.DataFrame:
+        raise InputError(
+            f"{self.table.name} holds daily counts for map tiles, not hail events. "
+            "Get hail-YYYY.csv.gz from the same folder, in place of hail-tiles-YYYY.csv.gz."
+        )

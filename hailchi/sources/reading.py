@@ -1,0 +1,122 @@
+"""Files into events, with every row accounted for."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from hailchi.errors import InputError
+from hailchi.events import combine
+from hailchi.sources.coverage import Coverage, Inference
+from hailchi.sources.formats import VOCABULARY, format_of
+from hailchi.sources.formats.batch import Batch
+from hailchi.sources.tables.containers import File, opened
+from hailchi.sources.tables.options import ReadOptions
+from hailchi.sources.tables.table import Table, name_lines
+
+Progress = Callable[[float], object]
+
+
+@dataclass
+class Account:
+    """What became of the rows of one or more files: read = kept + merged + set aside."""
+
+    read: int = 0
+    kept: int = 0
+    notes: list[str] = field(default_factory=list)
+    coverage: list[Coverage] = field(default_factory=list)
+    # For a plain table: its columns, and the role that each was given.
+    header: list[str] = field(default_factory=list)
+    guess: dict[str, str] = field(default_factory=dict)
+    _faults: Counter[tuple[str, str]] = field(default_factory=Counter)
+    _first_lines: dict[tuple[str, str], list[int]] = field(default_factory=dict)
+
+    @property
+    def set_aside(self) -> int:
+        return self._faults.total()
+
+    @property
+    def merged(self) -> int:
+        return self.read - self.kept - self.set_aside
+
+    def count_set_aside(self, name: str, rows: pd.DataFrame) -> None:
+        for reason, lines in rows.groupby("reason", sort=False)["line"]:
+            self._faults[name, str(reason)] += len(lines)
+            self._first_lines.setdefault((name, str(reason)), []).extend(lines.iloc[:5])
+
+    def faults(self, name: str | None = None) -> list[str]:
+        return [
+            f"{file}: set aside {name_lines(self._first_lines[file, reason], count)}: {reason}."
+            for (file, reason), count in self._faults.items()
+            if name in (None, file)
+        ]
+
+    def summary(self) -> str:
+        return (
+            f"Rows read: {self.read:,} = {self.kept:,} kept + {self.merged:,} merged as duplicates "
+            f"+ {self.set_aside:,} set aside."
+        )
+
+
+@dataclass(frozen=True)
+class Reading:
+    events: pd.DataFrame
+    set_aside: pd.DataFrame
+    account: Account
+
+
+def stream_events(
+    file: File, options: ReadOptions, account: Account, progress: Progress | None = None
+) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+    """Blocks of events and of rows set aside. Duplicates are still in, and `account.kept` is the caller's to set."""
+    with opened(file) as (members, share_read):
+        for member in members:
+            table = Table(member, options, VOCABULARY)
+            reader, inference = format_of(table), Inference(table.name)
+            rows = usable = 0
+            for block in table.blocks():
+                batch = Batch(table, reader.data_rows(block))
+                events, set_aside = reader.read(batch), batch.rows_set_aside()
+                rows, usable = rows + len(batch.block), usable + len(events)
+                account.count_set_aside(table.name, set_aside)
+                inference.add(events)
+                yield events, set_aside
+                if progress:
+                    progress(share_read())
+            reader.finish(rows)
+            if rows and not usable and not _rightly_empty(account.faults(table.name)):
+                raise InputError(
+                    "\n".join([f"{table.name} has no usable row. Mend these:", *account.faults(table.name)])
+                )
+
+            guessed = ", ".join(f"{role} = '{name}'" for role, name in reader.guess.items())
+            notes = [f"read as {reader.title}" + (f", with {guessed}." if guessed else "."), *table.notes]
+            account.notes += [f"{table.name}: {note}" for note in notes]
+            account.read += rows
+            account.coverage += inference.coverage()
+            account.header, account.guess = table.header, reader.guess
+
+
+def _rightly_empty(faults: list[str]) -> bool:
+    """A sound file of a quiet day may have only wind reports, or only cells without hail."""
+    return any("hail" in fault.rpartition(": ")[2] for fault in faults)
+
+
+def read_files(
+    files: Sequence[File], options: ReadOptions, progress: Progress | None = None, *, max_events: int | None = None
+) -> Reading:
+    account, events, set_aside = Account(), [], []
+    for number, file in enumerate(files):
+        report = progress and (lambda share, done=number: progress((done + share) / len(files)))
+        for kept, rejected in stream_events(file, options, account, report):
+            events.append(kept)
+            set_aside.append(rejected)
+            if max_events and sum(map(len, events)) > max_events:
+                raise InputError(
+                    f"{file.name} has more than {max_events:,} events, the most that the dashboard holds. Put it in "
+                    "the archive with 'hailchi import', then query a region or some dates."
+                )
+    combined = combine(events)
+    account.kept = len(combined)
+    return Reading(combined, pd.concat(set_aside, ignore_index=True), account)

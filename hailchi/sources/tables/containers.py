@@ -1,0 +1,176 @@
+"""Opens a file, unpacks gz and zip within limits, and tells what each member is from its first bytes."""
+
+import gzip
+import io
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from hailchi.errors import InputError
+
+MB = 1_000_000
+MAX_BYTES = 4000 * MB
+# Workbooks, GeoJSON, GeoPackages and shapefiles are read whole, not streamed.
+MAX_WHOLE_BYTES = 1000 * MB
+# Real tables pack by 5 to 30 times.
+MAX_PACKING_RATIO = 200
+MAX_MEMBERS = 1000
+MAX_NESTING = 2
+
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+NOT_DATA = (".md", ".pdf", ".xml", ".html", ".htm", ".doc", ".docx", ".png", ".jpg", ".qix", ".qmd", ".sbn", ".sbx")
+SIGNATURES = {b"\x1f\x8b": "gzip", b"PK\x03\x04": "zip", b"PAR1": "parquet", b"SQLite format 3": "geopackage"}
+REFUSED = {
+    b"\xd0\xcf\x11\xe0": "is an old or password-protected Excel file. Save it as .xlsx or CSV, with no password",
+    b"%PDF": "is a PDF, not a table. Export the data as CSV or .xlsx",
+    b"\x00\x00\x27\x0a": "is one part of a shapefile. Zip it with its .shx, .dbf and .prj files",
+    b"PK\x05\x06": "is a zip file with nothing in it. Zip the table again",
+}
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    content: Path | bytes
+
+    @classmethod
+    def at(cls, path: str | Path) -> "File":
+        return cls(Path(path).name or str(path), Path(path))
+
+
+@dataclass(frozen=True)
+class Member:
+    """`form` is text, xlsx, parquet, geopackage or shapefile."""
+
+    name: str
+    form: str
+    stream: IO[bytes]
+
+    def whole(self) -> io.BytesIO:
+        return _read_whole(self.name, self.stream)
+
+
+@contextmanager
+def opened(file: File) -> Iterator[tuple[Iterator[Member], Callable[[], float]]]:
+    """The file's members, each to be read before the next, and the share of the file read so far."""
+    try:
+        with _open(file) as raw:
+            size = raw.seek(0, io.SEEK_END)
+            raw.seek(0)
+            _check_size(file.name, size, size)
+            yield _members(file.name, raw, size, 0), lambda: min(raw.tell() / max(size, 1), 1.0)
+    except (gzip.BadGzipFile, zipfile.BadZipFile, zlib.error, EOFError) as error:
+        raise InputError(f"{file.name} is damaged or was cut short ({error}). Download or save it again.") from error
+
+
+def _open(file: File) -> IO[bytes]:
+    if isinstance(file.content, bytes):
+        return io.BytesIO(file.content)
+    try:
+        raw = file.content.open("rb")
+    except OSError as error:
+        raise InputError(f"Cannot open {file.content}: {error.strerror}. Give the path of a readable file.") from error
+    if raw.seekable():
+        return raw
+    with raw:
+        return _read_whole(file.name, raw)
+
+
+def _members(name: str, stream: IO[bytes], packed_size: int, nesting: int) -> Iterator[Member]:
+    start = stream.read(16)
+    stream.seek(0)
+    if not start:
+        raise InputError(f"{name} is empty. Export or download it again.")
+    for signature, why in REFUSED.items():
+        if start.startswith(signature):
+            raise InputError(f"{name} {why}.")
+    form = next((form for signature, form in SIGNATURES.items() if start.startswith(signature)), "text")
+    if form not in ("gzip", "zip"):
+        yield Member(name, form, stream)
+    elif nesting > MAX_NESTING:
+        raise InputError(f"{name} is packed more than {MAX_NESTING + 1} times over. Unpack it first.")
+    elif form == "gzip":
+        unpacked = io.BufferedReader(_Measured(name, gzip.GzipFile(fileobj=stream), packed_size))
+        yield from _members(name, unpacked, packed_size, nesting + 1)
+    else:
+        yield from _zip_members(name, _read_whole(name, stream) if nesting else stream, packed_size, nesting)
+
+
+def _zip_members(name: str, stream: IO[bytes], packed_size: int, nesting: int) -> Iterator[Member]:
+    archive = zipfile.ZipFile(stream)
+    entries = archive.infolist()
+    unpacked_size = sum(entry.file_size for entry in entries)
+    _check_size(name, unpacked_size, packed_size)
+    if len(entries) > MAX_MEMBERS:
+        raise InputError(f"{name} holds more than {MAX_MEMBERS:,} files. Split it up.")
+    if any(entry.flag_bits & 1 or entry.compress_type not in (0, 8, 12, 14) for entry in entries):
+        raise InputError(f"{name} has a password or an unusual compression. Unpack it first.")
+    if "[Content_Types].xml" in archive.namelist() or "mimetype" in archive.namelist():
+        _check_size(name, unpacked_size, packed_size, MAX_WHOLE_BYTES)
+        stream.seek(0)
+        yield Member(name, "xlsx", stream)
+        return
+    paths = {PurePosixPath(entry.filename): entry for entry in entries if _may_be_data(entry)}
+    tables = [path for path in paths if path.suffix.lower() not in SHAPEFILE_PARTS[1:]]
+    if not tables:
+        raise InputError(f"{name} holds no table. Zip a CSV, a workbook or a whole shapefile.")
+    for path in tables:
+        if path.suffix.lower() != ".shp":
+            yield from _members(f"{name}/{path.name}", archive.open(paths[path]), packed_size, nesting + 1)
+            continue
+        layer = io.BytesIO()
+        with zipfile.ZipFile(layer, "w") as repacked:
+            for part, entry in paths.items():
+                if part.with_suffix("") == path.with_suffix("") and part.suffix.lower() in SHAPEFILE_PARTS:
+                    repacked.writestr("layer" + part.suffix.lower(), _read_whole(name, archive.open(entry)).getvalue())
+        layer.seek(0)
+        yield Member(f"{name}/{path.name}", "shapefile", layer)
+
+
+def _may_be_data(entry: zipfile.ZipInfo) -> bool:
+    name = PurePosixPath(entry.filename).name.lower()
+    return not (entry.is_dir() or name.startswith((".", "readme", "licen", "thumbs.db")) or name.endswith(NOT_DATA))
+
+
+def _read_whole(name: str, stream: IO[bytes]) -> io.BytesIO:
+    whole = io.BytesIO()
+    while piece := stream.read(16 * MB):
+        whole.write(piece)
+        _check_size(name, whole.tell(), whole.tell(), MAX_WHOLE_BYTES)
+    whole.seek(0)
+    return whole
+
+
+def _check_size(name: str, size: int, packed_size: int, limit: int | None = None) -> None:
+    if size > (limit := limit or MAX_BYTES):
+        raise InputError(f"{name} is over the limit of {limit // MB:,} MB, unpacked. Split it, for example by month.")
+    if size > max(20 * MB, MAX_PACKING_RATIO * packed_size):
+        raise InputError(
+            f"{name} unpacks to over {MAX_PACKING_RATIO} times its size, which no real table does. "
+            "If it is sound, unpack it first."
+        )
+
+
+class _Measured(io.RawIOBase):
+    """A gzip file does not say reliably how large it is, so count as it unpacks."""
+
+    def __init__(self, name: str, unpacked: gzip.GzipFile, packed_size: int) -> None:
+        self._name, self._unpacked, self._packed_size = name, unpacked, packed_size
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        return self._unpacked.seek(offset, whence)
+
+    def readinto(self, buffer: Any) -> int:
+        count = self._unpacked.readinto(buffer)
+        _check_size(self._name, self._unpacked.tell(), self._packed_size)
+        return count

@@ -1,0 +1,115 @@
+"""Delimited text into rows, keeping each row's line number and its true number of fields."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from hailchi.sources.tables.block import MAX_COLUMNS, Block
+from hailchi.sources.tables.text import MAX_LINE_CHARS, Text
+
+DELIMITERS = ",;\t|"
+HEAD_CHARS = 64_000
+BLOCK_CHARS = 12_000_000
+
+csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_CHARS))
+
+
+def text_blocks(text: Text, header_score: Callable[[Sequence[str]], int]) -> Iterator[Block]:
+    lines = _lines(text.read(HEAD_CHARS))
+    delimiter = _delimiter(lines, header_score)
+    lines = ["\n" if re.match(r'"?sep=.\W*$|```', line, re.IGNORECASE) else line for line in lines]
+    yield Block.of_rows(text.name, _records(lines, 1, delimiter, text))
+    next_line = 1 + len(lines)
+    while piece := text.read(BLOCK_CHARS):
+        if (block := _regular_block(piece, next_line, delimiter)) is not None:
+            next_line += len(block)
+        else:
+            lines = _lines(piece)
+            block = Block.of_rows(text.name, _records(lines, next_line, delimiter, text))
+            next_line += len(lines)
+        yield block
+
+
+def _lines(piece: str) -> list[str]:
+    return io.StringIO(piece, newline="").readlines()
+
+
+def _delimiter(lines: list[str], header_score: Callable[[Sequence[str]], int]) -> str:
+    """The one that gives the most known column names; failing that, the most rows of one width."""
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        rows = [row for _, row in islice(_records(lines, 1, delimiter), 60)]
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        return max((header_score(row) for row in rows if len(row) > 1), default=0), max(widths.values(), default=0)
+
+    return max(DELIMITERS, key=merit)
+
+
+def _records(
+    lines: list[str], first_line: int, delimiter: str, more: Text | None = None
+) -> Iterator[tuple[int, list[str]]]:
+    """Adds to `lines` from `more` where a quoted field runs past their end."""
+
+    def from_line(index: int) -> Iterator[str]:
+        while True:
+            if index == len(lines):
+                lines.extend(_lines(more.read(1)) if more else [])
+                if index == len(lines):
+                    return
+            yield lines[index]
+            index += 1
+
+    index = 0
+    while index < len(lines):
+        line = lines[index]
+        row, used = line.rstrip("\r\n").split(delimiter), 1
+        if '"' in line:
+            padded = f'{delimiter} "' in line
+            reader = csv.reader(from_line(index), delimiter=delimiter, skipinitialspace=padded, strict=True)
+            try:
+                quoted = next(reader)
+            except csv.Error:
+                # Text follows a closing quote, or a quote never closes and is just a character.
+                if line.count('"') % 2 == 0 and len(line) < MAX_LINE_CHARS:
+                    lenient = next(csv.reader([line], delimiter=delimiter, skipinitialspace=padded))
+                    row = lenient if len(lenient) < len(row) or padded or row[0].endswith('"') else row
+            else:
+                # Two stray quotes, such as inch marks, must not swallow the whole rows between them.
+                last = lines[index + reader.line_num - 1]
+                if reader.line_num == 1 or min(len(row), last.count(delimiter) + 1) < len(quoted):
+                    row, used = quoted, reader.line_num
+        yield first_line + index, row
+        index += used
+
+
+def _regular_block(piece: str, first_line: int, delimiter: str) -> Block | None:
+    """The fast way, for when every line is one row and all rows are equally wide."""
+    if '"' in piece and f'{delimiter} "' in piece:
+        return None
+    content = piece.encode()
+    width = len(next(_records(_lines(piece[:HEAD_CHARS])[:1], 1, delimiter))[1])
+    if not 1 < width <= MAX_COLUMNS:
+        return None
+    names = [str(index) for index in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.py_buffer(content),
+            pyarrow.csv.ReadOptions(column_names=names, block_size=len(content) + 1),
+            pyarrow.csv.ParseOptions(delimiter=delimiter),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
+    codes = np.frombuffer(content, np.uint8)
+    ends_in_quotes = piece[-HEAD_CHARS:].rstrip().rpartition("\n")[2].count('"') % 2
+    if ends_in_quotes or len(table) != np.count_nonzero(codes == ord("\n")) + (not piece.endswith("\n")):
+        return None
+    columns = [column.combine_chunks() for column in table.columns]
+    return Block(columns, np.arange(first_line, first_line + len(table)), np.full(len(table), width))

@@ -1,0 +1,103 @@
+"""Cells of text into numbers, however they were typed."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from hailchi.arrays import Bools, Floats
+from hailchi.sources.tables.table import Table
+
+NO_VALUE = {"", "na", "n/a", "#n/a", "nan", "nat", "none", "null", "unk", "unknown", "-", "--", "?"}
+DEGREES = re.compile(
+    r"(?P<before>[nsew])? ?(?P<sign>[-+])?(?P<d>\d+(?:\.\d+)?) ?[°o]? ?"
+    r"(?:(?<=[°o ])(?P<m>\d+(?:\.\d+)?) ?['′]? ?(?:(?<=['′ ])(?P<s>\d+(?:\.\d+)?) ?(?:\"|''|′′)?)?)? ?(?P<after>[nsew])?"
+)
+CURRENCY = re.compile(r"usd|eur|cad|gbp|us\$|[$€£' ]")
+
+
+def tidy(cell: str) -> str:
+    """Lower case, plain digits, plain spaces and a plain minus sign; empty for a cell that says 'no value'."""
+    cell = re.sub("[−–‐‑]", "-", " ".join(unicodedata.normalize("NFKC", cell).lower().split())).lstrip("'")
+    return "" if cell in NO_VALUE else cell
+
+
+def each_distinct(cells: pa.Array, convert: Callable[[str], Any], dtype: Any = float) -> NDArray[Any]:
+    """`convert` for every tidied cell, called once for each distinct value."""
+    encoded = cells.dictionary_encode()
+    converted = np.array([convert(tidy(str(cell))) for cell in encoded.dictionary.to_pylist()], dtype)
+    return converted[encoded.indices.to_numpy()]
+
+
+def has_value(cells: pa.Array) -> Bools:
+    return each_distinct(cells, bool, bool)
+
+
+def number(cell: str) -> float:
+    """A tidied cell as a measurement, which never has thousands, so a comma is a decimal comma. NaN if it is none.
+
+    >>> number("48,137"), number("(97.1)"), number("97.1-"), number("60%")
+    (48.137, -97.1, -97.1, 60.0)
+    """
+    cell = re.sub(r"^\((.*)\)$|^(.*)-$", r"-\1\2", cell).removesuffix("%").replace(",", ".")
+    try:
+        value = float(cell.replace("- ", "-").replace("_", "?"))
+    except ValueError:
+        return math.nan
+    return value if math.isfinite(value) else math.nan
+
+
+def degrees(cell: str) -> float:
+    """
+    >>> degrees("97.5 w"), degrees("32°30'36\\"n")
+    (-97.5, 32.51)
+    """
+    if not math.isnan(value := number(cell)) or not (match := DEGREES.fullmatch(cell.replace(",", "."))):
+        return value
+    size = round(float(match["d"]) + float(match["m"] or 0) / 60 + float(match["s"] or 0) / 3600, 7)
+    return -size if match["sign"] == "-" or (match["before"] or match["after"]) in ("s", "w") else size
+
+
+def numbers(cells: pa.Array, convert: Callable[[str], float] = number) -> Floats:
+    try:
+        values = pc.cast(cells, pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        return each_distinct(cells, convert)
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def amounts(table: Table, cells: pa.Array, title: str) -> Floats:
+    """Money, where 1,234 and 1.234 depend on the decimal mark that the rest of the column shows."""
+    bare = [CURRENCY.sub("", tidy(cell)).strip("()-") for cell in cells.unique().to_pylist()]
+    marks = {mark for cell in bare if (mark := _decimal_mark(cell))}
+    mark = {"point": ".", "comma": ","}.get(table.options.decimal or "") or (marks.pop() if len(marks) == 1 else None)
+    unclear = [cell for cell in bare if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell)]
+    if unclear and not mark:
+        # Money has no third decimal, but a point is too often a decimal mark to assume otherwise.
+        if marks or any("." in cell for cell in unclear):
+            table.ask(
+                "decimal", f"Is the decimal mark in '{title}' ({unclear[0]}) a point or a comma?", "point", "comma"
+            )
+        else:
+            table.note(f"The comma in '{title}' ({unclear[0]}) was read as marking thousands.")
+
+    def amount(cell: str) -> float:
+        cell = CURRENCY.sub("", cell)
+        decimal = _decimal_mark(cell.strip("()-")) or mark or "."
+        return number(cell.replace("," if decimal == "." else ".", ""))
+
+    return each_distinct(cells, amount)
+
+
+def _decimal_mark(cell: str) -> str | None:
+    for decimal, thousands in (".,", ",."):
+        point, group = re.escape(decimal), rf"(?:{re.escape(thousands)}\d{{3}})"
+        if re.fullmatch(rf"\d+{group}+{point}\d+|\d+{group}{{2,}}|\d*{point}(\d\d?|\d{{4,}})|\d{{4,}}{point}\d+", cell):
+            return decimal
+    return None
