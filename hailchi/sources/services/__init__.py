@@ -1,0 +1,1 @@
+"""Clients of the web services. None has been tried against the live service."""

@@ -1,0 +1,14 @@
+"""A service's reply as events, through the same readers as files."""
+
+from hailchi.errors import InputError
+from hailchi.sources.reading import Reading, read_files
+from hailchi.sources.services.client import PassingFault
+from hailchi.sources.tables.containers import File
+from hailchi.sources.tables.options import ReadOptions
+
+
+def read_reply(body: bytes) -> Reading:
+    try:
+        return read_files([File("the reply", body)], ReadOptions())
+    except InputError as error:
+        raise PassingFault("sent a reply that was cut short or unreadable") from error

@@ -1,0 +1,57 @@
+"""The web service of NOAA's Severe Weather Data Inventory."""
+
+import datetime as dt
+import re
+
+import pandas as pd
+
+from hailchi.geo import Box
+from hailchi.sources.coverage import DAY
+from hailchi.sources.reading import Reading
+from hailchi.sources.services.client import Client, PassingFault, ServiceError
+from hailchi.sources.services.replies import read_reply
+
+MAX_DAYS = 31  # 744 hours
+# A reply of this many rows may have been cut off without a word.
+CAP_ROWS = 10_000
+SMALLEST_BOX_DEG = 0.01
+
+
+class Swdi:
+    def __init__(self) -> None:
+        self._client = Client("NOAA's SWDI service", "HAILCHI_SWDI_URL", "https://www.ncei.noaa.gov/swdiws")
+
+    def signatures(self, box: Box, first: dt.date, last: dt.date) -> pd.DataFrame:
+        """For UTC days, both included. A full reply is split by days, and a single day by area."""
+        reading = self._ask(first, last, f"?bbox={box}")
+        if reading.account.read < CAP_ROWS:
+            return reading.events
+        if first < last:
+            middle = first + (last - first) // 2
+            parts = [(box, first, middle), (box, middle + DAY, last)]
+        else:
+            parts = [(half, first, last) for half in _halved(box)]
+        return pd.concat([self.signatures(*part) for part in parts])
+
+    def has_day(self, day: dt.date) -> bool:
+        """Whether it holds even one signature, anywhere. An empty reply for a box looks the same if the day is missing."""
+        return self._ask(day, day, "/1").account.read > 0
+
+    def _ask(self, first: dt.date, last: dt.date, rest: str) -> Reading:
+        # The end is exclusive.
+        return self._client.ask(f"/csv/nx3hail/{first:%Y%m%d}:{last + DAY:%Y%m%d}{rest}", _read_whole_reply)
+
+
+def _read_whole_reply(body: bytes) -> Reading:
+    if not re.search(rb"(?m)^count,\d+", body[-200:]):
+        raise PassingFault("sent a reply that was cut short")
+    return read_reply(body)
+
+
+def _halved(box: Box) -> list[Box]:
+    lon, lat = (round(middle, 4) for middle in box.centre)
+    if max(box.width_deg, box.north - box.south) < SMALLEST_BOX_DEG:
+        raise ServiceError("NOAA's SWDI service has more rows for one spot than it will send")
+    if box.width_deg > box.north - box.south:
+        return [box._replace(east=lon), box._replace(west=lon)]
+    return [box._replace(north=lat), box._replace(south=lat)]
