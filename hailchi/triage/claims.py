@@ -1,0 +1,168 @@
+"""A table of claims: the user's own columns untouched, and beside them what was understood."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from hailchi.arrays import Bools
+from hailchi.errors import InputError
+from hailchi.places.gazetteer import Place
+from hailchi.places.zones import by_zone, local_days, zone_at, zones_at
+from hailchi.sources.formats.batch import as_seconds
+from hailchi.sources.tables.block import Block
+from hailchi.sources.tables.columns import POSITION_ROLES, MissingColumns, Roles, guess_columns, knows, named
+from hailchi.sources.tables.containers import File, opened
+from hailchi.sources.tables.dates import stamps
+from hailchi.sources.tables.numbers import amounts, each_distinct, has_value
+from hailchi.sources.tables.options import ReadOptions
+from hailchi.sources.tables.table import Table, Vocabulary
+from hailchi.triage.locating import locate
+from hailchi.triage.rules import asset_and_size
+
+PARTIES = ("agent", "adjuster", "contractor", "insured")
+_WHERE = "(loss|property|risk|site|location)?"
+_NAMED = "(name|id|code|no|number)?"
+_MONEY = "(usd|eur|dollars)?"
+ROLES: Roles = {
+    "id": ("claim(no|nr|num|number|id|ref|reference)?", "id|ref|reference|file(no|number)"),
+    "date": (
+        "dateofloss|lossdate|dol|lossdt|dateloss|lossday",
+        "(incident|event|storm|hail|damage|occurrence)date",
+        "date",
+    ),
+    **POSITION_ROLES,
+    "address": (f"{_WHERE}(street(address)?|address(line)?1?|addr)", "place|(loss|property|risk)?location"),
+    "town": (f"{_WHERE}(town|city)",),
+    "state": (f"{_WHERE}(state|st)",),
+    "zip": (f"{_WHERE}(zip(code|5)?|post(al)?code|postal)",),
+    "amount": (
+        f"(claim(ed)?|loss)?amount(claimed)?{_MONEY}|claimed",
+        f"(total|amount)?(paid|incurred)(amount)?{_MONEY}|payout|loss",
+    ),
+    "insured_value": (
+        f"(total)?insuredvalue{_MONEY}|tiv|suminsured|exposure|coverage(a|amount|limit)",
+        "limit|liability",
+    ),
+    "asset": ("asset(type)?|roof(type|material)|material", "propertytype|type|crop"),
+    "policy_start": ("policy(start|begin|inception|effective|from)(date)?|(inception|effective)(date)?",),
+    "policy_end": ("policy(end|expiry|expiration|to)(date)?|(expiry|expiration)(date)?",),
+    "agent": (f"(agent|agency|broker){_NAMED}",),
+    "adjuster": (f"adjust[eo]r{_NAMED}",),
+    "contractor": (f"(contractor|roofer|repairer){_NAMED}",),
+    "insured": (f"((named)?insured|policyholder|claimant|producer){_NAMED}",),
+}
+DATES = ("date", "policy_start", "policy_end")
+TEMPLATE = (
+    "claim_id,date_of_loss,latitude,longitude,address,city,state,zip,amount,insured_value,asset_type,"
+    "policy_start,policy_end,agent,adjuster,contractor,insured\n"
+    "EXAMPLE-1,2023-05-19,33.105,-96.745,,Plano,TX,75025,18250,420000,shingle roof,2023-01-01,2023-12-31,A-1,J-1,C-1,P-1\n"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Claims:
+    """`own` is the user's text. `parsed` has, row for row: label, lon, lat, zone, located_by, radius_km, remark,
+    may_geocode, day, policy_start, policy_end, amount, insured_value, asset, damage_from_in, the parties that the
+    table has, and `fault`, which is empty for a usable claim."""
+
+    own: pd.DataFrame
+    parsed: pd.DataFrame
+    header: list[str] = field(default_factory=list)
+    guess: Mapping[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    simulated: bool = False
+
+
+def read_claims(file: File, options: ReadOptions, *, send_addresses: bool = False) -> Claims:
+    with opened(file) as (members, _):
+        table = Table(next(members), options, Vocabulary(lambda name: knows(ROLES, name)))
+        block = Block.joined(list(table.blocks()))
+        if next(members, None):
+            raise InputError(f"{file.name} holds several files. Give the one that has the claims.")
+    columns = guess_columns(table, ROLES, announce=("date", "lon", "lat", "amount"))
+    if "date" not in columns:
+        raise MissingColumns(table, columns, "the date of loss", "--claim-column date")
+    if not ({"lon", "lat"} <= set(columns) or {"address", "town", "zip"} & set(columns)):
+        raise MissingColumns(
+            table, columns, "a place (latitude and longitude, ZIP, town or address)", "--claim-column zip"
+        )
+    if not len(block):
+        raise InputError(f"{table.name} has a header but no claims. Add a row for each claim.")
+
+    cells = {role: block.column(columns[role]) if role in columns else pa.repeat("", len(block)) for role in ROLES}
+    guess = named(table, columns)
+    # All date columns at once, as any of them may show whether the day or the month comes first.
+    read = stamps(table, pa.concat_arrays([cells[role] for role in DATES]), guess["date"])
+    money = {role: amounts(table, cells[role], guess.get(role, "")) for role in ("amount", "insured_value")}
+    table.raise_questions()
+
+    parsed = locate(table, cells, send_addresses=send_addresses).assign(**money)
+    placed = parsed["lon"].notna().to_numpy()
+    zones = np.full(len(block), "UTC", object)
+    zones[placed] = zones_at(parsed["lon"][placed], parsed["lat"][placed])
+    parsed["zone"] = zones
+    for role, days in zip(DATES, np.split(_local_days(read.wall, read.offset_s, np.tile(zones, 3)), 3), strict=True):
+        parsed["day" if role == "date" else role] = days
+    for role in ("amount", "insured_value", "policy_start", "policy_end"):
+        unread = parsed[role].isna().to_numpy() & has_value(cells[role])
+        table.note_lines(f"Unreadable cells in '{guess.get(role)}' count as empty", block.lines[unread])
+
+    parsed["asset"], parsed["damage_from_in"] = each_distinct(cells["asset"], asset_and_size, object).T
+    parsed = parsed.astype({"damage_from_in": float})
+    unlisted = (parsed["asset"] == "").to_numpy() & has_value(cells["asset"])
+    table.note_lines("For asset types that are not listed, hail of any size counts", block.lines[unlisted])
+    ids = cells["id"].to_pylist()
+    parsed["label"] = [text.strip() or f"line {line}" for text, line in zip(ids, block.lines, strict=True)]
+    for role in PARTIES:
+        if role in columns:
+            parsed[role] = np.where(has_value(cells[role]), [text.strip() for text in cells[role].to_pylist()], "")
+    parsed["fault"] = _faults(table, block, columns, parsed, has_value(cells["date"]))
+
+    summary = "read as claims, with " + ", ".join(f"{role} = '{name}'" for role, name in guess.items()) + "."
+    notes = [f"{table.name}: {note}" for note in (summary, *table.notes)]
+    return Claims(_own_columns(table, block), parsed, table.header, guess, notes)
+
+
+def _local_days(wall: NDArray[np.datetime64], offset_s: np.ndarray, zones: np.ndarray) -> NDArray[np.datetime64]:
+    """An instant falls on the property's own day. Midnight, in any zone, is how programs write a bare date."""
+    days = wall.astype("M8[D]")
+    instant = np.flatnonzero(~np.isnan(offset_s) & (wall != days))
+    for zone, rows in by_zone(zones[instant]):
+        days[instant[rows]] = local_days(wall[instant[rows]] - as_seconds(offset_s[instant[rows]]), zone)
+    return days
+
+
+def _faults(
+    table: Table, block: Block, columns: Mapping[str, int], parsed: pd.DataFrame, has_date: Bools
+) -> np.ndarray:
+    needed = max(columns[role] for role in ("date", "lon", "lat") if role in columns)
+    short = table.lacks(block, len(table.header) - 1) & ~table.lacks(block, needed)
+    table.note_lines("Rows with fewer fields than the header were read as ending early", block.lines[short])
+    checks = [
+        (table.too_long(block), "it has more fields than the header, so put quotes around text that has commas"),
+        (table.lacks(block, needed), "it has fewer fields than the header"),
+        (~has_date, "no date of loss is given"),
+        (parsed["day"].isna(), "the date of loss is unreadable, so write it as YYYY-MM-DD"),
+        (parsed["lon"].isna(), parsed["remark"]),
+    ]
+    return np.select([rows for rows, _ in checks], [np.asarray(fault, object) for _, fault in checks], "")
+
+
+def _own_columns(table: Table, block: Block) -> pd.DataFrame:
+    """Fields beyond the header come back too, so that nothing is lost."""
+    extra = {at: f"column {at + 1}" for at in range(len(table.header), len(block.columns)) if block.filled(at).any()}
+    names = dict(enumerate(table.header)) | extra
+    return pd.DataFrame({name: pd.Series(block.column(at), dtype="str") for at, name in names.items()})
+
+
+def one_claim(place: Place, day: dt.date) -> Claims:
+    """A place and a date, as a claim with nothing else known."""
+    never = np.datetime64("NaT", "s")
+    parsed = vars(place) | {"zone": zone_at(place.lon, place.lat), "day": np.datetime64(day, "s"), "fault": ""}
+    parsed |= {"remark": "", "policy_start": never, "policy_end": never, "asset": "", "damage_from_in": 0.0}
+    return Claims(pd.DataFrame(index=[0]), pd.DataFrame([parsed]))

@@ -1,0 +1,137 @@
+"""What the events say at each of many places, local day by local day."""
+
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from hailchi.arrays import Bools, Floats, Ints
+from hailchi.events import utc_times
+from hailchi.geo import to_earth_km, to_local_km
+from hailchi.model.normal import ellipse_axes, quadratic_norm
+from hailchi.places.zones import by_zone, day_starts_utc, local_days
+from hailchi.storms.catalogue import Catalogue
+from hailchi.storms.cuts import CELL_RADIUS_KM
+from hailchi.storms.level import FOOTPRINT_RADIUS
+from hailchi.triage.rules import AROUND_KM, CLOSE_KM, NEAR_KM
+
+Days = NDArray[np.datetime64]
+
+# A signature of severe probability 0 still tells of small hail.
+LEAST_WEIGHT = 0.05
+# Beyond this distance d, which holds all but 0.03% of the damage, a swath has no bearing on a place.
+MAX_DEPTH = 4.0
+PLACES_AT_ONCE = 2000
+
+
+@dataclass(frozen=True)
+class Search:
+    """For each place: events from day `first` to `last`, within `reach_km`; and from `first_always` to `last_always`
+    the nearest ones however far they are."""
+
+    lon: Floats
+    lat: Floats
+    zone: NDArray[np.object_]
+    reach_km: Floats
+    first: Days
+    last: Days
+    first_always: Days
+    last_always: Days
+
+
+def gather_evidence(catalogue: Catalogue, search: Search) -> pd.DataFrame:
+    """A row for each place and day with something to show. For `radar` and for `report` it has:
+
+    <kind>_row, <kind>_km   the nearest event and its distance (-1 and inf for none)
+    <kind>_size_in          the largest size within AROUND_KM, or the nearest event's if that is near
+    <kind>_density          the events' weights, fading with distance as a cell's hail does
+
+    and `swath` and `depth`, the footprint that the place is deepest in and its distance d there (-1 and inf for none),
+    `hit` for hail at the place, and `near` for hail at or near it.
+    """
+    scene = _Scene(catalogue)
+    here = to_earth_km(search.lon, search.lat)
+    parts = [scene.on_day(search, here, np.zeros(0, int), np.zeros(0, int), np.datetime64("NaT", "D"))]
+    for zone, places in by_zone(search.zone):
+        days = np.unique(local_days(scene.quarter_hours, zone))
+        starts = np.searchsorted(scene.times, day_starts_utc(days, zone))
+        first, last = search.first[places], search.last[places]
+        for day, start, end in zip(days, starts, np.append(starts, len(scene.times))[1:], strict=True):
+            if len(asking := places[(first <= day) & (day <= last)]):
+                parts.append(scene.on_day(search, here, asking, np.arange(start, end), day))
+    found = pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+    found["nearest_km"] = np.minimum(found["radar_km"], found["report_km"])
+    inside = found["depth"] <= FOOTPRINT_RADIUS
+    # A swath may run past midnight, so its footprint counts on a day when its hail came near.
+    found["hit"] = (found["nearest_km"] <= CLOSE_KM) | (inside & (found["radar_km"] <= NEAR_KM))
+    found["near"] = inside | (found["nearest_km"] <= search.reach_km[found["place"]])
+    return found
+
+
+class _Scene:
+    def __init__(self, catalogue: Catalogue) -> None:
+        events, self.swaths = catalogue.events, catalogue.swaths
+        self.times = utc_times(events)
+        self.quarter_hours = np.unique(self.times.astype(np.int64) // 900 * 900).view("M8[s]")
+        self.points = to_earth_km(events["lon"], events["lat"])
+        self.is_radar = (events["kind"] == "radar").to_numpy()
+        self.weight, self.size_in = events["weight"].to_numpy() + LEAST_WEIGHT, events["size_in"].to_numpy()
+        self.centres = to_earth_km(self.swaths.frame.lon, self.swaths.frame.lat)
+        self.major_km = ellipse_axes(self.swaths.footprint_covariance)[0]
+        self.inverse = np.linalg.inv(self.swaths.footprint_covariance)
+
+    def on_day(
+        self, search: Search, here: Floats, places: Ints, rows: Ints, day: np.datetime64
+    ) -> dict[str, np.ndarray]:
+        always = (search.first_always[places] <= day) & (day <= search.last_always[places])
+        own_rows = {"radar": rows[self.is_radar[rows]], "report": rows[~self.is_radar[rows]]}
+        trees = {kind: KDTree(self.points[own], balanced_tree=False) for kind, own in own_rows.items()}
+        nearest = {kind: _nearest(trees[kind], here[places], search.reach_km[places], always) for kind in trees}
+        keep = always | (np.minimum(nearest["radar"][0], nearest["report"][0]) <= search.reach_km[places])
+        places = places[keep]
+        found = {"place": places, "day": np.full(len(places), day)}
+        for kind, own in own_rows.items():
+            km, row = nearest[kind][0][keep], np.append(own, -1)[nearest[kind][1][keep]]
+            size_in, density = self._around(trees[kind], own, here[places], km)
+            size_in[km <= NEAR_KM] = np.fmax(size_in[km <= NEAR_KM], self.size_in[row[km <= NEAR_KM]])
+            found |= {f"{kind}_row": row, f"{kind}_km": km, f"{kind}_size_in": size_in, f"{kind}_density": density}
+        found["swath"], found["depth"] = self._deepest(search, here, places, np.unique(self.swaths.group_of[rows]))
+        return found
+
+    def _around(self, tree: KDTree, rows: Ints, here: Floats, nearest_km: Floats) -> tuple[Floats, Floats]:
+        size_in, density = np.full(len(here), np.nan), np.zeros(len(here))
+        within = np.flatnonzero(nearest_km <= AROUND_KM)
+        for first in range(0, len(within), PLACES_AT_ONCE):
+            some = within[first : first + PLACES_AT_ONCE]
+            pairs = KDTree(here[some]).sparse_distance_matrix(tree, AROUND_KM, output_type="ndarray")
+            place, event = some[pairs["i"]], rows[pairs["j"]]
+            np.fmax.at(size_in, place, self.size_in[event])
+            np.add.at(density, place, self.weight[event] * np.exp(-((pairs["v"] / CELL_RADIUS_KM) ** 2) / 2))
+        return size_in, density
+
+    def _deepest(self, search: Search, here: Floats, places: Ints, swaths: Ints) -> tuple[Ints, Floats]:
+        deepest, depth = np.full(len(places), -1), np.full(len(places), np.inf)
+        swaths = swaths[self.swaths.has_footprint[swaths]]
+        if not (len(swaths) and len(places)):
+            return deepest, depth
+        reached = KDTree(here[places]).query_ball_point(self.centres[swaths], MAX_DEPTH * self.major_km[swaths])
+        swath = np.repeat(swaths, list(map(len, reached)))
+        place = np.fromiter(chain.from_iterable(reached), int, len(swath))
+        frame, at = self.swaths.frame, places[place]
+        offsets = to_local_km(search.lon[at], search.lat[at], frame.lon[swath], frame.lat[swath])
+        d = quadratic_norm(offsets, self.inverse[swath])
+        np.minimum.at(depth, place, np.where(d <= MAX_DEPTH, d, np.inf))
+        deepest[place[d == depth[place]]] = swath[d == depth[place]]
+        return deepest, depth
+
+
+def _nearest(tree: KDTree, here: Floats, reach_km: Floats, always: Bools) -> tuple[Floats, Ints]:
+    km, index = np.full(len(here), np.inf), np.full(len(here), tree.n)
+    if tree.n:
+        for some, limit in ((always, np.inf), (~always, reach_km.max(initial=0) + 1e-6)):
+            if some.any():
+                km[some], index[some] = tree.query(here[some], distance_upper_bound=limit)
+    return km, index

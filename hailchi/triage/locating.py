@@ -1,0 +1,83 @@
+"""Puts each claim on the map by the best that it gives: coordinates, address, ZIP code or town."""
+
+from collections.abc import Mapping
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from hailchi.errors import InputError
+from hailchi.geo import to_earth_km, unwrap
+from hailchi.places.gazetteer import Place, find_place, town_place, zip_place
+from hailchi.sources.services.census import Address, geocode, is_street
+from hailchi.sources.tables.numbers import degrees, has_value, numbers
+from hailchi.sources.tables.positions import all_mirror_the_us, position_faults
+from hailchi.sources.tables.table import Table
+
+FAR_FROM_ZIP_KM = 80
+NEEDS_GEOCODER = "a street address alone needs the Census geocoder, which is used only if you agree (--geocode)"
+
+
+def locate(table: Table, cells: Mapping[str, pa.Array], *, send_addresses: bool) -> pd.DataFrame:
+    """lon, lat, located_by, radius_km, a `remark` on the position or on why there is none, and `may_geocode`."""
+    lon, lat = (numbers(cells[role], degrees) for role in ("lon", "lat"))
+    remark = np.full(len(lon), "", object)
+    for rows, fault in position_faults(lon, lat):
+        remark[rows & (remark == "")] = fault
+    placed = remark == ""
+    remark[~has_value(cells["lon"]) & ~has_value(cells["lat"])] = ""
+    if all_mirror_the_us(lon[placed], lat[placed]):
+        table.note("All its claims lie in Asia. If they are in the United States, give the longitudes a minus sign.")
+
+    texts = (np.where(has_value(cells[r]), cells[r].to_pylist(), "") for r in ("address", "town", "state", "zip"))
+    addresses = [Address(*(" ".join(part.split()) for part in parts)) for parts in zip(*texts, strict=True)]
+    may_geocode = ~placed & np.array([is_street(address.street) for address in addresses], bool)
+    geocoded: dict[Address, Place] = {}
+    if send_addresses and may_geocode.any():
+        geocoded, failure = geocode([addresses[row] for row in np.flatnonzero(may_geocode)])
+        if failure:
+            table.note(f"{failure}. Addresses that it did not place fall back on their ZIP code or town.")
+
+    offline = cache(_offline_place)
+    located_by, radius_km = np.where(placed, "coordinates", "").astype(object), np.where(placed, 0, np.nan)
+    lon, lat = np.where(placed, unwrap(lon), np.nan), np.where(placed, lat, np.nan)
+    for row in np.flatnonzero(~placed):
+        place = geocoded.get(addresses[row]) or offline(addresses[row])
+        if isinstance(place, Place):
+            lon[row], lat[row], located_by[row], radius_km[row] = (
+                place.lon,
+                place.lat,
+                place.located_by,
+                place.radius_km,
+            )
+            continue
+        if may_geocode[row]:
+            place = f"the geocoder did not place the address; {place}" if send_addresses else NEEDS_GEOCODER
+        remark[row] = "; ".join(filter(None, [remark[row], place])) or "no place is given"
+
+    by_zip = [offline(Address("", zip=address.zip)) for address in addresses]
+    zip_lon, zip_lat = (
+        np.array([(p.lon, p.lat) if isinstance(p, Place) else (np.nan,) * 2 for p in by_zip]).reshape(-1, 2).T
+    )
+    far = np.linalg.norm(to_earth_km(lon, lat) - to_earth_km(zip_lon, zip_lat), axis=1) > FAR_FROM_ZIP_KM
+    remark[far] = "the position is far from the ZIP code given, so check both"
+    columns = {"lon": lon, "lat": lat, "located_by": located_by, "radius_km": radius_km}
+    return pd.DataFrame(columns | {"remark": remark, "may_geocode": may_geocode})
+
+
+def _offline_place(address: Address) -> Place | str:
+    """The place, or why there is none."""
+    reasons = []
+    attempts = (
+        (address.zip, lambda: zip_place(address.zip)),
+        (address.town, lambda: town_place(address.town, address.state)),
+        (address.street, lambda: find_place(address.street)),
+    )
+    for given, attempt in attempts:
+        try:
+            if given:
+                return attempt()
+        except InputError as error:
+            reasons.append(str(error).rstrip("."))
+    return "; ".join(reasons)

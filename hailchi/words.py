@@ -1,0 +1,80 @@
+"""Distances, sizes, dates and directions as people say them."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import Any
+
+from hailchi.geo import KM_PER_MILE
+
+COMPASS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
+
+
+@dataclass(frozen=True)
+class Units:
+    """
+    >>> Units().distance(4.828), Units().size(1.75), Units(metric=True).size(1.75), Units().speed(56)
+    ('3.0 mi', '1.75 in', '44 mm', '35 mph')
+    """
+
+    metric: bool = False
+
+    @property
+    def length_name(self) -> str:
+        return "km" if self.metric else "mi"
+
+    @property
+    def size_name(self) -> str:
+        return "mm" if self.metric else "in"
+
+    @property
+    def speed_name(self) -> str:
+        return "km/h" if self.metric else "mph"
+
+    @property
+    def per_km(self) -> float:
+        return 1.0 if self.metric else 1 / KM_PER_MILE
+
+    @property
+    def per_inch(self) -> float:
+        return 25.4 if self.metric else 1.0
+
+    def distance(self, km: float) -> str:
+        length = km * self.per_km
+        return f"{length:,.{1 if length < 20 else 0}f} {self.length_name}"
+
+    def ring(self, miles: float) -> str:
+        return f"{miles * KM_PER_MILE:.1f} km" if self.metric else f"{miles:g} mi"
+
+    def size(self, inches: float) -> str:
+        return f"{inches * self.per_inch:.{0 if self.metric else 2}f} {self.size_name}"
+
+    def speed(self, kmh: float) -> str:
+        return f"{kmh * self.per_km:.0f} {self.speed_name}"
+
+
+def compass(bearing_deg: float) -> str:
+    return COMPASS[round(bearing_deg / 22.5) % 16]
+
+
+def day_name(day: dt.date) -> str:
+    return f"{day.day} {day:%b %Y}"
+
+
+def day_span(first: dt.date, last: dt.date) -> str:
+    return day_name(first) if first == last else f"{day_name(first)} to {day_name(last)}"
+
+
+def time_span(start: Any, end: Any, zone: str) -> str:
+    """Of two aware timestamps, on the clock of a zone."""
+    start, end = start.tz_convert(zone), end.tz_convert(zone)
+    if start.date() != end.date():
+        return f"{day_name(start)} {start:%H:%M} to {day_name(end)} {end:%H:%M %Z}"
+    return f"{day_name(start)}, {start:%H:%M}" + (f"–{end:%H:%M}" if end != start else "") + f" {end:%Z}"
+
+
+def count(number: int, thing: str) -> str:
+    """
+    >>> count(1, "storm"), count(1200, "event")
+    ('1 storm', '1,200 events')
+    """
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"
