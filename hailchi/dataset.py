@@ -6,6 +6,8 @@ from functools import cached_property
 import pandas as pd
 
 from hailchi.events import is_simulated
+from hailchi.model.travelling import TravellingStorm
+from hailchi.places.gazetteer import Place
 from hailchi.sources.coverage import Coverage
 from hailchi.storms.catalogue import Catalogue
 
@@ -16,6 +18,11 @@ class Dataset:
     events: pd.DataFrame
     coverage: list[Coverage]
     notes: list[str] = field(default_factory=list)
+    gaps: list[str] = field(default_factory=list)
+    # The circle that a query asked for: the events fill the square around it, as coverage is kept in boxes.
+    circle: Place | None = None
+    # The storm that simulated events were drawn from.
+    truth: TravellingStorm | None = None
 
     @cached_property
     def simulated(self) -> bool:

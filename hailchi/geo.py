@@ -106,15 +106,24 @@ class Box(NamedTuple):
         """Itself, or its parts on either side of the antimeridian."""
         return [self] if self.west <= self.east else [self._replace(east=180), self._replace(west=-180)]
 
-    def holds(self, lon: ArrayLike, lat: ArrayLike) -> Bools:
+    def holds(self, lon: ArrayLike, lat: ArrayLike, margin_km: float = 0) -> Bools:
         lon, lat = np.asarray(lon, float), np.asarray(lat, float)
+        if margin_km:
+            up = margin_km / KM_PER_DEGREE
+            along = up / np.cos(np.radians(lat))
+            return self.holds(unwrap(lon - along), lat - up) & self.holds(unwrap(lon + along), lat + up)
         east_of_west, west_of_east = lon >= self.west, lon <= self.east
         across = east_of_west & west_of_east if self.west <= self.east else east_of_west | west_of_east
         return across & (lat >= self.south) & (lat <= self.north)
 
+    def overlap(self, other: "Box") -> "Box | None":
+        """Of two boxes that both cross the antimeridian, only the part on one side."""
+        south, north = max(self.south, other.south), min(self.north, other.north)
+        spans = ((max(a.west, b.west), min(a.east, b.east)) for a in self.halves() for b in other.halves())
+        return next((Box(west, south, east, north) for west, east in spans if west <= east and south <= north), None)
+
     def meets(self, other: "Box") -> bool:
-        across = any(a.west <= b.east and b.west <= a.east for a in self.halves() for b in other.halves())
-        return across and self.south <= other.north and other.south <= self.north
+        return self.overlap(other) is not None
 
     def contains(self, other: "Box") -> bool:
         """For boxes that do not cross the antimeridian."""

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from hailchi.arrays import Bools, Floats
 from hailchi.errors import InputError
-from hailchi.events import utc_times
+from hailchi.events import SOURCE_NAMES, utc_times
 from hailchi.geo import Box
 from hailchi.places.zones import by_zone, day_starts_utc, in_united_states, local_days, zones_at
+from hailchi.words import day_span
 
 DAY = dt.timedelta(days=1)
 
@@ -40,6 +41,13 @@ class Coverage:
     @property
     def is_local(self) -> bool:
         return self.basis in ("file", "stated")
+
+    @property
+    def last_day(self) -> dt.date:
+        return (self.end - dt.timedelta(seconds=1)).date()
+
+    def days(self) -> list[dt.date]:
+        return days_from(self.start.date(), self.last_day)
 
 
 def now_utc() -> dt.datetime:
@@ -120,6 +128,37 @@ def overridden(coverage: Sequence[Coverage], box: Box | None, dates: tuple[dt.da
     return list(dict.fromkeys(stated))
 
 
+def clipped(record: Coverage, box: Box, start: dt.datetime, end: dt.datetime) -> Coverage | None:
+    """What is left of a record when only a box and a stretch of its own kind of time were loaded."""
+    shared = record.box.overlap(box)
+    start, end = max(record.start, start), min(record.end, end)
+    return replace(record, box=shared, start=start, end=end) if shared and start < end else None
+
+
+def describe(coverage: Sequence[Coverage], most: int = 8) -> list[str]:
+    """A sentence for each source and way of obtaining it."""
+    grouped: dict[tuple[str, str, str], list[Coverage]] = {}
+    for record in coverage:
+        grouped.setdefault((record.source, record.origin, record.basis), []).append(record)
+    sentences = []
+    for (source, origin, basis), records in grouped.items():
+        days = {day for record in records for day in record.days()}
+        spans = [day_span(first, last) for first, last in runs(days)]
+        when = ", ".join(spans) if len(spans) <= 3 else f"{len(days):,} days from {day_span(min(days), max(days))}"
+        boxes = {record.box for record in records}
+        where = f"the box {boxes.pop()}" if len(boxes) == 1 else f"{len(boxes)} boxes"
+        obtained = day_span(min(r.obtained for r in records).date(), max(r.obtained for r in records).date())
+        what = SOURCE_NAMES[source] + (f" in {origin}" if origin else "")
+        how = {
+            "query": f"covers {when} (UTC) in {where}; fetched {obtained}",
+            "absent": f"no data for {when} (UTC); asked {obtained}",
+            "file": f"taken to cover {when} (local days) in {where}, going by its events; read {obtained}",
+            "stated": f"stated to cover {when} (local days) in {where}; read {obtained}",
+        }
+        sentences.append(f"{what[0].upper()}{what[1:]}: {how[basis]}.")
+    return sentences[:most] + [f"And {len(sentences) - most:,} more sources."] * (len(sentences) > most)
+
+
 def covered(
     coverage: Sequence[Coverage],
     kind: str,
@@ -127,6 +166,7 @@ def covered(
     lat: Floats,
     zones: NDArray[np.object_],
     days: NDArray[np.datetime64],
+    margin_km: float = 0,
 ) -> Bools:
     """Whether each place's whole local day is covered, by one record or by several end to end."""
     reached, day_end = np.empty(len(days), "M8[s]"), np.empty(len(days), "M8[s]")
@@ -139,7 +179,7 @@ def covered(
         start, end = np.datetime64(record.start, "s"), np.datetime64(record.end, "s")
         at = days if record.is_local else reached
         rows = np.flatnonzero((start <= at) & (at < end))
-        rows = rows[record.box.holds(lon[rows], lat[rows])]
+        rows = rows[record.box.holds(lon[rows], lat[rows], margin_km)]
         if record.is_local:
             by_file[rows] = True
         else:

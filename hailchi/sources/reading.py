@@ -45,12 +45,22 @@ class Account:
             self._faults[name, str(reason)] += len(lines)
             self._first_lines.setdefault((name, str(reason)), []).extend(lines.iloc[:5])
 
+    def take_in(self, other: "Account") -> None:
+        self.read += other.read
+        self.notes += other.notes
+        self.coverage += other.coverage
+        self._faults += other._faults
+        self._first_lines |= other._first_lines
+
     def faults(self, name: str | None = None) -> list[str]:
         return [
             f"{file}: set aside {name_lines(self._first_lines[file, reason], count)}: {reason}."
             for (file, reason), count in self._faults.items()
             if name in (None, file)
         ]
+
+    def report(self) -> list[str]:
+        return [*self.notes, *self.faults(), self.summary()]
 
     def summary(self) -> str:
         return (
@@ -64,6 +74,14 @@ class Reading:
     events: pd.DataFrame
     set_aside: pd.DataFrame
     account: Account
+
+    @classmethod
+    def joined(cls, readings: Sequence["Reading"]) -> "Reading":
+        events, account = combine([reading.events for reading in readings]), Account()
+        for reading in readings:
+            account.take_in(reading.account)
+        account.kept = len(events)
+        return cls(events, pd.concat([reading.set_aside for reading in readings], ignore_index=True), account)
 
 
 def stream_events(

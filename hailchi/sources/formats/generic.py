@@ -55,7 +55,7 @@ class PlainTable(Format):
         if not {"time", "date"} & set(self.columns):
             missing["time"] = "the time"
         if missing:
-            raise MissingColumns(table, self.columns, " or ".join(missing.values()), next(iter(missing)))
+            raise MissingColumns(table, self.columns, " or ".join(missing.values()), f"--column {next(iter(missing))}")
         self.guess = named(table, self.columns)
 
     def read(self, batch: Batch) -> pd.DataFrame:

@@ -20,11 +20,11 @@ POSITION_ROLES: Roles = {
 class MissingColumns(InputError):
     """Carries the header and the guess so far, so that the dashboard can offer the choice."""
 
-    def __init__(self, table: Table, guess: Mapping[str, int], wanted: str, example: str) -> None:
+    def __init__(self, table: Table, guess: Mapping[str, int], wanted: str, flag: str) -> None:
         found = ", ".join(f"'{name[:40]}'" for name in table.header[:20])
         super().__init__(
             f"{table.name}: found no column for {wanted}. Its columns are {found}. "
-            f"Give the table a header row with such names, or choose the columns (--column {example}=NAME)."
+            f"Give the table a header row with such names, or choose the columns ({flag}=NAME)."
         )
         self.header, self.guess = table.header, named(table, guess)
 

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hailchi.arrays import Bools, Floats
+from hailchi.errors import InputError
 from hailchi.places.zones import named_zone
 from hailchi.sources.tables.numbers import each_distinct, number, tidy
 from hailchi.sources.tables.table import Table
@@ -77,6 +78,12 @@ def parse_day(text: str) -> dt.date | None:
     readings = {_stamp(tidy(text), order).wall_s for order in ("mdy", "dmy")}
     days = {(EPOCH + dt.timedelta(seconds=seconds)).date() for seconds in readings if not math.isnan(seconds)}
     return days.pop() if len(days) == 1 else None
+
+
+def given_day(text: str) -> dt.date:
+    if not (day := parse_day(text)):
+        raise InputError(f"'{text}' is not a date that reads only one way. Write it as YYYY-MM-DD.")
+    return day
 
 
 def _machine_written(cells: pa.Array) -> Stamps | None:

@@ -1,0 +1,118 @@
+"""The public functions. They take and return pandas tables; notes go to the `hailchi` logger."""
+
+import datetime as dt
+import logging
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hailchi.dataset import Dataset
+from hailchi.errors import InputError
+from hailchi.events import KINDS, SOURCES, in_order, make_events
+from hailchi.sources.coverage import inferred
+from hailchi.sources.reading import read_files
+from hailchi.sources.tables.containers import File
+from hailchi.sources.tables.dates import given_day
+from hailchi.sources.tables.options import ReadOptions
+from hailchi.storms.catalogue import Catalogue
+from hailchi.storms.level import Level
+from hailchi.views.tables import EVENT_COLUMNS
+from hailchi.words import Units
+
+
+def read_events(
+    *paths: str | Path,
+    date: dt.date | str | None = None,
+    timezone: str | None = None,
+    date_order: str | None = None,
+    size_unit: str | None = None,
+    kind: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    crs: str | None = None,
+) -> pd.DataFrame:
+    """The events in one or more files, as `hailchi events` prints them. The options are its flags."""
+    if not paths:
+        raise InputError("No file was given. Pass one or more paths.")
+    day = given_day(str(date)) if date else None
+    options = ReadOptions(columns or {}, day, timezone, date_order, size_unit, kind, None, encoding, sheet, crs)
+    reading = read_files([File.at(path) for path in paths], options)
+    _log(reading.account.report())
+    return reading.events[EVENT_COLUMNS]
+
+
+def find_storms(events: pd.DataFrame, *, level: str = "storm", as_published: bool = False) -> pd.DataFrame:
+    """A row for each storm or swath, as `hailchi storms` prints them."""
+    if level not in ("storm", "swath"):
+        raise InputError(f"'{level}' is no level. Use storm or swath.")
+    return replace(Catalogue.of(_checked(events)), as_published=as_published).level(level).table
+
+
+def fit_storm(events: pd.DataFrame, *, as_published: bool = False) -> pd.Series:
+    """One row of `find_storms`, with all the events taken as one storm."""
+    checked = _checked(events)
+    if checked["kind"].nunique() != 1:
+        raise InputError("A storm needs events of one kind. Pass radar signatures or ground reports, at least one.")
+    return Level(checked, np.zeros(len(checked), int), ["S1"], as_published=as_published).table.iloc[0]
+
+
+def triage_claims(
+    path: str | Path,
+    *,
+    events: pd.DataFrame | None = None,
+    tolerance_days: int = 1,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> pd.DataFrame:
+    """A row for each claim in a file, as `hailchi triage` prints them.
+
+    `events` covers its own bounding box and local days, as one file does. Without it the archive is used.
+    """
+    # Imported here, so that the commands that do no triage start sooner.
+    from hailchi.sources.archive import Archive
+    from hailchi.triage import claims, needs, reasons, rules, verdicts
+
+    options = ReadOptions(columns or {}, date_order=date_order, decimal=decimal, encoding=encoding, sheet=sheet)
+    book, settings = claims.read_claims(File.at(path), options), rules.Settings(tolerance_days)
+    _log(book.notes)
+    if events is None:
+        dataset = needs.from_archive(Archive(), book, settings)
+    else:
+        checked = _checked(events)
+        dataset = Dataset("the events given", checked, inferred(checked, "the events given"))
+    triage = verdicts.triage(book, dataset, settings)
+    return reasons.with_own_columns(triage, reasons.results(triage, Units()))
+
+
+def _log(notes: Iterable[str]) -> None:
+    for note in notes:
+        logging.getLogger("hailchi").warning(note)
+
+
+def _checked(events: pd.DataFrame) -> pd.DataFrame:
+    """The caller's table in our own form, with all its faults in one message."""
+    if not isinstance(events, pd.DataFrame) or not {"time_utc", "lon", "lat"} <= set(events.columns):
+        raise InputError("Events must be a DataFrame with time_utc, lon and lat, as read_events returns.")
+    defaults = {"weight": 1.0, "size_in": np.nan, "kind": "radar", "source": "table", "radar": ""}
+    events = events.assign(**{name: value for name, value in defaults.items() if name not in events})
+    numbers = {n: pd.to_numeric(events[n], errors="coerce").astype(float) for n in ("lon", "lat", "weight", "size_in")}
+    times = pd.to_datetime(events["time_utc"], utc=True, errors="coerce", format="ISO8601")
+    checks = {
+        "time_utc must be a time": times.notna(),
+        "lon must be from -180 to 180": numbers["lon"].between(-180, 180),
+        "lat must be from -90 to 90": numbers["lat"].between(-90, 90),
+        "weight must be from 0 to 1": numbers["weight"].between(0, 1),
+        "kind must be radar or report": events["kind"].isin(KINDS.categories),
+    }
+    if faults := [f"{rule} (row {good.idxmin()})" for rule, good in checks.items() if not good.all()]:
+        raise InputError(f"Mend the events: {'; '.join(faults)}.")
+    texts = {name: events[name].astype("str").fillna("").to_numpy() for name in ("kind", "source", "radar")}
+    texts["source"] = np.where(events["source"].isin(SOURCES.categories), texts["source"], "table")
+    return in_order(make_events(time_utc=times.dt.tz_localize(None), **numbers, **texts))

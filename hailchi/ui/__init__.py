@@ -1,0 +1,1 @@
+"""The parts of the screens. The only place in the package that imports Streamlit."""

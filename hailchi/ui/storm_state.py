@@ -1,0 +1,58 @@
+"""What is picked and selected on the Storms screen. The map, the table and the plots all read and write it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hailchi.arrays import Ints
+from hailchi.geo import Box
+from hailchi.storms.catalogue import Catalogue
+from hailchi.storms.chosen import Chosen, strongest
+from hailchi.views.basemap import Viewport
+from hailchi.views.storm_map import Backdrop, chosen_box
+
+
+@dataclass(eq=False)
+class StormState:
+    backdrop: Backdrop
+    chosen: Chosen
+    viewport: Viewport
+    # Places within the chosen storm.
+    selected: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    changes: int = 0
+
+    @classmethod
+    def opening(cls, catalogue: Catalogue, before: "StormState | None") -> "StormState":
+        """On the strongest storm. Where only the grouping changed, on the same hail and with the same view."""
+        if before and before.chosen.catalogue.events is catalogue.events:
+            level, row = before.chosen.level_name, before.chosen.events["weight"].idxmax()
+            chosen = Chosen(catalogue, level, int(catalogue.level(level).group_of[row]))
+            return cls(Backdrop(catalogue), chosen, before.viewport, changes=before.changes + 1)
+        chosen = strongest(catalogue, "storm").best_view()
+        move, changes = (before.viewport.move + 1, before.changes + 1) if before else (0, 0)
+        return cls(Backdrop(catalogue), chosen, Viewport(chosen_box(chosen), move), changes=changes)
+
+    def pick(self, level_name: str, group: int, *, move: bool) -> None:
+        self.chosen = Chosen(self.chosen.catalogue, level_name, group)
+        self.select([])
+        if move:
+            self.look_at(chosen_box(self.chosen))
+
+    def pick_by_event(self, row: int) -> None:
+        self.pick(self.chosen.level_name, int(self.chosen.level.group_of[row]), move=False)
+
+    def switch_level(self, level_name: str) -> None:
+        chosen = self.chosen
+        other = chosen.storm if level_name == "storm" else strongest(chosen.catalogue, "swath", chosen.swaths)
+        self.pick(level_name, other.group, move=True)
+
+    def look_at(self, box: Box) -> None:
+        self.viewport = Viewport(box, self.viewport.move + 1)
+
+    def select(self, places: Iterable[int]) -> None:
+        self.selected = np.intersect1d(list(places), np.arange(len(self.chosen.rows))).astype(np.int64)
+        self.changes += 1
+
+    def toggle(self, row: int) -> None:
+        self.select(np.setxor1d(self.selected, np.flatnonzero(self.chosen.rows == row)))

@@ -1,0 +1,1 @@
+"""Maps, plots, sentences and files made from results. Nothing here imports Streamlit."""

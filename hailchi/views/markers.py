@@ -1,0 +1,39 @@
+"""Marker shapes, drawn once for the map's icons and its legend."""
+
+import base64
+import html
+from collections.abc import Iterable
+
+SIDE = 64
+# Named as plotly names them.
+PATHS = {
+    "circle": "M8 32a24 24 0 1 0 48 0a24 24 0 1 0-48 0z",
+    "triangle-up": "M32 4L62 56H2z",
+    "diamond": "M32 2L62 32L32 62L2 32z",
+    "x": "M14 3L32 21L50 3L61 14L43 32L61 50L50 61L32 43L14 61L3 50L21 32L3 14z",
+    "square-open": "M7 7H57V57H7zM18 18V46H46V18z",
+    "ring": "M2 32a30 30 0 1 0 60 0a30 30 0 1 0-60 0zM11 32a21 21 0 1 1 42 0a21 21 0 1 1-42 0z",
+    "area": "M1 32a31 19 0 1 0 62 0a31 19 0 1 0-62 0z",
+    "arrow": "M2 27H38V14L62 32L38 50V37H2z",
+}
+
+
+def _data_url(body: str, width: int) -> str:
+    svg = f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{SIDE}" viewBox="0 0 {width} {SIDE}">{body}</svg>'
+    return "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
+
+
+ATLAS = _data_url(
+    "".join(f'<path transform="translate({at * SIDE})" d="{path}"/>' for at, path in enumerate(PATHS.values())),
+    SIDE * len(PATHS),
+)
+ICONS = {name: {"x": at * SIDE, "y": 0, "width": SIDE, "height": SIDE, "mask": True} for at, name in enumerate(PATHS)}
+
+
+def legend(entries: Iterable[tuple[str, str, str]]) -> str:
+    """HTML for (shape, colour, meaning) entries."""
+    items = []
+    for shape, colour, meaning in entries:
+        image = _data_url(f'<path fill="{colour}" d="{PATHS[shape]}"/>', SIDE)
+        items.append(f'<span><img alt="" width="12" height="12" src="{image}"> {html.escape(meaning)}</span>')
+    return f'<div style="display:flex;flex-wrap:wrap;gap:0 .9rem;font-size:.82rem">{"".join(items)}</div>'

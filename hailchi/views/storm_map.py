@@ -1,0 +1,164 @@
+"""The map of the Storms screen."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import pydeck
+from pydeck.types import String
+
+from hailchi.arrays import Floats, Ints
+from hailchi.geo import Box
+from hailchi.model.bootstrap import Bands
+from hailchi.model.normal import ellipse_axes
+from hailchi.model.radial import chi_quantile
+from hailchi.storms.catalogue import Catalogue
+from hailchi.storms.chosen import CONTOUR_SHARES, Chosen
+from hailchi.views import basemap
+from hailchi.views.basemap import Viewport, layer, path_layer
+from hailchi.views.palette import CHI, EVENT, FOOTPRINT, LABEL, MUTED, REPORT, SELECTED, rgba
+from hailchi.words import Units, count
+
+# Past these, a click would wait for the browser.
+MAX_EVENTS = 5000
+MAX_FOOTPRINTS = 150
+MAX_CELLS = 1200
+
+
+@dataclass(frozen=True, eq=False)
+class Backdrop:
+    """What the map shows of everything but the chosen storm."""
+
+    catalogue: Catalogue
+
+    @property
+    def aggregated(self) -> bool:
+        return len(self.catalogue.events) > MAX_EVENTS
+
+    @cached_property
+    def box(self) -> Box:
+        return Box.around(self.catalogue.events["lon"], self.catalogue.events["lat"]).padded(12)
+
+    @cached_property
+    def cells(self) -> pd.DataFrame:
+        """Counts on a grid, each with the event of most weight to stand for it."""
+        events = self.catalogue.events
+        side_deg = np.sqrt(self.box.width_deg * (self.box.north - self.box.south) / MAX_CELLS)
+        column, row = (np.floor(events[name].to_numpy() / side_deg).astype(int) for name in ("lon", "lat"))
+        cells = events["weight"].groupby(column * 10**6 + row).agg(events="size", row="idxmax")
+        lon, lat = ((index[cells["row"]] + 0.5) * side_deg for index in (column, row))
+        return cells.assign(
+            lon=lon, lat=lat, metres=side_deg * 42_000 * (cells["events"] / cells["events"].max()) ** 0.35
+        )
+
+    def footprints(self, chosen: Chosen) -> Ints:
+        """All of them, or the chosen storm's and then those nearest in time."""
+        swaths = self.catalogue.swaths
+        groups = np.flatnonzero(swaths.has_footprint)
+        if not self.aggregated:
+            return groups
+        own = np.isin(groups, chosen.swaths)
+        apart = (swaths.shapes["peak_utc"].iloc[groups] - chosen.shape["peak_utc"]).abs().to_numpy()
+        return groups[np.lexsort((apart, ~own))[: max(MAX_FOOTPRINTS, own.sum())]]
+
+
+def chosen_box(chosen: Chosen) -> Box:
+    points = chosen.events[["lon", "lat"]].to_numpy()
+    if chosen.fits:
+        points = np.vstack([points, chosen.contour(float(chi_quantile(CONTOUR_SHARES[-1])))])
+    lon, lat = points.T
+    return Box.around((lon + 180) % 360 - 180, lat).padded(12)
+
+
+def storm_layers(backdrop: Backdrop, chosen: Chosen, viewport: Viewport, zone: str, units: Units) -> list[pydeck.Layer]:
+    events = backdrop.catalogue.events
+    layers = [
+        basemap.footprint_layer("footprints", backdrop.catalogue.swaths, backdrop.footprints(chosen), viewport, zone)
+    ]
+    if backdrop.aggregated:
+        layers.insert(0, _cell_layer(backdrop.cells, viewport))
+        events = chosen.storm.events
+    layers += basemap.event_layers("others", events.drop(chosen.rows), MUTED, viewport, zone, units, alpha=130)
+    return [
+        *layers,
+        *contour_layers(chosen, viewport),
+        *basemap.event_layers("events", chosen.events, EVENT, viewport, zone, units),
+    ]
+
+
+def _cell_layer(cells: pd.DataFrame, viewport: Viewport) -> pydeck.Layer:
+    columns = (
+        cells["row"].tolist(),
+        viewport.positions(cells["lon"], cells["lat"]),
+        cells["metres"].tolist(),
+        cells["events"],
+    )
+    data = [
+        {"row": row, "at": at, "r": round(metres), "tip": f"{count(events, 'event')} around here"}
+        for row, at, metres, events in zip(*columns, strict=True)
+    ]
+    look = {"get_fill_color": rgba(MUTED, 90), "radius_max_pixels": 7, "radius_min_pixels": 1}
+    return layer("ScatterplotLayer", "cells", data, get_position="at", get_radius="r", pickable=True, **look)
+
+
+def contour_layers(chosen: Chosen, viewport: Viewport) -> list[pydeck.Layer]:
+    layers = []
+    if (track := chosen.track_km()) is not None:
+        ahead = (track[1] - track[0]) / 16
+        side = np.array([-ahead[1], ahead[0]]) / 2
+        arrow = np.array([track[0], track[1], track[1] - ahead + side, track[1], track[1] - ahead - side])
+        layers.append(path_layer("track", [viewport.paths(chosen.on_map(arrow))], rgba(LABEL), 2))
+    if chosen.fits:
+        contours = viewport.paths(np.array([chosen.contour(float(chi_quantile(share))) for share in CONTOUR_SHARES]))
+        # The rear end of each ellipse is where they are farthest apart, and clear of the arrow's head.
+        rear = 36 if track is None or (track[1] - track[0])[0] >= 0 else 0
+        labels = [
+            {"at": ring[rear], "text": f"{share:.0%}"} for ring, share in zip(contours, CONTOUR_SHARES, strict=True)
+        ]
+        size = {
+            "size_units": String("meters"),
+            "get_size": 330 * ellipse_axes(chosen.covariance)[0],
+            "size_max_pixels": 13,
+        }
+        look = {"background": True, "get_background_color": [255, 255, 255, 215], "font_weight": 700}
+        layers += [
+            path_layer("contours", contours, rgba(CHI)),
+            basemap.text_layer("shares", labels, CHI, **size, **look),
+        ]
+    return layers
+
+
+def selection_layers(chosen: Chosen, selected: Ints, viewport: Viewport) -> list[pydeck.Layer]:
+    """`selected` counts within the chosen storm. The ellipses pass through the nearest and the farthest of them."""
+    events = chosen.events.iloc[selected]
+    rings = [{"at": at} for at in viewport.positions(events["lon"], events["lat"])]
+    depths = (
+        sorted({chosen.depths[selected].min(), chosen.depths[selected].max()}) if chosen.fits and len(selected) else []
+    )
+    return [
+        path_layer(
+            "selected-ellipses", [viewport.paths(chosen.contour(depth)) for depth in depths], rgba(SELECTED), 2.5
+        ),
+        basemap.icon_layer("selected", rings, "ring", rgba(SELECTED), 19),
+    ]
+
+
+def band_layer(chosen: Chosen, bands: Bands, viewport: Viewport) -> pydeck.Layer:
+    rings: Floats = chosen.on_map(np.array([bands.outer, bands.inner]))
+    data = [{"rings": viewport.paths(rings)}]
+    return layer("PolygonLayer", "band", data, get_polygon="rings", get_fill_color=rgba(CHI, 45), stroked=False)
+
+
+def legend_entries(backdrop: Backdrop) -> Sequence[tuple[str, str, str]]:
+    kinds = backdrop.catalogue.trees
+    entries = [
+        ("radar" in kinds, "circle", EVENT, "radar signature (larger: likelier severe)"),
+        ("radar" in kinds, "circle", MUTED, "count of events" if backdrop.aggregated else "other storms and swaths"),
+        ("report" in kinds, "triangle-up", REPORT, "ground report"),
+        ("radar" in kinds, "area", FOOTPRINT, "swath footprint"),
+        (True, "ring", CHI, "share of damage inside"),
+        (True, "arrow", LABEL, "track"),
+    ]
+    return [(shape, colour, meaning) for shown, shape, colour, meaning in entries if shown]

@@ -1,0 +1,92 @@
+"""Rows as CSV, JSON, GeoJSON, xlsx or text. A user's cell never becomes a formula."""
+
+import io
+import json
+import re
+
+import numpy as np
+import pandas as pd
+
+EVENT_COLUMNS = ["time_utc", "lon", "lat", "weight", "size_in", "kind", "source", "radar"]
+# What a spreadsheet would run, unless it is just a number.
+FORMULA = r"^\s*[=+\-@＝＋－＠]|^[\t\r]"
+NUMBER = r"^\s*[-+][$€£]?[\d.,]*(?:[eE][-+]?\d+)?\s*$"
+CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def _plain(rows: pd.DataFrame) -> pd.DataFrame:
+    """Times as ISO 8601, categories and dates as text, and numbers without noise in their last digits."""
+    columns = {}
+    for name, column in rows.items():
+        if isinstance(column.dtype, pd.DatetimeTZDtype):
+            column = pd.Series(np.datetime_as_string(column.dt.tz_localize(None).to_numpy("M8[s]")), rows.index) + "Z"
+        elif column.dtype.kind == "f":
+            column = column.where(column.abs() < 1e-4, column.round(7)).replace([np.inf, -np.inf], np.nan)
+        columns[name] = column if column.dtype.kind in "fiub" else column.astype("str")
+    return pd.DataFrame(columns)
+
+
+def _defused(text: pd.Series) -> pd.Series:
+    return text.mask(text.str.contains(FORMULA) & ~text.str.contains(NUMBER), "'" + text)
+
+
+def to_csv(rows: pd.DataFrame, *, header: bool = True) -> bytes:
+    """Text that starts like a formula gets an apostrophe before it."""
+    plain = pd.DataFrame({name: _defused(c) if c.dtype == "str" else c for name, c in _plain(rows).items()})
+    names = _defused(pd.Series(rows.columns, dtype="str")).tolist()
+    # With this line end the writer quotes a cell that holds either of its characters.
+    return plain.to_csv(index=False, header=names if header else False, lineterminator="\r\n").encode()
+
+
+def to_spreadsheet_csv(rows: pd.DataFrame) -> bytes:
+    """With the byte-order mark that Excel needs to see UTF-8."""
+    return "\ufeff".encode() + to_csv(rows)
+
+
+def records(rows: pd.DataFrame) -> list[dict[str, object]]:
+    plain = _plain(rows)
+    return plain.astype(object).where(plain.notna(), None).to_dict("records")
+
+
+def to_json(rows: pd.DataFrame) -> bytes:
+    return json.dumps(records(rows), ensure_ascii=False, indent=1).encode() + b"\n"
+
+
+def to_points_geojson(rows: pd.DataFrame, lon: pd.Series, lat: pd.Series) -> bytes:
+    """A row with no position stays, with no geometry."""
+    points = (None if np.isnan(x) else {"type": "Point", "coordinates": [x, y]} for x, y in zip(lon, lat, strict=True))
+    features = [
+        {"type": "Feature", "geometry": point, "properties": properties}
+        for point, properties in zip(points, records(rows), strict=True)
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False).encode() + b"\n"
+
+
+def to_xlsx(rows: pd.DataFrame) -> bytes:
+    import xlsxwriter
+
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        sheet = book.add_worksheet("hailchi")
+        sheet.freeze_panes(1, 0)
+        for at, (name, column) in enumerate(_plain(rows).items()):
+            sheet.write_string(0, at, name, book.add_format({"bold": True}))
+            sheet.set_column(at, at, 100 if name == "reason" else 16)
+            # Never plain `write`, which makes formulas and links of text that looks like them.
+            write = sheet.write_string if column.dtype == "str" else sheet.write_number
+            for row, value in enumerate(column.tolist(), start=1):
+                if value != "" and not pd.isna(value):
+                    write(row, at, value)
+    return content.getvalue()
+
+
+def to_text(rows: pd.DataFrame) -> bytes:
+    """Aligned columns for a terminal, which control characters in a cell could otherwise command."""
+    columns = []
+    for name, column in _plain(rows).items():
+        values = (f"{value:.7g}" if isinstance(value, float) else str(value) for value in column.dropna().tolist())
+        cells = pd.Series(list(values), column.dropna().index, object).reindex(column.index, fill_value="")
+        shown = [CONTROL.sub(" ", cell) for cell in (str(name), *cells)]
+        width = max(map(len, shown))
+        columns.append([cell.ljust(width) if column.dtype == "str" else cell.rjust(width) for cell in shown])
+    return "".join("  ".join(line).rstrip() + "\n" for line in zip(*columns, strict=True)).encode()

@@ -1,0 +1,12 @@
+"""The Model screen."""
+
+from hailchi.ui import frame, model_screen
+
+frame.set_up("Model", with_events=False)
+frame.display_settings()
+model_screen.introduction()
+storm = model_screen.travelling_storm()
+model_screen.why_chi()
+model_screen.any_dimension(storm)
+model_screen.the_paper()
+model_screen.limits()
