@@ -61,7 +61,8 @@ def _parties(judged: Triage) -> None:
     percent = {"share": "Share", "share_low": "Low (95%)", "share_high": "High (95%)", "others_share": "Everyone else"}
     titles = {"who": "Who", "claims": "Claims", "without_support": measure.capitalize(), **percent}
     titles |= {"q_value": "Adjusted P", "stands_out": "Stands out", "explained_by": "Only through claims shared with"}
-    formats = {title: st.column_config.NumberColumn(format="percent", step=0.01) for title in percent.values()}
+    formats = {title: st.column_config.NumberColumn(format="percent") for title in percent.values()}
+    own = own.round(dict.fromkeys(percent, 2) | {"q_value": 4})
     st.dataframe(own[list(titles)].rename(columns=titles), hide_index=True, height=250, column_config=formats)
 
 
@@ -88,8 +89,8 @@ def _rings(judged: Triage) -> None:
         return
     outer = test.rings.iloc[-1]
     st.markdown(
-        f"Of the money in {count(len(test.claims), 'claim')} around it, **{outer['claimed_share']:.0%}** lies beyond the 95% "
-        f"ellipse, where the model expects **{outer['expected_share']:.0%}**."
+        f"Of the money in {count(len(test.claims), 'claim')} around it, **{outer['claimed_share']:.1%}** lies beyond the 95% "
+        f"ellipse, where the model expects **{outer['expected_share']:.1%}**."
     )
     st.caption(" ".join([*test.assumptions, "Towns, roof ages and deductibles also shape where money is claimed."]))
     figures = {

@@ -85,7 +85,7 @@ def _headline(judged: Triage) -> list[str]:
     counts = judged.found["verdict"].value_counts()
     badge = ":orange-badge[SIMULATED] " if judged.simulated else ""
     st.subheader(
-        f"{badge}{count(len(judged.found), 'claim')}, checked against {plain(judged.dataset.name)}", anchor=False
+        f"{badge}{count(len(judged.found), 'claim')}, checked against: {plain(judged.dataset.name)}", anchor=False
     )
     if counts.get("no_data", 0) > len(judged.found) / 2:
         st.info(
@@ -110,7 +110,7 @@ def _map(judged: Triage, shown: pd.DataFrame, review: Review, verdicts: list[str
     )
     layers = [footprints, *place_maps.picked_layers(judged, review.picked, viewport, session.units()), *markers]
     legend = [(look.shape, look.colour, look.name) for verdict, look in VERDICT_LOOKS.items() if verdict != "invalid"]
-    legend += [("area", FOOTPRINT, "swath footprint"), ("circle", EVENT, "radar signature")]
+    legend += [("area", FOOTPRINT, "footprint"), ("circle", EVENT, "radar")]
     show_map(layers, viewport, legend, "claims-map", clicked)
 
 

@@ -17,6 +17,8 @@ STYLE = """<style>
 [data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
 [data-testid="stVerticalBlock"] { gap: 0.6rem; }
 [data-testid="stAlertContainer"] { padding: 0.5rem 0.8rem; }
+[data-testid="stDeckGlJsonChart"] { outline: 1px solid #8A909955; border-radius: 0.4rem; overflow: hidden; }
+[data-testid="stMain"] h3 { font-size: 1.4rem; }
 </style>"""
 
 

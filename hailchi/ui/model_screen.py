@@ -161,8 +161,8 @@ def the_paper() -> None:
     units, corrected = session.units(), paper.laurel_storm(as_published=False)
     viewport = basemap.Viewport(storm_map.chosen_box(corrected))
     layers = [
-        *storm_map.contour_layers(corrected, viewport),
         *basemap.event_layers("events", corrected.events, EVENT, viewport, summaries.zone_of(corrected), units),
+        *storm_map.contour_layers(corrected, viewport),
     ]
     legend = [
         ("circle", EVENT, "radar signature (larger: likelier severe)"),

@@ -29,7 +29,7 @@ def show(dataset: Dataset, state: StormState) -> None:
 
 def _residuals(state: StormState) -> None:
     if fits := state.chosen.fits:
-        st.caption(summaries.fit_quality(state.chosen))
+        st.caption("Above zero, more hail lies within that distance than the curve says.")
         plot(storm_plots.residual_plot(fits, state.selected), "residuals")
     else:
         st.caption("With no fit, there are no residuals.")

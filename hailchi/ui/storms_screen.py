@@ -145,8 +145,10 @@ def _summary(dataset: Dataset, chosen: Chosen) -> None:
         f"**{chosen.level_name.capitalize()} {chosen.shape['id']}**, {plain(summaries.sentence(chosen, units))}"
     )
     if storm.sprawling:
-        advice = "Choose Swaths to see its tracks." if chosen is storm else "This is one of its swaths."
+        which = "the strongest of" if storm.best_view().group == chosen.group else "one of"
+        advice = "Choose Swaths to see its tracks." if chosen is storm else f"This is {which} its swaths."
         st.info(f"Storm {storm.shape['id']} is too sprawling for one ellipse. {advice}")
+    st.caption(summaries.fit_quality(chosen))
     if dataset.truth and chosen.fits:
         st.table(summaries.beside_truth(chosen, dataset.truth, units))
     if limits := session.remembered("limits", (chosen, units), lambda: summaries.limits(chosen, units)):
@@ -171,12 +173,10 @@ def _toolbar(state: StormState, bands: Bands | None) -> None:
         if asked and bands:
             st.caption(
                 f"The shaded bands come from resampling {bands.blocks} blocks of ten minutes. They are meant to hold the true "
-                f"95% ellipse and the true curve 19 times in 20. {summaries.fit_quality(chosen)}"
+                "95% ellipse and the true curve 19 times in 20."
             )
         elif asked:
-            st.caption(
-                f"No band: that takes a fit and {MIN_BLOCKS} blocks of ten minutes. {summaries.fit_quality(chosen)}"
-            )
+            st.caption(f"No band: that takes a fit and {MIN_BLOCKS} blocks of ten minutes.")
 
 
 def _plots(state: StormState, bands: Bands | None) -> None:

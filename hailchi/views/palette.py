@@ -9,7 +9,7 @@ REPORT = "#E69F00"
 SELECTED = "#C43C97"
 FOOTPRINT = "#56B4E9"
 MUTED = "#8A9099"
-LABEL = "#767D87"
+LABEL = "#7D848E"
 
 CHI_LINE = {"color": CHI, "width": 2.5}
 LOGNORMAL_LINE = {"color": LOGNORMAL, "width": 2.5, "dash": "dash"}

@@ -13,7 +13,7 @@ from reportlab.lib.pagesizes import letter
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
-from reportlab.platypus import KeepInFrame, KeepTogether, Paragraph, SimpleDocTemplate, Table
+from reportlab.platypus import KeepTogether, Paragraph, SimpleDocTemplate, Table
 
 from hailchi.places.gazetteer import coordinates_label, nearest_towns
 from hailchi.places.outlines import CREDIT
@@ -24,19 +24,21 @@ from hailchi.triage.history import REACH_KM, Finding, History, finding
 from hailchi.triage.rules import CLOSE_KM, NEAR_KM, Settings
 from hailchi.views.history_tables import evidence_table, hail_days_table
 from hailchi.views.palette import CAUTION, CHI, LABEL, MUTED, VERDICT_LOOKS
-from hailchi.views.report_map import WIDTH, report_map
+from hailchi.views.report_map import report_map
 from hailchi.words import Units, count, day_name
 
 FONT, BOLD = "Roboto-Regular", "Roboto-Bold"
 EVIDENCE_ROWS, DAY_ROWS = 10, 20
 STYLES = {
     "title": ParagraphStyle("title", fontName=BOLD, fontSize=16, leading=20, spaceAfter=3),
-    "heading": ParagraphStyle("heading", fontName=BOLD, fontSize=10.5, leading=13, spaceBefore=9, spaceAfter=3),
+    "heading": ParagraphStyle(
+        "heading", fontName=BOLD, fontSize=10.5, leading=13, spaceBefore=9, spaceAfter=3, keepWithNext=1
+    ),
     "body": ParagraphStyle("body", fontName=FONT, fontSize=9.5, leading=12.5),
     "small": ParagraphStyle("small", fontName=FONT, fontSize=8, leading=10.5, spaceAfter=2),
 }
 LIMITS = (
-    "Radar sizes are estimates of hail aloft, and are often wrong by half or more. Most hail is never reported from the "
+    "Radar sizes are estimates of hail aloft, and are often wrong. Most hail is never reported from the "
     "ground. Radar can miss hail far from a station, behind mountains or during an outage. Days and places outside the "
     f"coverage above are unknown, not free of hail. {CAUTION}"
 )
@@ -86,7 +88,7 @@ def location_report(past: History, found: Finding, settings: Settings, units: Un
         _text("Limits", "heading"),
         _text(LIMITS, "small"),
     ]
-    story.append(KeepInFrame(WIDTH, 660, overview, mode="shrink"))
+    story += overview
 
     def margins(canvas: Any, document: Any) -> None:
         canvas.setFont(FONT, 7.5)

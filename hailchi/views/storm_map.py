@@ -81,11 +81,8 @@ def storm_layers(backdrop: Backdrop, chosen: Chosen, viewport: Viewport, zone: s
         layers.insert(0, _cell_layer(backdrop.cells, viewport))
         events = chosen.storm.events
     layers += basemap.event_layers("others", events.drop(chosen.rows), MUTED, viewport, zone, units, alpha=130)
-    return [
-        *layers,
-        *contour_layers(chosen, viewport),
-        *basemap.event_layers("events", chosen.events, EVENT, viewport, zone, units),
-    ]
+    layers += basemap.event_layers("events", chosen.events, EVENT, viewport, zone, units)
+    return [*layers, *contour_layers(chosen, viewport)]
 
 
 def _cell_layer(cells: pd.DataFrame, viewport: Viewport) -> pydeck.Layer:
@@ -124,7 +121,7 @@ def contour_layers(chosen: Chosen, viewport: Viewport) -> list[pydeck.Layer]:
         }
         look = {"background": True, "get_background_color": [255, 255, 255, 215], "font_weight": 700}
         layers += [
-            path_layer("contours", contours, rgba(CHI)),
+            path_layer("contours", contours, rgba(CHI), 1.5),
             basemap.text_layer("shares", labels, CHI, **size, **look),
         ]
     return layers
@@ -154,11 +151,11 @@ def band_layer(chosen: Chosen, bands: Bands, viewport: Viewport) -> pydeck.Layer
 def legend_entries(backdrop: Backdrop) -> Sequence[tuple[str, str, str]]:
     kinds = backdrop.catalogue.trees
     entries = [
-        ("radar" in kinds, "circle", EVENT, "radar signature (larger: likelier severe)"),
-        ("radar" in kinds, "circle", MUTED, "count of events" if backdrop.aggregated else "other storms and swaths"),
+        ("radar" in kinds, "circle", EVENT, "radar signature, by weight"),
+        ("radar" in kinds, "circle", MUTED, "counts" if backdrop.aggregated else "others"),
         ("report" in kinds, "triangle-up", REPORT, "ground report"),
-        ("radar" in kinds, "area", FOOTPRINT, "swath footprint"),
-        (True, "ring", CHI, "share of damage inside"),
+        ("radar" in kinds, "area", FOOTPRINT, "footprint"),
+        (True, "ring", CHI, "damage inside"),
         (True, "arrow", LABEL, "track"),
     ]
     return [(shape, colour, meaning) for shown, shape, colour, meaning in entries if shown]

@@ -17,7 +17,7 @@ from hailchi.views.palette import CHI, CHI_LINE, EVENT, LOGNORMAL, LOGNORMAL_LIN
 from hailchi.words import Units
 
 NONE_SELECTED: Ints = np.zeros(0, np.int64)
-DISTANCE = "Distance from the centre, in ellipse widths (d)"
+DISTANCE = "Distance from the centre, scaled to the ellipse (d)"
 MERGES_SHOWN = 400
 THIN_LINE = {"color": MUTED, "width": 1}
 

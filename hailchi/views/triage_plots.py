@@ -57,11 +57,12 @@ def amount_plot(test: RingTest) -> go.Figure:
 def party_plot(parties: pd.DataFrame) -> go.Figure:
     """Rows of `compare_parties`, for one measure."""
     rows, traces = np.arange(len(parties)), []
-    for stands_out, name, colour, symbol in (
-        (True, "Stands out", CHI, "diamond"),
-        (False, "Does not stand out", LOGNORMAL, "circle"),
+    flagged, explained = parties["stands_out"].to_numpy(), (parties["explained_by"] != "").to_numpy()
+    for own, name, colour, symbol in (
+        (flagged & ~explained, "Stands out", CHI, "diamond"),
+        (explained, "Only through shared claims", REPORT, "diamond-open"),
+        (~flagged, "Does not stand out", LOGNORMAL, "circle"),
     ):
-        own = parties["stands_out"].to_numpy() == stands_out
         share, low, high = (parties[column][own] for column in ("share", "share_low", "share_high"))
         interval = {"array": high - share, "arrayminus": share - low, "color": colour, "width": 0}
         marker = {"color": colour, "symbol": symbol, "size": 10}

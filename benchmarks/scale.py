@@ -1,0 +1,160 @@
+"""Speed and memory on simulated outbreaks, beside the peers in the same run. For Linux.
+
+pip install --group benchmark
+python -m benchmarks.scale [linkage] [storms] [triage] [archive]
+"""
+
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+
+from benchmarks.measuring import hailchi, hardware, report, seconds
+from hailchi.arrays import Floats
+from hailchi.dataset import Dataset
+from hailchi.events import combine, hours_since_first
+from hailchi.simulate import outbreak_days
+from hailchi.sources.coverage import inferred
+from hailchi.storms.catalogue import Catalogue
+from hailchi.storms.cuts import CUT_BOUNDS_KM
+from hailchi.storms.linkage import single_linkage, space_time_points
+from hailchi.triage.demo import as_claims, simulated_book
+from hailchi.triage.reasons import results
+from hailchi.triage.rules import Settings
+from hailchi.triage.verdicts import triage as judge
+from hailchi.words import Units
+
+SMALL, LARGE, YEAR, CLAIMS = 100_000, 1_000_000, 10_000_000, 100_000
+SEED = 1
+SWATH_CUT_KM = 8.0
+
+
+def simulated(events: int) -> pd.DataFrame:
+    return combine(list(outbreak_days(events, SEED)))
+
+
+def points_of(events: pd.DataFrame) -> Floats:
+    return space_time_points(events["lon"].to_numpy(), events["lat"].to_numpy(), hours_since_first(events))
+
+
+def events_file(folder: Path, events: int) -> Path:
+    if not (path := folder / f"events_{events}.csv").exists():
+        hailchi("simulate", "--events", events, "--seed", SEED, "-o", path)
+    return path
+
+
+def linkage(folder: Path) -> None:
+    import quitefastmst
+    from sklearn.cluster import DBSCAN
+
+    small, large = points_of(simulated(SMALL)), points_of(simulated(LARGE))
+    tree = single_linkage(large)
+    report("tree, 100,000 events", ours_small := seconds(lambda: single_linkage(small), 5))
+    report("tree, 1,000,000 events", ours := seconds(lambda: single_linkage(large)))
+    report("  against 100,000", ours / ours_small, "x", at_most=12)
+    # DBSCAN is slower at a wider cut, so the target is held against the narrow one.
+    for cut_km in (SWATH_CUT_KM, CUT_BOUNDS_KM["radar"][0]):
+        peer = DBSCAN(cut_km, min_samples=1, n_jobs=-1)
+        report(f"DBSCAN at {cut_km:g} km, 1,000,000 events", theirs := seconds(lambda peer=peer: peer.fit(large), 1))
+        report("  ours against it", ours / theirs, "x", at_most=0.5)
+        differing = np.count_nonzero(pd.factorize(peer.labels_)[0] != pd.factorize(tree.cut(cut_km))[0])
+        report("  events grouped otherwise than by it", differing, "", at_most=0)
+    report("quitefastmst, 1,000,000 events", theirs := seconds(lambda: quitefastmst.mst_euclid(large)))
+    report("  ours against it", ours / theirs, "x")
+    gap = np.abs(quitefastmst.mst_euclid(large)[0] - tree.heights_km).max()
+    report("  largest difference in a merge's height", gap * 1e6, "mm", at_most=1)
+
+    rng = np.random.default_rng(SEED)
+    for name, spread in (("one spot and instant", (0, 0, 0)), ("one spot", (0, 0, 100)), ("one instant", (1, 1, 0))):
+        lon, lat, hours = np.sort(rng.random((3, SMALL))) * np.array(spread)[:, None]
+        crowd = space_time_points(lon - 97, rng.permutation(lat) + 33, hours)
+        report(f"tree, 100,000 events at {name}", seconds(lambda crowd=crowd: single_linkage(crowd)))
+
+
+def storms(folder: Path) -> None:
+    import fastcluster
+
+    small = points_of(simulated(SMALL))
+    report("fastcluster's tree, 100,000 events", theirs := seconds(lambda: fastcluster.linkage_vector(small), 1))
+    runs, fresh_cache = {}, {"NUMBA_CACHE_DIR": str(folder / "machine code")}
+    for events, name, repeats in ((SMALL, "first run, compiling", 1), (SMALL, "100,000", 3), (LARGE, "1,000,000", 3)):
+        command = ("storms", events_file(folder, events), "--level", "swath", "-o", folder / "swaths.csv")
+        runs[events] = run = hailchi(*command, repeats=repeats, **fresh_cache)
+        report(f"hailchi storms --level swath, {name}", run.seconds)
+        if events == SMALL:
+            report("  against fastcluster", run.seconds / theirs, "x", at_most=0.2)
+    report("  against 100,000", runs[LARGE].seconds / runs[SMALL].seconds, "x", at_most=12)
+    report("  peak memory", runs[LARGE].peak_gb, "GB", at_most=1.5)
+
+
+def triage(folder: Path) -> None:
+    events = simulated(LARGE)
+    book = simulated_book(events, CLAIMS, SEED)
+    dataset, claims = Dataset("simulated", events, inferred(events, "the simulator")), as_claims(book)
+    finding = seconds(lambda: [level.table for c in [Catalogue.of(events)] for level in (c.storms, c.swaths)])
+    report("finding and fitting the storms and swaths of 1,000,000 events", finding)
+    judging = seconds(lambda: results(judge(claims, replace(dataset), Settings()), Units()))
+    report("finding them and triaging 100,000 claims", judging)
+    report("  against finding the storms", judging / finding, "x", at_most=2)
+
+    book.to_csv(folder / "claims.csv", index=False)
+    source, output = events_file(folder, LARGE), ("-o", folder / "out.csv")
+    report("hailchi storms, 1,000,000 events", finding := hailchi("storms", source, *output, repeats=3).seconds)
+    run = hailchi("triage", folder / "claims.csv", "--events", source, *output, repeats=3)
+    report("hailchi triage, 100,000 claims against them", run.seconds)
+    report("  against hailchi storms", run.seconds / finding, "x", at_most=2)
+    report("  peak memory", run.peak_gb, "GB")
+
+
+def write_bulk_file(path: Path) -> None:
+    """Simulated events in the layout of SWDI's bulk files, where about a tenth of the rows are -999."""
+    rng = np.random.default_rng(SEED)
+    with path.open("wb") as file:
+        file.write(b"#SIMULATED\n#ZTIME,LON,LAT,WSR_ID,CELL_ID,RANGE,AZIMUTH,SEVPROB,PROB,MAXSIZE\n")
+        for day in outbreak_days(YEAR, SEED):
+            clock, unknown = day["time_utc"].dt, rng.random(len(day)) < 0.1
+            digits = (clock.year, clock.month, clock.day, clock.hour, clock.minute, clock.second)
+            columns = [
+                sum(part.astype(np.int64) * 100**power for power, part in enumerate(digits[::-1])),
+                day["lon"],
+                day["lat"],
+                day["radar"],
+                np.char.add("A", rng.integers(0, 10, len(day)).astype(str)),
+                *rng.integers(1, (125, 360), (len(day), 2)).T,
+                *(np.where(unknown, -999, value) for value in (np.rint(day["weight"] * 100), 100, day["size_in"])),
+            ]
+            table = pa.table({str(at): column for at, column in enumerate(columns)})
+            pyarrow.csv.write_csv(table, file, pyarrow.csv.WriteOptions(include_header=False, quoting_style="none"))
+
+
+def archive(folder: Path) -> None:
+    write_bulk_file(path := folder / "bulk.csv")
+    report("bulk file of 10,000,000 rows", path.stat().st_size / 1e6, "MB")
+    report("pandas.read_csv", theirs := seconds(lambda: pd.read_csv(path, skiprows=1)))
+    runs = sorted(hailchi("import", path, HAILCHI_HOME=str(folder / f"home{number}")) for number in range(3))
+    report("hailchi import", runs[1].seconds)
+    report("  against pandas.read_csv", runs[1].seconds / theirs, "x", at_most=2)
+    report("  peak memory", max(run.peak_gb for run in runs), "GB", at_most=1.5)
+    home = {"HAILCHI_HOME": str(folder / "home0")}
+    again = hailchi("import", path, **home)
+    report("hailchi import, the same file again", again.seconds)
+    report("  peak memory", again.peak_gb, "GB", at_most=1.5)
+    report("hailchi history, one place over that archive", hailchi("history", "-97.5,35.5", repeats=5, **home).seconds)
+    report("  of which starting Python and its libraries", hailchi("simulate", "--events", 1, repeats=5).seconds)
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (linkage, storms, triage, archive)}
+    print(f"All events are simulated. {hardware()}")
+    with tempfile.TemporaryDirectory() as folder:
+        for name in sys.argv[1:] or parts:
+            parts[name](Path(folder))
+
+
+if __name__ == "__main__":
+    main()
