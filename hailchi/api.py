@@ -42,7 +42,7 @@ def read_events(
     options = ReadOptions(columns or {}, day, timezone, date_order, size_unit, kind, None, encoding, sheet, crs)
     reading = read_files([File.at(path) for path in paths], options)
     _log(reading.account.report())
-    return reading.events[EVENT_COLUMNS]
+    return reading.events[EVENT_COLUMNS].astype(dict.fromkeys(["kind", "source", "radar"], "str"))
 
 
 def find_storms(events: pd.DataFrame, *, level: str = "storm", as_published: bool = False) -> pd.DataFrame:

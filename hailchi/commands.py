@@ -14,6 +14,7 @@ import pandas as pd
 
 from hailchi.dataset import Dataset
 from hailchi.errors import InputError
+from hailchi.events import combine
 from hailchi.paths import APP
 from hailchi.sources.coverage import describe, overridden
 from hailchi.sources.reading import read_files
@@ -135,7 +136,7 @@ def simulate(arguments: Namespace) -> None:
         pieces = (tables.to_csv(day[tables.EVENT_COLUMNS], header=not number) for number, day in enumerate(days))
         _save(arguments, arguments.output, pieces)
     else:
-        _write_events(arguments, pd.concat(days, ignore_index=True))
+        _write_events(arguments, combine(list(days)))
 
 
 def tell(*notes: str) -> None:

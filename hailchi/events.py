@@ -22,6 +22,8 @@ SOURCES = pd.CategoricalDtype(list(SOURCE_NAMES))
 
 # Someone saw the hail, so a report gets the weight of a signature that is certain.
 REPORT_WEIGHT = 1.0
+# A large odd number, the golden ratio in 64 bits, whose multiples spread small differences over all the bits.
+MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 def make_events(
@@ -42,11 +44,14 @@ def make_events(
     """
     times = pd.DatetimeIndex(np.asarray(time_utc, "datetime64[s]")).tz_localize("UTC")
     numbers = {"lon": lon, "lat": lat, "weight": weight, "size_in": size_in}
-    events = pd.DataFrame({"time_utc": times} | {name: np.asarray(column, float) for name, column in numbers.items()})
-    for name, column, dtype in (("kind", kind, KINDS), ("source", source, SOURCES), ("radar", radar, "str")):
-        events[name] = pd.Series(column, index=events.index, dtype=dtype)
-    events["repeat"] = np.asarray(repeat, np.int16)
-    return events
+    columns = {"time_utc": times} | {name: np.asarray(column, float) for name, column in numbers.items()}
+    for name, words, dtype in (("kind", kind, KINDS), ("source", source, SOURCES), ("radar", radar, None)):
+        columns[name] = (
+            pd.Categorical([words], dtype=dtype).repeat(len(times))
+            if isinstance(words, str)
+            else pd.Categorical(words, dtype=dtype)
+        )
+    return pd.DataFrame(columns | {"repeat": np.asarray(repeat, np.int16)}, copy=False)
 
 
 def no_events() -> pd.DataFrame:
@@ -71,16 +76,18 @@ def identities(events: pd.DataFrame) -> NDArray[np.uint64]:
     # SWDI gives three decimals by its service and five in its bulk files.
     per_degree = np.where(events["source"] == "swdi", 1e3, 1e7)
     repeat = events["repeat"].to_numpy(np.int64)
-    radar_codes, radars = pd.factorize(events["radar"])
+    radars = events["radar"].array
     parts = [
         utc_times(events),
         *(np.rint(events[name].to_numpy() * per_degree) * (1e7 / per_degree) for name in ("lon", "lat")),
         np.rint(events["weight"].to_numpy() * 1e6) * 1e6 + np.rint(events["size_in"].fillna(0).to_numpy() * 1e3),
         events["kind"].cat.codes.to_numpy() + 2 * (events["source"] == "simulated").to_numpy() + 4 * repeat,
     ]
-    identity = pd.util.hash_array(radars.to_numpy(object))[radar_codes]
+    identity = pd.util.hash_array(radars.categories.to_numpy(object))[radars.codes]
     for part in parts:
-        identity = pd.util.hash_array(identity ^ part.astype(np.int64).view(np.uint64))
+        identity ^= part.astype(np.int64).view(np.uint64)
+        identity *= MIXER
+        identity ^= identity >> 32
     return identity
 
 
@@ -92,5 +99,7 @@ def in_order(events: pd.DataFrame) -> pd.DataFrame:
 
 def combine(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """One table, in order, with each observation once."""
-    events = in_order(pd.concat([no_events(), *tables], ignore_index=True))
+    tables = [table for table in tables if len(table)] or [no_events()]
+    radars = sorted({name for table in tables for name in table["radar"].cat.categories})
+    events = in_order(pd.concat([table.assign(radar=table["radar"].cat.set_categories(radars)) for table in tables]))
     return events[~pd.Index(identities(events)).duplicated()].reset_index(drop=True)

@@ -51,6 +51,14 @@ def to_earth_km(lon: ArrayLike, lat: ArrayLike) -> Floats:
     return np.stack([ring * np.cos(lam), ring * np.sin(lam), normal * (1 - WGS84.es) * np.sin(phi)], axis=-1)
 
 
+def east_and_north(lon: Floats, lat: Floats) -> Floats:
+    """(n, 2, 3) directions that flatten `to_earth_km` offsets: as `to_local_km` to 5 m at 100 km, and far faster."""
+    lam, phi = np.radians(lon), np.radians(lat)
+    east = np.stack([-np.sin(lam), np.cos(lam), np.zeros_like(lam)], axis=-1)
+    north = np.stack([-np.sin(phi) * np.cos(lam), -np.sin(phi) * np.sin(lam), np.cos(phi)], axis=-1)
+    return np.stack([east, north], axis=-2)
+
+
 class Box(NamedTuple):
     """West is greater than east for a box across the antimeridian."""
 

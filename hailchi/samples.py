@@ -3,8 +3,6 @@
 import datetime as dt
 from functools import cache
 
-import pandas as pd
-
 from hailchi.dataset import Dataset
 from hailchi.geo import Box
 from hailchi.paths import DATA
@@ -27,7 +25,7 @@ def laurel() -> Dataset:
 
 @cache
 def outbreak() -> Dataset:
-    events = pd.concat(outbreak_days(2400, seed=4, region=Box(-100, 34.5, -96, 38), tracks=4))
+    events = next(outbreak_days(2400, seed=4, region=Box(-100, 34.5, -96, 38), tracks=4))
     # The simulation is the whole truth: the rest of these two months had no hail.
     box = Box.around(events["lon"], events["lat"]).padded(30)
     coverage = overridden(inferred(events, "the simulator"), box, (dt.date(2024, 3, 1), dt.date(2024, 4, 30)))

@@ -1,7 +1,7 @@
 """Laws of the distance from a storm's centre (Kettler and Muntingh, sections 2, 3 and 5)."""
 
 import numpy as np
-from scipy import special
+import scipy  # Its parts load on first use, which commands that fit nothing never wait for.
 
 from hailchi.model.groups import Array, Groups
 
@@ -18,17 +18,24 @@ def chi_cdf(r: Number, lam: Number = 1.0, dimensions: int = 2) -> Array:
     0.95
     """
     half_square = np.square(lam * r) / 2
-    return -np.expm1(-half_square) if dimensions == 2 else special.gammainc(dimensions / 2, half_square)
+    return -np.expm1(-half_square) if dimensions == 2 else scipy.special.gammainc(dimensions / 2, half_square)
 
 
 def chi_pdf(r: Number, lam: Number = 1.0, dimensions: int = 2) -> Array:
     x = lam * np.asarray(r)
-    return lam * 2 ** (1 - dimensions / 2) / special.gamma(dimensions / 2) * x ** (dimensions - 1) * np.exp(-x * x / 2)
+    return (
+        lam
+        * 2 ** (1 - dimensions / 2)
+        / scipy.special.gamma(dimensions / 2)
+        * x ** (dimensions - 1)
+        * np.exp(-x * x / 2)
+    )
 
 
 def chi_quantile(share: Number, lam: Number = 1.0, dimensions: int = 2) -> Array:
     """The distance that holds `share` of the damage."""
-    return np.sqrt(2 * special.gammaincinv(dimensions / 2, share)) / lam
+    half_square = -np.log1p(-share) if dimensions == 2 else scipy.special.gammaincinv(dimensions / 2, share)
+    return np.sqrt(2 * half_square) / lam
 
 
 def log_distance(r: Number) -> Array:
@@ -37,7 +44,7 @@ def log_distance(r: Number) -> Array:
 
 
 def lognormal_cdf(r: Number, mu: Number, sigma: Number) -> Array:
-    return special.ndtr((log_distance(r) - mu) / sigma)
+    return scipy.special.ndtr((log_distance(r) - mu) / sigma)
 
 
 def lognormal_pdf(r: Number, mu: Number, sigma: Number) -> Array:
@@ -46,7 +53,7 @@ def lognormal_pdf(r: Number, mu: Number, sigma: Number) -> Array:
 
 
 def lognormal_quantile(share: Number, mu: Number, sigma: Number) -> Array:
-    return np.exp(mu + sigma * special.ndtri(share))
+    return np.exp(mu + sigma * scipy.special.ndtri(share))
 
 
 def per_unit_area(radial_pdf: Array, r: Array) -> Array:

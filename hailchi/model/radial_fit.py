@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from hailchi.model.groups import Array, Groups
 from hailchi.model.least_squares import fit_curves
@@ -67,7 +67,7 @@ def fit_lognormal(distance: Array, cdf: Array, weights: Array, groups: Groups) -
         per_sigma = np.exp(-parameters[:, 1])
         z = (log_r - parameters[:, 0]) * per_sigma
         falling = np.exp(-z * z / 2) / -np.sqrt(2 * np.pi)
-        return special.ndtr(z), [falling * per_sigma, falling * z]
+        return scipy.special.ndtr(z), [falling * per_sigma, falling * z]
 
     # Start from the mean and variance of r, not of ln r, which one event near the centre would ruin.
     mean = groups.mean(distance, weights)
@@ -80,4 +80,4 @@ def fit_lognormal(distance: Array, cdf: Array, weights: Array, groups: Groups) -
 def f_test(chi_sse: Array, lognormal_sse: Array, events: Array) -> Array:
     """The chance of a ratio S_F / S_G^d this large if both laws fit equally well."""
     floor = 1e-14
-    return special.fdtrc(events - 1, events - 2, np.maximum(chi_sse, floor) / np.maximum(lognormal_sse, floor))
+    return scipy.special.fdtrc(events - 1, events - 2, np.maximum(chi_sse, floor) / np.maximum(lognormal_sse, floor))

@@ -7,8 +7,8 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
 
 from hailchi.errors import InputError
 from hailchi.geo import Box, to_earth_km
@@ -54,8 +54,8 @@ def _zip_codes() -> pd.DataFrame:
 
 
 @cache
-def _town_tree() -> KDTree:
-    return KDTree(to_earth_km(towns()["lon"], towns()["lat"]))
+def _town_tree() -> "scipy.spatial.KDTree":
+    return scipy.spatial.KDTree(to_earth_km(towns()["lon"], towns()["lat"]))
 
 
 @cache

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import cache
 from importlib import resources
 from zoneinfo import ZoneInfo, available_timezones
@@ -74,6 +74,13 @@ def _us_zones() -> frozenset[str]:
 def local_days(times_utc: NDArray[np.datetime64], zone: str) -> NDArray[np.datetime64]:
     local = pd.DatetimeIndex(times_utc).tz_localize("UTC").tz_convert(zone).tz_localize(None)
     return local.to_numpy().astype("datetime64[D]")
+
+
+def local_clocks(times_utc: NDArray[np.datetime64], zone: str, pattern: str) -> NDArray[np.object_]:
+    """As text, to the minute."""
+    minutes, which = np.unique(times_utc.astype("M8[m]"), return_inverse=True)
+    local = (moment.replace(tzinfo=UTC).astimezone(ZoneInfo(zone)) for moment in minutes.tolist())
+    return np.array([moment.strftime(pattern) for moment in local], object)[which]
 
 
 def day_starts_utc(days: NDArray[np.datetime64], zone: str) -> NDArray[np.datetime64]:

@@ -9,7 +9,9 @@ import datetime as dt
 import os
 import sqlite3
 import uuid
+from collections import deque
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -18,12 +20,12 @@ import numpy as np
 import pandas as pd
 import platformdirs
 import pyarrow as pa
-import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from hailchi.errors import InputError
-from hailchi.events import KINDS, SOURCES, identities, in_order, no_events, utc_times
+from hailchi.events import identities, in_order, no_events, utc_times
 from hailchi.geo import Box
+from hailchi.sources.archive_parts import as_events, read_part, write_part
 from hailchi.sources.coverage import DAY, Coverage
 
 FORMAT_VERSION = 1
@@ -34,9 +36,6 @@ SCHEMA = (
     f"PRAGMA user_version = {FORMAT_VERSION}",
 )
 WAIT_FOR_WRITER_S = 600
-# A part's rows are sorted by place, so that one place is in a few of its row groups and the rest are never read.
-ROW_GROUP_ROWS = 16_384
-BAND_DEG = 4
 
 
 class Archive:
@@ -94,10 +93,11 @@ class Archive:
             if first < end.isoformat() and last >= start.isoformat() and any(map(Box(*box).meets, halves))
         ]
         try:
-            tables = [table for name in names if (table := _read_part(self._parts / name, halves))]
+            with ThreadPoolExecutor(os.cpu_count()) as pool:
+                tables = list(pool.map(lambda name: read_part(self._parts / name, halves), names))
         except (OSError, pa.ArrowException) as error:
             raise self._unusable(error) from error
-        events = _as_events(pa.concat_tables(tables)) if tables else no_events()
+        events = as_events(pa.concat_tables(tables)) if tables else no_events()
         times = utc_times(events)
         events = events[(times >= np.datetime64(start, "s")) & (times < np.datetime64(end, "s"))]
         if any(record.source != "simulated" for record in coverage):
@@ -126,7 +126,9 @@ class Archive:
             listed = {name for (name,) in database.execute("SELECT name FROM parts")}
             self._remove_all_but(listed)
             try:
-                yield Writer(database, self._parts, self.coverage())
+                with ThreadPoolExecutor(2) as pool:
+                    yield (writer := Writer(database, self._parts, self.coverage(), pool))
+                    writer.wait()
                 _flush_folder(self._parts)
             except BaseException:
                 if database.in_transaction:  # Otherwise the lock is gone, and the files may be another writer's.
@@ -141,46 +143,43 @@ class Archive:
 
 
 class Writer:
-    def __init__(self, database: sqlite3.Connection, folder: Path, coverage: list[Coverage]) -> None:
-        self._database, self._folder, self._coverage = database, folder, coverage
+    """Parts are written by `pool`, while the caller reads on."""
+
+    def __init__(self, database: sqlite3.Connection, folder: Path, coverage: list[Coverage], pool: Executor) -> None:
+        self._database, self._folder, self._coverage, self._pool = database, folder, coverage, pool
         self._identities: dict[str, NDArray[np.uint64]] = {}
+        self._writes: deque[Future[None]] = deque()
 
     def add(self, events: pd.DataFrame) -> int:
         """Stores the events that are new, and says how many those were."""
         if events.empty:
             return 0
-        known, rows = np.unique(identities(events), return_index=True)
-        times = utc_times(events)
+        own, times = identities(events), utc_times(events)
+        known = np.sort(own)
+        if (repeated := known[1:] == known[:-1]).any():
+            known = known[np.append(True, ~repeated)]
         overlapping = "SELECT name FROM parts WHERE start <= ? AND end >= ?"
         for (name,) in self._database.execute(overlapping, (str(times.max()), str(times.min()))).fetchall():
             if name not in self._identities:
-                self._identities[name] = np.sort(identities(_as_events(pq.ParquetFile(self._folder / name).read())))
+                self._identities[name] = np.sort(identities(as_events(read_part(self._folder / name))))
             stored = self._identities[name]
-            fresh = stored[np.searchsorted(stored, known).clip(max=len(stored) - 1)] != known
-            known, rows = known[fresh], rows[fresh]
-        if not len(rows):
+            known = known[stored[np.searchsorted(stored, known).clip(max=len(stored) - 1)] != known]
+        if not len(known):
             return 0
+        if len(known) < len(own):
+            events = events[pd.Index(own).isin(known) & ~pd.Index(own).duplicated()]
 
-        rows.sort()
-        lon, lat, times = events["lon"].to_numpy()[rows], events["lat"].to_numpy()[rows], times[rows]
-        place = ((lat + 90) // BAND_DEG * 720 + (lon + 180) * 2).astype(np.uint16)
-        table = pa.Table.from_pandas(events, preserve_index=False).replace_schema_metadata()
-        name = f"{uuid.uuid4().hex}.parquet"
-        with (self._folder / name).open("wb") as file:
-            pq.write_table(
-                table.take(rows[np.argsort(place, kind="stable")]),
-                file,
-                ROW_GROUP_ROWS,
-                use_dictionary=["weight", "size_in", "kind", "source", "radar", "repeat"],
-                write_statistics=["lon", "lat"],
-                write_page_checksum=True,
-            )
-            file.flush()
-            os.fsync(file.fileno())
-        entry = (name, str(times.min()), str(times.max()), *Box.around(lon, lat))
+        name, times = f"{uuid.uuid4().hex}.parquet", utc_times(events)
+        entry = (name, str(times.min()), str(times.max()), *Box.around(events["lon"], events["lat"]))
         self._database.execute("INSERT INTO parts VALUES (?, ?, ?, ?, ?, ?, ?)", entry)
         self._identities[name] = known
-        return len(rows)
+        self._writes.append(self._pool.submit(write_part, self._folder / name, events))
+        self.wait(leaving=2)
+        return len(events)
+
+    def wait(self, leaving: int = 0) -> None:
+        while len(self._writes) > leaving:
+            self._writes.popleft().result()
 
     def cover(self, coverage: Sequence[Coverage]) -> None:
         """A file's coverage is recorded once. A query's is recorded each time, as its date matters."""
@@ -203,28 +202,6 @@ def _flush_folder(folder: Path) -> None:
             os.fsync(handle)
         finally:
             os.close(handle)
-
-
-def _read_part(path: Path, boxes: Sequence[Box]) -> pa.Table | None:
-    with pq.ParquetFile(path, page_checksum_verification=True) as part:
-        lon_at, lat_at = part.schema.names.index("lon"), part.schema.names.index("lat")
-        wanted = []
-        for number in range(part.num_row_groups):
-            lon, lat = (part.metadata.row_group(number).column(at).statistics for at in (lon_at, lat_at))
-            if any(map(Box(lon.min, lat.min, lon.max, lat.max).meets, boxes)):
-                wanted.append(number)
-        if not wanted:
-            return None
-        table = part.read_row_groups(wanted, use_threads=False)
-    lon, lat = table["lon"].to_numpy(), table["lat"].to_numpy()
-    return table.filter(np.any([box.holds(lon, lat) for box in boxes], axis=0))
-
-
-def _as_events(table: pa.Table) -> pd.DataFrame:
-    events = table.to_pandas().astype({"time_utc": "datetime64[s, UTC]", "radar": "str"})
-    for name, dtype in (("kind", KINDS), ("source", SOURCES)):
-        events[name] = events[name].cat.set_categories(dtype.categories)
-    return events
 
 
 def _without_cells_seen_twice(events: pd.DataFrame) -> pd.DataFrame:

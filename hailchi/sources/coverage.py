@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -12,9 +13,10 @@ from hailchi.arrays import Bools, Floats
 from hailchi.errors import InputError
 from hailchi.events import SOURCE_NAMES, utc_times
 from hailchi.geo import Box
-from hailchi.places.zones import by_zone, day_starts_utc, in_united_states, local_days, zones_at
+from hailchi.places.zones import by_zone, day_starts_utc, in_united_states, zones_at
 from hailchi.words import day_span
 
+EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
 DAY = dt.timedelta(days=1)
 
 
@@ -85,8 +87,10 @@ class Inference:
         self._days: dict[tuple[str, str], set[dt.date]] = {}
 
     def add(self, events: pd.DataFrame) -> None:
-        for (source, kind), own in events.groupby(["source", "kind"], observed=True):
-            key = str(source), str(kind)
+        codes = events["source"].cat.codes.to_numpy() * 2 + events["kind"].cat.codes.to_numpy()
+        for code in (present := np.flatnonzero(np.bincount(codes))):
+            own = events[codes == code] if len(present) > 1 else events
+            key = own["source"].iloc[0], own["kind"].iloc[0]
             self._corners.setdefault(key, []).append(Box.around(own["lon"], own["lat"]))
             self._days.setdefault(key, set()).update(_local_days_with_events(own))
 
@@ -106,13 +110,11 @@ def inferred(events: pd.DataFrame, origin: str) -> list[Coverage]:
 
 
 def _local_days_with_events(events: pd.DataFrame) -> set[dt.date]:
-    # One event stands for each degree square and quarter hour, as a zone look-up for each of millions is slow.
     lon, lat, times = events["lon"].to_numpy(), events["lat"].to_numpy(), utc_times(events)
-    square = (np.floor(lon) * 360 + np.floor(lat)).astype(np.int64)
-    rows = np.flatnonzero(~pd.Index(times.astype(np.int64) // 900 * 10**6 + square).duplicated())
-    _, first, which = np.unique(square[rows], return_index=True, return_inverse=True)
-    zones = zones_at(lon[rows[first]], lat[rows[first]])[which]
-    return {day for zone, own in by_zone(zones) for day in np.unique(local_days(times[rows[own]], zone)).tolist()}
+    # Events of one hour and one whole degree of longitude nearly always share a local day, so one stands for them all.
+    rows = np.flatnonzero(~pd.Index(times.view(np.int64) // 3600 * 512 + lon.astype(np.int16)).duplicated())
+    moments = zip(times[rows].view(np.int64).tolist(), zones_at(lon[rows], lat[rows]), strict=True)
+    return {(EPOCH + dt.timedelta(seconds=moment)).astimezone(ZoneInfo(zone)).date() for moment, zone in moments}
 
 
 def overridden(coverage: Sequence[Coverage], box: Box | None, dates: tuple[dt.date, dt.date] | None) -> list[Coverage]:

@@ -26,10 +26,10 @@ def import_file(
     """The whole file or nothing. Events that the archive already holds count as merged."""
     account = Account()
     with archive.writing() as writer:
-        for events, set_aside in stream_events(file, options, account, progress):
+        for events, batch in stream_events(file, options, account, progress):
             account.kept += writer.add(events)
             if on_set_aside:
-                on_set_aside(set_aside)
+                on_set_aside(batch.rows_set_aside())
         account.coverage = overridden(account.coverage, covers_box, covers_dates)
         writer.cover(account.coverage)
     return account

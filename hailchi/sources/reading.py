@@ -11,6 +11,7 @@ from hailchi.events import combine
 from hailchi.sources.coverage import Coverage, Inference
 from hailchi.sources.formats import VOCABULARY, format_of
 from hailchi.sources.formats.batch import Batch
+from hailchi.sources.tables.ahead import one_ahead
 from hailchi.sources.tables.containers import File, opened
 from hailchi.sources.tables.options import ReadOptions
 from hailchi.sources.tables.table import Table, name_lines
@@ -40,10 +41,10 @@ class Account:
     def merged(self) -> int:
         return self.read - self.kept - self.set_aside
 
-    def count_set_aside(self, name: str, rows: pd.DataFrame) -> None:
-        for reason, lines in rows.groupby("reason", sort=False)["line"]:
-            self._faults[name, str(reason)] += len(lines)
-            self._first_lines.setdefault((name, str(reason)), []).extend(lines.iloc[:5])
+    def count_set_aside(self, batch: Batch) -> None:
+        for reason, lines in batch.faults():
+            self._faults[batch.table.name, reason] += len(lines)
+            self._first_lines.setdefault((batch.table.name, reason), []).extend(lines[:5])
 
     def take_in(self, other: "Account") -> None:
         self.read += other.read
@@ -86,20 +87,18 @@ class Reading:
 
 def stream_events(
     file: File, options: ReadOptions, account: Account, progress: Progress | None = None
-) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
-    """Blocks of events and of rows set aside. Duplicates are still in, and `account.kept` is the caller's to set."""
+) -> Iterator[tuple[pd.DataFrame, Batch]]:
+    """Blocks of events, each with the batch it came from. Duplicates are still in, and `account.kept` is the caller's to set."""
     with opened(file) as (members, share_read):
         for member in members:
             table = Table(member, options, VOCABULARY)
             reader, inference = format_of(table), Inference(table.name)
             rows = usable = 0
-            for block in table.blocks():
-                batch = Batch(table, reader.data_rows(block))
-                events, set_aside = reader.read(batch), batch.rows_set_aside()
+            for events, batch in one_ahead(reader.batches()):
                 rows, usable = rows + len(batch.block), usable + len(events)
-                account.count_set_aside(table.name, set_aside)
+                account.count_set_aside(batch)
                 inference.add(events)
-                yield events, set_aside
+                yield events, batch
                 if progress:
                     progress(share_read())
             reader.finish(rows)
@@ -127,9 +126,9 @@ def read_files(
     account, events, set_aside = Account(), [], []
     for number, file in enumerate(files):
         report = progress and (lambda share, done=number: progress((done + share) / len(files)))
-        for kept, rejected in stream_events(file, options, account, report):
+        for kept, batch in stream_events(file, options, account, report):
             events.append(kept)
-            set_aside.append(rejected)
+            set_aside.append(batch.rows_set_aside())
             if max_events and sum(map(len, events)) > max_events:
                 raise InputError(
                     f"{file.name} has more than {max_events:,} events, the most that the dashboard holds. Put it in "

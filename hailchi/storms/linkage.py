@@ -44,10 +44,11 @@ def space_time_points(lon: Floats, lat: Floats, hours: Floats) -> Floats:
 def single_linkage(points: Floats) -> Tree:
     """The tree of one or more rows of `space_time_points`."""
     count = len(points)
-    edges = np.sort(_spanning_edges(points), axis=1)
-    squares = _squares(points[edges[:, 0]].T, points[edges[:, 1]].T)
+    first, second = _spanning_edges(points).T
+    edges = np.column_stack([np.minimum(first, second), np.maximum(first, second)])
+    squares = _squares(*(points.take(ends, axis=0).T for ends in edges.T))
     order = _rising(squares, edges[:, 0] * count + edges[:, 1])
-    children = edges[order]
+    children = edges.take(order, axis=0)
     kernels.suited_to(count, _name_nodes)(children, np.arange(2 * count - 1))
     return Tree(children, np.sqrt(squares[order]))
 
@@ -67,7 +68,7 @@ def _spanning_edges(points: Floats) -> Ints:
     distinct, repeats = np.flatnonzero(fresh), np.flatnonzero(~fresh)
     span = boruvka.spanning_edges if len(distinct) >= kernels.COMPILE_FROM_EVENTS else _prim_edges
     to_first = np.column_stack([distinct[np.cumsum(fresh)[repeats] - 1], repeats])
-    return np.concatenate([distinct[span(points[distinct])], to_first])
+    return np.concatenate([distinct[span(points.take(distinct, axis=0))], to_first])
 
 
 def _squares(first: Floats, second: Floats) -> Floats:

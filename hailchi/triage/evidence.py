@@ -1,5 +1,7 @@
 """What the events say at each of many places, local day by local day."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import chain
 
@@ -10,7 +12,7 @@ from scipy.spatial import KDTree
 
 from hailchi.arrays import Bools, Floats, Ints
 from hailchi.events import utc_times
-from hailchi.geo import to_earth_km, to_local_km
+from hailchi.geo import east_and_north, to_earth_km
 from hailchi.model.normal import ellipse_axes, quadratic_norm
 from hailchi.places.zones import by_zone, day_starts_utc, local_days
 from hailchi.storms.catalogue import Catalogue
@@ -55,13 +57,21 @@ def gather_evidence(catalogue: Catalogue, search: Search) -> pd.DataFrame:
     scene = _Scene(catalogue)
     here = to_earth_km(search.lon, search.lat)
     parts = [scene.on_day(search, here, np.zeros(0, int), np.zeros(0, int), np.datetime64("NaT", "D"))]
+    # Zones whose days hold the same events share one search.
+    asking: dict[tuple[np.datetime64, int, int], list[Ints]] = {}
     for zone, places in by_zone(search.zone):
         days = np.unique(local_days(scene.quarter_hours, zone))
         starts = np.searchsorted(scene.times, day_starts_utc(days, zone))
         first, last = search.first[places], search.last[places]
         for day, start, end in zip(days, starts, np.append(starts, len(scene.times))[1:], strict=True):
-            if len(asking := places[(first <= day) & (day <= last)]):
-                parts.append(scene.on_day(search, here, asking, np.arange(start, end), day))
+            if len(own := places[(first <= day) & (day <= last)]):
+                asking.setdefault((day, start, end), []).append(own)
+
+    def on_day(key: tuple[np.datetime64, int, int]) -> dict[str, np.ndarray]:
+        return scene.on_day(search, here, np.concatenate(asking[key]), np.arange(*key[1:]), key[0])
+
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+        parts += pool.map(on_day, asking)
     found = pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
     found["nearest_km"] = np.minimum(found["radar_km"], found["report_km"])
     inside = found["depth"] <= FOOTPRINT_RADIUS
@@ -80,6 +90,8 @@ class _Scene:
         self.is_radar = (events["kind"] == "radar").to_numpy()
         self.weight, self.size_in = events["weight"].to_numpy() + LEAST_WEIGHT, events["size_in"].to_numpy()
         self.centres = to_earth_km(self.swaths.frame.lon, self.swaths.frame.lat)
+        self.has_footprint = self.swaths.has_footprint
+        self.east_and_north = east_and_north(self.swaths.frame.lon, self.swaths.frame.lat)
         self.major_km = ellipse_axes(self.swaths.footprint_covariance)[0]
         self.inverse = np.linalg.inv(self.swaths.footprint_covariance)
 
@@ -88,7 +100,9 @@ class _Scene:
     ) -> dict[str, np.ndarray]:
         always = (search.first_always[places] <= day) & (day <= search.last_always[places])
         own_rows = {"radar": rows[self.is_radar[rows]], "report": rows[~self.is_radar[rows]]}
-        trees = {kind: KDTree(self.points[own], balanced_tree=False) for kind, own in own_rows.items()}
+        trees = {
+            kind: KDTree(self.points[own], balanced_tree=False, compact_nodes=False) for kind, own in own_rows.items()
+        }
         nearest = {kind: _nearest(trees[kind], here[places], search.reach_km[places], always) for kind in trees}
         keep = always | (np.minimum(nearest["radar"][0], nearest["report"][0]) <= search.reach_km[places])
         places = places[keep]
@@ -98,7 +112,7 @@ class _Scene:
             size_in, density = self._around(trees[kind], own, here[places], km)
             size_in[km <= NEAR_KM] = np.fmax(size_in[km <= NEAR_KM], self.size_in[row[km <= NEAR_KM]])
             found |= {f"{kind}_row": row, f"{kind}_km": km, f"{kind}_size_in": size_in, f"{kind}_density": density}
-        found["swath"], found["depth"] = self._deepest(search, here, places, np.unique(self.swaths.group_of[rows]))
+        found["swath"], found["depth"] = self._deepest(here, places, np.unique(self.swaths.group_of[rows]))
         return found
 
     def _around(self, tree: KDTree, rows: Ints, here: Floats, nearest_km: Floats) -> tuple[Floats, Floats]:
@@ -112,16 +126,15 @@ class _Scene:
             np.add.at(density, place, self.weight[event] * np.exp(-((pairs["v"] / CELL_RADIUS_KM) ** 2) / 2))
         return size_in, density
 
-    def _deepest(self, search: Search, here: Floats, places: Ints, swaths: Ints) -> tuple[Ints, Floats]:
+    def _deepest(self, here: Floats, places: Ints, swaths: Ints) -> tuple[Ints, Floats]:
         deepest, depth = np.full(len(places), -1), np.full(len(places), np.inf)
-        swaths = swaths[self.swaths.has_footprint[swaths]]
+        swaths = swaths[self.has_footprint[swaths]]
         if not (len(swaths) and len(places)):
             return deepest, depth
         reached = KDTree(here[places]).query_ball_point(self.centres[swaths], MAX_DEPTH * self.major_km[swaths])
         swath = np.repeat(swaths, list(map(len, reached)))
         place = np.fromiter(chain.from_iterable(reached), int, len(swath))
-        frame, at = self.swaths.frame, places[place]
-        offsets = to_local_km(search.lon[at], search.lat[at], frame.lon[swath], frame.lat[swath])
+        offsets = np.einsum("nij,nj->ni", self.east_and_north[swath], here[places[place]] - self.centres[swath])
         d = quadratic_norm(offsets, self.inverse[swath])
         np.minimum.at(depth, place, np.where(d <= MAX_DEPTH, d, np.inf))
         deepest[place[d == depth[place]]] = swath[d == depth[place]]

@@ -11,7 +11,7 @@ from hailchi.errors import InputError
 from hailchi.geo import to_earth_km, unwrap
 from hailchi.places.gazetteer import Place, find_place, town_place, zip_place
 from hailchi.sources.services.census import Address, geocode, is_street
-from hailchi.sources.tables.numbers import degrees, has_value, numbers
+from hailchi.sources.tables.numbers import degrees, each_distinct, has_value, numbers
 from hailchi.sources.tables.positions import all_mirror_the_us, position_faults
 from hailchi.sources.tables.table import Table
 
@@ -30,9 +30,11 @@ def locate(table: Table, cells: Mapping[str, pa.Array], *, send_addresses: bool)
     if all_mirror_the_us(lon[placed], lat[placed]):
         table.note("All its claims lie in Asia. If they are in the United States, give the longitudes a minus sign.")
 
-    texts = (np.where(has_value(cells[r]), cells[r].to_pylist(), "") for r in ("address", "town", "state", "zip"))
-    addresses = [Address(*(" ".join(part.split()) for part in parts)) for parts in zip(*texts, strict=True)]
-    may_geocode = ~placed & np.array([is_street(address.street) for address in addresses], bool)
+    unplaced = np.flatnonzero(~placed)
+    texts = (_tidy_texts(cells[role].take(unplaced)) for role in ("address", "town", "state", "zip"))
+    addresses = dict(zip(unplaced.tolist(), map(Address, *texts), strict=True))
+    may_geocode = np.zeros(len(lon), bool)
+    may_geocode[unplaced] = [is_street(address.street) for address in addresses.values()]
     geocoded: dict[Address, Place] = {}
     if send_addresses and may_geocode.any():
         geocoded, failure = geocode([addresses[row] for row in np.flatnonzero(may_geocode)])
@@ -42,7 +44,7 @@ def locate(table: Table, cells: Mapping[str, pa.Array], *, send_addresses: bool)
     offline = cache(_offline_place)
     located_by, radius_km = np.where(placed, "coordinates", "").astype(object), np.where(placed, 0, np.nan)
     lon, lat = np.where(placed, unwrap(lon), np.nan), np.where(placed, lat, np.nan)
-    for row in np.flatnonzero(~placed):
+    for row in addresses:
         place = geocoded.get(addresses[row]) or offline(addresses[row])
         if isinstance(place, Place):
             lon[row], lat[row], located_by[row], radius_km[row] = (
@@ -56,14 +58,22 @@ def locate(table: Table, cells: Mapping[str, pa.Array], *, send_addresses: bool)
             place = f"the geocoder did not place the address; {place}" if send_addresses else NEEDS_GEOCODER
         remark[row] = "; ".join(filter(None, [remark[row], place])) or "no place is given"
 
-    by_zip = [offline(Address("", zip=address.zip)) for address in addresses]
-    zip_lon, zip_lat = (
-        np.array([(p.lon, p.lat) if isinstance(p, Place) else (np.nan,) * 2 for p in by_zip]).reshape(-1, 2).T
-    )
+    zip_lon, zip_lat = each_distinct(cells["zip"], _zip_centre).reshape(-1, 2).T
     far = np.linalg.norm(to_earth_km(lon, lat) - to_earth_km(zip_lon, zip_lat), axis=1) > FAR_FROM_ZIP_KM
     remark[far] = "the position is far from the ZIP code given, so check both"
     columns = {"lon": lon, "lat": lat, "located_by": located_by, "radius_km": radius_km}
     return pd.DataFrame(columns | {"remark": remark, "may_geocode": may_geocode})
+
+
+def _tidy_texts(cells: pa.Array) -> list[str]:
+    return [
+        " ".join(text.split()) if given else "" for text, given in zip(cells.to_pylist(), has_value(cells), strict=True)
+    ]
+
+
+def _zip_centre(code: str) -> tuple[float, float]:
+    place = _offline_place(Address("", zip=code))
+    return (place.lon, place.lat) if isinstance(place, Place) else (np.nan, np.nan)
 
 
 def _offline_place(address: Address) -> Place | str:

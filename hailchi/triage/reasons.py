@@ -9,7 +9,7 @@ import pandas as pd
 
 from hailchi.events import utc_times
 from hailchi.model.radial import chi_cdf
-from hailchi.places.zones import by_zone
+from hailchi.places.zones import by_zone, local_clocks
 from hailchi.storms.level import FOOTPRINT_RADIUS
 from hailchi.triage.rules import AROUND_KM, NEAR_KM
 from hailchi.triage.verdicts import Triage
@@ -36,7 +36,8 @@ def results(triage: Triage, units: Units) -> pd.DataFrame:
         share=chi_cdf(found["depth"].to_numpy()),
     )
     reasons, flags, others = [], [], []
-    for row in rows.itertuples():
+    # Plain Python values, which are several times faster to read one by one.
+    for row in rows.drop(columns=["rank", "support", "strength"]).astype(object).itertuples():
         days = [day for day in other_days.get(row.Index, ()) if day != row.hail_day]
         flags.append("; ".join(_flags(row)))
         sentence = "; ".join(filter(None, [_finding(row, triage, units), *_context(row, days, units), flags[-1]]))
@@ -48,7 +49,7 @@ def results(triage: Triage, units: Units) -> pd.DataFrame:
             "verdict": found["verdict"],
             "support": found["support"],
             "reason": reasons,
-            "hail_date": found["hail_day"].dt.strftime("%Y-%m-%d"),
+            "hail_date": rows["hail_day"].astype("str"),
             "nearest_km": found["nearest_km"].where(found["verdict"] != "no_data").round(2),
             "radar_size_in": found["radar_size_in"].where(hail),
             "report_size_in": found["report_size_in"].where(hail),
@@ -86,8 +87,7 @@ def _clocks(triage: Triage, kind: str) -> np.ndarray:
     clocks, event = np.full(len(found), "", object), found[f"{kind}_row"].fillna(-1).to_numpy(int)
     for zone, rows in by_zone(found["zone"].to_numpy(object)):
         rows = rows[event[rows] >= 0]
-        minutes, which = np.unique(times[event[rows]].astype("M8[m]"), return_inverse=True)
-        clocks[rows] = pd.to_datetime(minutes, utc=True).tz_convert(zone).strftime("%H:%M %Z").to_numpy(object)[which]
+        clocks[rows] = local_clocks(times[event[rows]], zone, "%H:%M %Z")
     return clocks
 
 

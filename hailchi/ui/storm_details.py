@@ -66,7 +66,7 @@ def _events(state: StormState) -> None:
             "size_in"
         ]
         * units.per_inch,
-        "Radar": events["radar"],
+        "Radar": events["radar"].astype(str),
         "Source": events["source"].astype(str),
     }
     st.dataframe(columns, hide_index=True, placeholder="–")

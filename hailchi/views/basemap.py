@@ -14,9 +14,11 @@ from pydeck.bindings.json_tools import default_serialize
 from pydeck.types import String
 
 from hailchi.arrays import Floats, Ints
+from hailchi.events import utc_times
 from hailchi.geo import Box, from_local_km, unwrap
 from hailchi.model.normal import ellipse_outline
 from hailchi.places.outlines import town_labels
+from hailchi.places.zones import local_clocks
 from hailchi.storms.level import FOOTPRINT_RADIUS, Level
 from hailchi.views import markers
 from hailchi.views.palette import FOOTPRINT, LABEL, MUTED, REPORT, rgba
@@ -153,8 +155,7 @@ def event_layers(
 
 
 def event_tips(events: pd.DataFrame, zone: str, units: Units) -> list[str]:
-    minutes, which = np.unique(events["time_utc"].dt.tz_localize(None).to_numpy("M8[m]"), return_inverse=True)
-    times = pd.to_datetime(minutes, utc=True).tz_convert(zone).strftime("%d %b %Y, %H:%M %Z").to_numpy(object)[which]
+    times = local_clocks(utc_times(events), zone, "%d %b %Y, %H:%M %Z")
     columns = (events[name].tolist() for name in ("kind", "weight", "size_in", "source"))
     tips = []
     for time, kind, weight, size_in, source in zip(times, *columns, strict=True):

@@ -40,7 +40,7 @@ def evidence_table(past: History, day: dt.date | None, units: Units, most: int) 
     is_radar = events["kind"] == "radar"
     return pd.DataFrame(
         {
-            "What": ("Radar " + events["radar"]).where(is_radar, "Ground report").str.strip(),
+            "What": ("Radar " + events["radar"].astype("str")).where(is_radar, "Ground report").str.strip(),
             "Distance": [units.distance(km) for km in events["km"]],
             f"Size ({units.size_name})": [
                 _size(size, units) + (" est." if radar and size > 0 else "")

@@ -6,6 +6,8 @@ import re
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 EVENT_COLUMNS = ["time_utc", "lon", "lat", "weight", "size_in", "kind", "source", "radar"]
 # What a spreadsheet would run, unless it is just a number.
@@ -27,7 +29,9 @@ def _plain(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _defused(text: pd.Series) -> pd.Series:
-    return text.mask(text.str.contains(FORMULA) & ~text.str.contains(NUMBER), "'" + text)
+    cells = pa.array(text)
+    risky = pc.and_not(pc.match_substring_regex(cells, FORMULA), pc.match_substring_regex(cells, NUMBER))
+    return text.mask(np.asarray(risky.fill_null(False)), "'" + text)
 
 
 def to_csv(rows: pd.DataFrame, *, header: bool = True) -> bytes:

@@ -1,7 +1,8 @@
 """What every format shares: a block of rows on its way to events, with a reason for each row that is set aside."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from collections.abc import Iterator
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike, NDArray
 
-from hailchi.arrays import Bools, Floats
+from hailchi.arrays import Bools, Floats, Ints
 from hailchi.events import identities, make_events
 from hailchi.geo import unwrap
 from hailchi.sources.tables.block import Block, as_mask
@@ -34,8 +35,8 @@ class Batch:
 
     def set_aside(self, rows: Bools, reason: str) -> None:
         """A row keeps the first reason that it is given."""
-        if rows.any():
-            self._fault[rows & (self._fault == 0)] = len(self._reasons)
+        if rows.any() and (rows := rows & self.kept).any():
+            self._fault[rows] = len(self._reasons)
             self._reasons.append(reason)
 
     def refuse_long_rows(self) -> None:
@@ -74,7 +75,7 @@ class Batch:
             rounded = as_mask(pc.match_substring_regex(cells, r"\d[eE]\+?1\d"))
             self.set_aside(rounded, "a spreadsheet has rounded the time away; use the file as it was downloaded")
         self.set_aside(~np.isnat(read.wall) & ~read.has_clock, "no time of day")
-        return read.wall - as_seconds(np.nan_to_num(read.offset_s))
+        return read.wall if np.isnan(read.offset_s).all() else read.wall - as_seconds(np.nan_to_num(read.offset_s))
 
     def sizes(self, column: Column, size_in: Floats | None = None) -> Floats:
         """A size that cannot be right becomes unknown. The row stays, as it still tells of hail."""
@@ -85,15 +86,17 @@ class Batch:
         self.table.note_lines("Sizes that are unreadable or impossible count as unknown", self.block.lines[odd])
         return np.where(usable, size_in.round(4), np.nan)
 
-    def radar_names(self, column: Column) -> pd.Series:
+    def radar_names(self, column: Column) -> pd.Categorical | str:
         if isinstance(column, str) and column not in self.table.keys:
-            return pd.Series("", index=range(len(self.block)), dtype="str")
+            return ""
         names = self.block.column(self._index(column)).dictionary_encode()
-        clean = each_distinct(names.dictionary, lambda name: name.upper() if name.isalnum() else "", object)
-        return pd.Series(pa.array(clean, pa.string()).take(names.indices), dtype="str")
+        clean = pd.Categorical(
+            each_distinct(names.dictionary, lambda name: name.upper() if name.isalnum() else "", object)
+        )
+        return clean[names.indices.to_numpy()]
 
     def events(
-        self, *, time_utc: NDArray[np.datetime64], lon: Floats, lat: Floats, weight: ArrayLike, **others: ArrayLike
+        self, *, time_utc: NDArray[np.datetime64], lon: Floats, lat: Floats, weight: ArrayLike, **others: Any
     ) -> pd.DataFrame:
         """The rows that pass the checks that all formats share."""
         self.table.raise_questions()
@@ -102,7 +105,9 @@ class Batch:
             self.set_aside(rows, fault)
         weights = np.asarray(weight, float)
         self.set_aside(~((weights >= 0) & (weights <= 1)) & self.kept, "the probability is unreadable or out of range")
-        events = make_events(time_utc=time_utc, lon=unwrap(lon), lat=lat, weight=weights, **others)[self.kept]
+        kept = self.kept
+        columns = {"time_utc": time_utc, "lon": unwrap(lon), "lat": lat, "weight": weights} | others
+        events = make_events(**{name: own[kept] if np.ndim(own) else own for name, own in columns.items()})
         if all_mirror_the_us(events["lon"].to_numpy(), events["lat"].to_numpy()):
             self.table.note(
                 "All its events lie in Asia. If they are in the United States, give the longitudes a minus sign."
@@ -116,6 +121,12 @@ class Batch:
             detail = pd.Series(pd.factorize(each_distinct(own, str, object))[0], events.index)
             events["repeat"] = (detail.groupby(identities(events)).rank("dense") - 1).astype(np.int16)
         return events
+
+    def faults(self) -> Iterator[tuple[str, Ints]]:
+        """Each reason that some rows were set aside for, and their lines."""
+        for number, reason in enumerate(self._reasons):
+            if number and len(lines := self.block.lines[self._fault == number]):
+                yield reason, lines
 
     def rows_set_aside(self) -> pd.DataFrame:
         block = self.block.where(~self.kept)
@@ -146,6 +157,11 @@ class Format(ABC):
 
     @abstractmethod
     def read(self, batch: Batch) -> pd.DataFrame: ...
+
+    def batches(self) -> Iterator[tuple[pd.DataFrame, Batch]]:
+        for block in self.table.blocks():
+            batch = Batch(self.table, self.data_rows(block))
+            yield self.read(batch), batch
 
     def finish(self, rows: int) -> None:  # noqa: B027
         """A last check, once all rows are counted."""

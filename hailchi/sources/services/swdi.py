@@ -5,6 +5,7 @@ import re
 
 import pandas as pd
 
+from hailchi.events import combine
 from hailchi.geo import Box
 from hailchi.sources.coverage import DAY
 from hailchi.sources.reading import Reading
@@ -31,7 +32,7 @@ class Swdi:
             parts = [(box, first, middle), (box, middle + DAY, last)]
         else:
             parts = [(half, first, last) for half in _halved(box)]
-        return pd.concat([self.signatures(*part) for part in parts])
+        return combine([self.signatures(*part) for part in parts])
 
     def has_day(self, day: dt.date) -> bool:
         """Whether it holds even one signature, anywhere. An empty reply for a box looks the same if the day is missing."""

@@ -55,7 +55,10 @@ class Block:
         return [column[index].as_py() for column in self.columns[: self.widths[index]]]
 
     def rows_starting_with(self, *cells: str) -> Ints:
-        return np.flatnonzero(as_mask(pc.is_in(pc.utf8_trim_whitespace(self.column(0)), pa.array(cells))))
+        first = self.column(0)
+        if not any(cell.isdigit() for cell in cells) and pc.all(pc.ascii_is_decimal(first)).as_py():
+            return np.zeros(0, np.int64)
+        return np.flatnonzero(as_mask(pc.is_in(pc.utf8_trim_whitespace(first), pa.array(cells))))
 
     def where(self, keep: Bools) -> "Block":
         if keep.all():

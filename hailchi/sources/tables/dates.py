@@ -99,12 +99,14 @@ def _machine_written(cells: pa.Array) -> Stamps | None:
         return None
     if digits.min() < 19 * 10**12 or digits.max() >= 21 * 10**12:
         return None
-    day, clock = np.divmod(digits, 10**6)
+    day = digits // 10**6
+    clock = (digits - day * 10**6).astype(np.uint32)
     days = each_distinct(pa.array(day), lambda cell: _stamp(cell, "mdy").wall_s)
-    hour, minute, second = clock // 10**4, clock // 100 % 100, clock % 100
-    if np.isnan(days).any() or hour.max() > 23 or max(minute.max(), second.max()) > 59:
+    hours, minutes = clock // 10**4, clock // 100
+    minute, second = minutes - hours * 100, clock - minutes * 100
+    if np.isnan(days).any() or hours.max() > 23 or max(minute.max(), second.max()) > 59:
         return None
-    wall = (days.astype(np.int64) + hour * 3600 + minute * 60 + second).view("M8[s]")
+    wall = (days.astype(np.int64) + (hours * 3600 + minute * 60 + second)).view("M8[s]")
     return Stamps(wall, np.full(count, np.nan), np.ones(count, bool))
 
 

@@ -37,8 +37,8 @@ def text_blocks(text: Text, header_score: Callable[[Sequence[str]], int]) -> Ite
         yield block
 
 
-def _lines(piece: str) -> list[str]:
-    return io.StringIO(piece, newline="").readlines()
+def _lines(piece: bytes) -> list[str]:
+    return io.StringIO(piece.decode(errors="ignore"), newline="").readlines()
 
 
 def _delimiter(lines: list[str], header_score: Callable[[Sequence[str]], int]) -> str:
@@ -89,27 +89,27 @@ def _records(
         index += used
 
 
-def _regular_block(piece: str, first_line: int, delimiter: str) -> Block | None:
+def _regular_block(piece: bytes, first_line: int, delimiter: str) -> Block | None:
     """The fast way, for when every line is one row and all rows are equally wide."""
-    if '"' in piece and f'{delimiter} "' in piece:
+    quoted = b'"' in piece
+    if quoted and f'{delimiter} "'.encode() in piece:
         return None
-    content = piece.encode()
     width = len(next(_records(_lines(piece[:HEAD_CHARS])[:1], 1, delimiter))[1])
     if not 1 < width <= MAX_COLUMNS:
         return None
     names = [str(index) for index in range(width)]
     try:
         table = pyarrow.csv.read_csv(
-            pa.py_buffer(content),
-            pyarrow.csv.ReadOptions(column_names=names, block_size=len(content) + 1),
-            pyarrow.csv.ParseOptions(delimiter=delimiter),
+            pa.py_buffer(piece),
+            pyarrow.csv.ReadOptions(column_names=names, block_size=MAX_LINE_CHARS // 4, use_threads=False),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, quote_char=quoted and '"', ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
         )
     except pa.ArrowInvalid:
         return None
-    codes = np.frombuffer(content, np.uint8)
-    ends_in_quotes = piece[-HEAD_CHARS:].rstrip().rpartition("\n")[2].count('"') % 2
-    if ends_in_quotes or len(table) != np.count_nonzero(codes == ord("\n")) + (not piece.endswith("\n")):
-        return None
+    if quoted:
+        ends_in_quotes = piece[-HEAD_CHARS:].rstrip().rpartition(b"\n")[2].count(b'"') % 2
+        if ends_in_quotes or len(table) != piece.count(b"\n") + (not piece.endswith(b"\n")):
+            return None
     columns = [column.combine_chunks() for column in table.columns]
     return Block(columns, np.arange(first_line, first_line + len(table)), np.full(len(table), width))

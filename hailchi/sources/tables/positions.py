@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import ndimage
 
 from hailchi.arrays import Bools, Floats
 from hailchi.geo import Box
@@ -23,12 +22,12 @@ def position_faults(lon: Floats, lat: Floats) -> Iterator[tuple[Bools, str]]:
     yield nowhere, "latitude and longitude are both 0, which stands for no position"
 
     valid &= ~nowhere
-    if not valid.any() or UNITED_STATES.holds(lon[valid], lat[valid]).all():
+    if not valid.any() or (UNITED_STATES.holds(lon, lat) | ~valid).all():
         return
     lon, lat = np.where(valid, lon, 0), np.where(valid, lat, 0)
     counts = np.zeros((360 // CELL_DEG, 180 // CELL_DEG + 1))
     np.add.at(counts, _cell(lon[valid], lat[valid]), 1)
-    nearby = ndimage.convolve(counts, np.ones((3, 3)), mode="wrap")
+    nearby = np.sum([np.roll(counts, (east, north), (0, 1)) for east in (-1, 0, 1) for north in (-1, 0, 1)], axis=0)
     mends = [
         (-lon, lat, "the longitude seems to have lost its minus sign"),
         (lon, -lat, "the latitude seems to have the wrong sign"),
@@ -45,7 +44,7 @@ def position_faults(lon: Floats, lat: Floats) -> Iterator[tuple[Bools, str]]:
 
 def all_mirror_the_us(lon: Floats, lat: Floats) -> bool:
     """Western longitudes written with no sign land in Asia, which has hail of its own."""
-    return len(lon) > 0 and bool(UNITED_STATES.holds(-lon, lat).all())
+    return len(lon) > 0 and lon[0] > 0 and bool(UNITED_STATES.holds(-lon, lat).all())
 
 
 def _cell(lon: Floats, lat: Floats) -> tuple[np.ndarray, np.ndarray]:

@@ -10,7 +10,8 @@ import numpy as np
 
 from hailchi.arrays import Bools, Ints
 from hailchi.errors import InputError, OpenQuestions, Question
-from hailchi.sources.tables.block import Block
+from hailchi.sources.tables.ahead import one_ahead
+from hailchi.sources.tables.block import MAX_COLUMNS, Block
 from hailchi.sources.tables.containers import Member
 from hailchi.sources.tables.delimited import text_blocks
 from hailchi.sources.tables.options import ReadOptions
@@ -112,7 +113,7 @@ class Table:
 
     def blocks(self) -> Iterator[Block]:
         """Without empty rows and repeats of the header, which files that were pasted together have."""
-        for block in chain([self.first], self._blocks):
+        for block in chain([self.first], one_ahead(self._blocks)):
             keep = np.ones(len(block), bool)
             for index in block.rows_starting_with("", self.header[0], "#" + self.header[0]):
                 keys = [name_key(cell) for cell in block.row(index)]
@@ -121,14 +122,14 @@ class Table:
 
     def too_long(self, block: Block) -> Bools:
         """Rows with more fields than the header, whose values may be under the wrong names."""
-        long = (block.widths > self._usual_fields) & self._may_shift
+        long = block.widths > (self._usual_fields if self._may_shift else MAX_COLUMNS)
         for index in range(len(self.header), len(block.columns)):
             long |= block.filled(index)
         return long
 
     def lacks(self, block: Block, column: int) -> Bools:
         """Rows that end before a column. An earlier field may be the missing one."""
-        return (block.widths <= column) & self._may_shift
+        return block.widths <= (column if self._may_shift else -1)
 
     def note(self, text: str) -> None:
         if text not in self.notes:

@@ -1,9 +1,10 @@
-"""Bytes into text, in pieces that end at a line end."""
+"""A file in any encoding as UTF-8, in pieces that end at a line end."""
 
 import codecs
 import io
 import re
 from collections.abc import Callable
+from typing import IO, Any
 
 from hailchi.errors import InputError
 from hailchi.sources.tables.containers import Member
@@ -35,13 +36,15 @@ class Text:
             raise InputError(
                 f"{self.name} is a web page or XML, not a table. A download may have failed: get it again, as CSV."
             )
-        errors = "surrogateescape" if self._encoding.startswith("utf-8") else "strict"
-        self._stream = io.TextIOWrapper(member.stream, self._encoding, errors, newline="")
+        self._stream: IO[Any] = member.stream
+        if not (self._encoding.startswith("utf-8") and b"\n" in start):
+            errors = "surrogateescape" if self._encoding.startswith("utf-8") else "strict"
+            self._stream = io.TextIOWrapper(member.stream, self._encoding, errors, newline="")
 
     def whole(self) -> str:
         return self._member.whole().getvalue().decode(self._encoding, "replace")
 
-    def read(self, characters: int) -> str:
+    def read(self, characters: int) -> bytes:
         """That many characters and the rest of their last line; nothing at the end of the file."""
         try:
             piece = self._stream.read(characters)
@@ -51,17 +54,21 @@ class Text:
         if len(rest) == MAX_LINE_CHARS:
             raise InputError(f"{self.name} has a line of over {MAX_LINE_CHARS:,} characters. Export it again as CSV.")
         piece += rest
-        if not piece.isascii() and NOT_UTF8.search(piece):
+        if isinstance(piece, bytes):
+            if piece.isascii() and b"\x00" not in piece:
+                return piece
+            piece = piece.decode("utf-8", "surrogateescape")
+        if NOT_UTF8.search(piece):
             self._note(
                 "Some text is not UTF-8 and was read as Western (Windows-1252). "
                 "If names look wrong, set the encoding (--encoding)."
             )
             piece = piece.translate(AS_WINDOWS_1252)
-        return piece.replace("\x00", "").replace("\ufeff", "")
+        return piece.replace("\x00", "").replace("\ufeff", "").encode()
 
     def release(self) -> None:
         """Leave the member's stream open for its owner to close."""
-        if not self._stream.closed:
+        if isinstance(self._stream, io.TextIOWrapper) and not self._stream.closed:
             self._stream.detach()
 
 
