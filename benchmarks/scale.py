@@ -7,6 +7,7 @@ python -m benchmarks.scale [linkage] [storms] [triage] [archive]
 import sys
 import tempfile
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -60,10 +61,10 @@ def linkage(folder: Path) -> None:
     # DBSCAN is slower at a wider cut, so the target is held against the narrow one.
     for cut_km in (SWATH_CUT_KM, CUT_BOUNDS_KM["radar"][0]):
         peer = DBSCAN(cut_km, min_samples=1, n_jobs=-1)
-        report(f"DBSCAN at {cut_km:g} km, 1,000,000 events", theirs := seconds(lambda peer=peer: peer.fit(large), 1))
+        report(f"DBSCAN at {cut_km:g} km, 1,000,000 events", theirs := seconds(partial(peer.fit, large), 1))
         report("  ours against it", ours / theirs, "x", at_most=0.5)
         differing = np.count_nonzero(pd.factorize(peer.labels_)[0] != pd.factorize(tree.cut(cut_km))[0])
-        report("  events grouped otherwise than by it", differing, "", at_most=0)
+        report("  events grouped otherwise than by it", int(differing), "", at_most=0)
     report("quitefastmst, 1,000,000 events", theirs := seconds(lambda: quitefastmst.mst_euclid(large)))
     report("  ours against it", ours / theirs, "x")
     gap = np.abs(quitefastmst.mst_euclid(large)[0] - tree.heights_km).max()
@@ -73,7 +74,7 @@ def linkage(folder: Path) -> None:
     for name, spread in (("one spot and instant", (0, 0, 0)), ("one spot", (0, 0, 100)), ("one instant", (1, 1, 0))):
         lon, lat, hours = np.sort(rng.random((3, SMALL))) * np.array(spread)[:, None]
         crowd = space_time_points(lon - 97, rng.permutation(lat) + 33, hours)
-        report(f"tree, 100,000 events at {name}", seconds(lambda crowd=crowd: single_linkage(crowd)))
+        report(f"tree, 100,000 events at {name}", seconds(partial(single_linkage, crowd)))
 
 
 def storms(folder: Path) -> None:
@@ -141,7 +142,7 @@ def archive(folder: Path) -> None:
     report("  against pandas.read_csv", runs[1].seconds / theirs, "x", at_most=2)
     report("  peak memory", max(run.peak_gb for run in runs), "GB", at_most=1.5)
     home = {"HAILCHI_HOME": str(folder / "home0")}
-    again = hailchi("import", path, **home)
+    again = hailchi("import", path, repeats=1, **home)
     report("hailchi import, the same file again", again.seconds)
     report("  peak memory", again.peak_gb, "GB", at_most=1.5)
     report("hailchi history, one place over that archive", hailchi("history", "-97.5,35.5", repeats=5, **home).seconds)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import pandas as pd
 
@@ -17,7 +17,7 @@ from hailchi.errors import InputError
 from hailchi.events import combine
 from hailchi.paths import APP
 from hailchi.sources.coverage import describe, overridden
-from hailchi.sources.reading import read_files
+from hailchi.sources.reading import Progress, no_progress, read_files
 from hailchi.sources.tables.containers import File
 from hailchi.sources.tables.options import ReadOptions
 from hailchi.triage.rules import Settings
@@ -145,7 +145,7 @@ def tell(*notes: str) -> None:
 
 
 def _options(arguments: Namespace) -> ReadOptions:
-    given = {field.name: getattr(arguments, field.name, None) for field in fields(ReadOptions)}
+    given: dict[str, Any] = {field.name: getattr(arguments, field.name, None) for field in fields(ReadOptions)}
     return ReadOptions(**given | {"columns": dict(arguments.column)})
 
 
@@ -172,12 +172,12 @@ def _evidence(arguments: Namespace, from_archive: Callable[[], Dataset]) -> Data
 
 
 @contextmanager
-def _progress(paths: Iterable[str]) -> Iterator[Callable[[float], object] | None]:
+def _progress(paths: Iterable[str]) -> Iterator[Progress]:
     # A packed file holds about six times its size.
     files = [path for path in map(Path, paths) if path.is_file()]
     sizes = (path.stat().st_size * (6 if path.suffix in (".gz", ".zip") else 1) for path in files)
     if sum(sizes) < PROGRESS_FROM_BYTES:
-        yield None
+        yield no_progress
         return
     from tqdm import tqdm
 

@@ -67,7 +67,7 @@ def _system(rng: np.random.Generator, region: Box, usual_tracks: int) -> Floats:
 
 
 def travelling_storm_events(storm: TravellingStorm, events: int, seed: int, lon: float, lat: float) -> pd.DataFrame:
-    """Draws from the model itself, peaking over the given place. Their density carries the intensity, so weights are 1."""
+    """Draws from the model, peaking over the given place. Their density is the intensity, so weights are 1."""
     points = storm.sample(events, np.random.default_rng(seed))
     lons, lats = from_local_km(points[:, :2], lon, lat).T
     times = FIRST_DAY + np.rint((22 + points[:, 2]) * 3600).astype("timedelta64[s]")

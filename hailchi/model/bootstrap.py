@@ -54,7 +54,7 @@ def bootstrap_bands(
     for draw in range(draws):
         counts = rng.multinomial(len(blocks), np.full(len(blocks), 1 / len(blocks)))
         drawn_mean, drawn_covariance, drawn_cdf = fitted(weights * counts[block_of])
-        # The fit stands to each draw as the truth stands to the fit: see how far its contour strays in the draw's terms.
+        # The fit stands to each draw as the truth stands to the fit: see how far the fit's contour strays from it.
         strayed = quadratic_norm(contour - drawn_mean, np.linalg.inv(drawn_covariance)) / radius
         reach[draw] = strayed.min(), strayed.max()
         cdf_error[draw] = np.abs(drawn_cdf - cdf).max()

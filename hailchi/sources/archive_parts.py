@@ -22,11 +22,11 @@ def write_part(path: Path, events: pd.DataFrame) -> None:
     band = ((events["lat"].to_numpy() + 90) / BAND_DEG).astype(np.uint16)
     order = np.argsort(band * 720 + ((events["lon"].to_numpy() + 180) * 2).astype(np.uint16), kind="stable")
     columns = {"time_utc": pa.array(utc_times(events)[order].astype("M8[ms]"), pa.timestamp("ms", "UTC"))}
-    columns |= {name: events[name].to_numpy()[order] for name in ("lon", "lat", "weight", "size_in", "repeat")}
+    columns |= {name: events[name].to_numpy()[order] for name in ("lon", "lat", "weight", "size_in")}
     for name in WORDS:
         codes, words = events[name].cat.codes.to_numpy(np.int32), events[name].cat.categories.tolist()
         columns[name] = pa.DictionaryArray.from_arrays(codes[order], pa.array(words, pa.string()), safe=False)
-    table = pa.table(columns)
+    table = pa.table(columns | {"repeat": events["repeat"].to_numpy()[order]})
     schema = pa.schema([field.with_nullable(False) for field in table.schema])
     with pa.OSFile(str(path), "wb") as file:
         options = {"use_dictionary": WORDS, "write_statistics": ["lon", "lat"], "write_page_checksum": True}

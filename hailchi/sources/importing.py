@@ -8,7 +8,7 @@ import pandas as pd
 from hailchi.geo import Box
 from hailchi.sources.archive import Archive
 from hailchi.sources.coverage import overridden
-from hailchi.sources.reading import Account, Progress, stream_events
+from hailchi.sources.reading import Account, Progress, no_progress, stream_events
 from hailchi.sources.tables.containers import File
 from hailchi.sources.tables.options import ReadOptions
 
@@ -21,7 +21,7 @@ def import_file(
     covers_box: Box | None = None,
     covers_dates: tuple[dt.date, dt.date] | None = None,
     on_set_aside: Callable[[pd.DataFrame], object] | None = None,
-    progress: Progress | None = None,
+    progress: Progress = no_progress,
 ) -> Account:
     """The whole file or nothing. Events that the archive already holds count as merged."""
     account = Account()

@@ -10,13 +10,17 @@ from hailchi.errors import InputError
 from hailchi.events import combine
 from hailchi.sources.coverage import Coverage, Inference
 from hailchi.sources.formats import VOCABULARY, format_of
-from hailchi.sources.formats.batch import Batch
+from hailchi.sources.formats.batch import SOUND_REASONS, Batch
 from hailchi.sources.tables.ahead import one_ahead
 from hailchi.sources.tables.containers import File, opened
 from hailchi.sources.tables.options import ReadOptions
 from hailchi.sources.tables.table import Table, name_lines
 
 Progress = Callable[[float], object]
+
+
+def no_progress(share: float) -> None:
+    pass
 
 
 @dataclass
@@ -53,6 +57,9 @@ class Account:
         self._faults += other._faults
         self._first_lines |= other._first_lines
 
+    def reasons(self, name: str) -> set[str]:
+        return {reason for file, reason in self._faults if file == name}
+
     def faults(self, name: str | None = None) -> list[str]:
         return [
             f"{file}: set aside {name_lines(self._first_lines[file, reason], count)}: {reason}."
@@ -86,9 +93,9 @@ class Reading:
 
 
 def stream_events(
-    file: File, options: ReadOptions, account: Account, progress: Progress | None = None
+    file: File, options: ReadOptions, account: Account, progress: Progress = no_progress
 ) -> Iterator[tuple[pd.DataFrame, Batch]]:
-    """Blocks of events, each with the batch it came from. Duplicates are still in, and `account.kept` is the caller's to set."""
+    """Blocks of events, each with its batch. Duplicates are still in, so the caller sets `account.kept`."""
     with opened(file) as (members, share_read):
         for member in members:
             table = Table(member, options, VOCABULARY)
@@ -99,10 +106,9 @@ def stream_events(
                 account.count_set_aside(batch)
                 inference.add(events)
                 yield events, batch
-                if progress:
-                    progress(share_read())
+                progress(share_read())
             reader.finish(rows)
-            if rows and not usable and not _rightly_empty(account.faults(table.name)):
+            if not usable and account.reasons(table.name) - SOUND_REASONS:
                 raise InputError(
                     "\n".join([f"{table.name} has no usable row. Mend these:", *account.faults(table.name)])
                 )
@@ -115,17 +121,15 @@ def stream_events(
             account.header, account.guess = table.header, reader.guess
 
 
-def _rightly_empty(faults: list[str]) -> bool:
-    """A sound file of a quiet day may have only wind reports, or only cells without hail."""
-    return any("hail" in fault.rpartition(": ")[2] for fault in faults)
-
-
 def read_files(
-    files: Sequence[File], options: ReadOptions, progress: Progress | None = None, *, max_events: int | None = None
+    files: Sequence[File], options: ReadOptions, progress: Progress = no_progress, *, max_events: int | None = None
 ) -> Reading:
     account, events, set_aside = Account(), [], []
     for number, file in enumerate(files):
-        report = progress and (lambda share, done=number: progress((done + share) / len(files)))
+
+        def report(share: float, done: int = number) -> None:
+            progress((done + share) / len(files))
+
         for kept, batch in stream_events(file, options, account, report):
             events.append(kept)
             set_aside.append(batch.rows_set_aside())

@@ -58,9 +58,9 @@ ROLES: Roles = {
 }
 DATES = ("date", "policy_start", "policy_end")
 TEMPLATE = (
-    "claim_id,date_of_loss,latitude,longitude,address,city,state,zip,amount,insured_value,asset_type,"
-    "policy_start,policy_end,agent,adjuster,contractor,insured\n"
-    "EXAMPLE-1,2023-05-19,33.105,-96.745,,Plano,TX,75025,18250,420000,shingle roof,2023-01-01,2023-12-31,A-1,J-1,C-1,P-1\n"
+    "claim_id,date_of_loss,latitude,longitude,address,city,state,zip,amount,insured_value,asset_type,policy_start,policy_end,agent,adjuster,contractor,insured\n"
+    "EXAMPLE-1,2023-05-19,33.105,-96.745,,Plano,TX,75025,18250,420000,shingle "
+    "roof,2023-01-01,2023-12-31,A-1,J-1,C-1,P-1\n"
 )
 
 

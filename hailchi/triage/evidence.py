@@ -106,7 +106,7 @@ class _Scene:
         nearest = {kind: _nearest(trees[kind], here[places], search.reach_km[places], always) for kind in trees}
         keep = always | (np.minimum(nearest["radar"][0], nearest["report"][0]) <= search.reach_km[places])
         places = places[keep]
-        found = {"place": places, "day": np.full(len(places), day)}
+        found: dict[str, np.ndarray] = {"place": places, "day": np.full(len(places), day)}
         for kind, own in own_rows.items():
             km, row = nearest[kind][0][keep], np.append(own, -1)[nearest[kind][1][keep]]
             size_in, density = self._around(trees[kind], own, here[places], km)

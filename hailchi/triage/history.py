@@ -105,9 +105,15 @@ def finding(past: History, loss_day: dt.date | None, settings: Settings, units: 
     if not radar_days:
         scope = "radar data cover no whole day here, so there may have been hail on any other day"
     if len(here):
-        sentence = f"Hail is indicated at this place on {count(len(here), 'day')}, last on {day_name(here['date'].iloc[-1])}; {scope}"
+        sentence = (
+            f"Hail is indicated at this place on {count(len(here), 'day')}, last on "
+            f"{day_name(here['date'].iloc[-1])}; {scope}"
+        )
     elif len(past.days):
-        sentence = f"Hail came within {reach} on {count(len(past.days), 'day')}, but is not indicated at the place itself; {scope}"
+        sentence = (
+            f"Hail came within {reach} on {count(len(past.days), 'day')}, but is not indicated at the place itself; "
+            f"{scope}"
+        )
     elif radar_days:
         sentence = f"The data show no hail within {reach}; {scope}"
     else:

@@ -37,7 +37,7 @@ def locate(table: Table, cells: Mapping[str, pa.Array], *, send_addresses: bool)
     may_geocode[unplaced] = [is_street(address.street) for address in addresses.values()]
     geocoded: dict[Address, Place] = {}
     if send_addresses and may_geocode.any():
-        geocoded, failure = geocode([addresses[row] for row in np.flatnonzero(may_geocode)])
+        geocoded, failure = geocode([addresses[row] for row in addresses if may_geocode[row]])
         if failure:
             table.note(f"{failure}. Addresses that it did not place fall back on their ZIP code or town.")
 

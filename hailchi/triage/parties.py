@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import stats
 
 from hailchi.arrays import Bools, Floats, Ints
@@ -55,8 +56,8 @@ def compare_parties(found: pd.DataFrame) -> pd.DataFrame:
     return table.drop(columns="rows")
 
 
-def _fisher(without: Ints, claims: Ints, all_without: Ints, all_claims: int) -> Floats:
-    return stats.hypergeom.sf(without - 1, all_claims, all_without, claims).clip(0, 1)
+def _fisher(without: ArrayLike, claims: ArrayLike, all_without: ArrayLike, all_claims: int) -> Floats:
+    return stats.hypergeom.sf(np.subtract(without, 1), all_claims, all_without, claims).clip(0, 1)
 
 
 def _explanations(flagged: pd.DataFrame, outcome: Bools) -> list[str]:

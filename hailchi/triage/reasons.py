@@ -123,7 +123,10 @@ def _finding(row: Any, triage: Triage, units: Units) -> str:
         threshold = units.size(row.damage_from_in)
         return f"Hail is indicated here on {when}, but smaller than the {threshold} that usually damages {row.asset}"
     if row.too_coarse:
-        return f"Hail is indicated in this area on {when}, but the location is too coarse to tell if it reached the property"
+        return (
+            f"Hail is indicated in this area on {when}, but the location is too coarse to tell if it reached the "
+            "property"
+        )
     return f"Hail passed nearby on {when}, and may have reached this place"
 
 

@@ -58,8 +58,8 @@ def ring_test(triage: Triage, chosen: Chosen) -> RingTest | None:
         curve = depth, empirical_cdf(depth, damage, one_group)
         filled = "" if valued.all() else f" Where it is missing ({(~valued).sum():,}), the median stands in."
         assumptions.append(
-            f"Exposure is the insured value of these rows.{filled} If they are only those who claimed, even sound claims "
-            "lean outward of the expected; add the other policies, with an amount of 0, for a fairer test."
+            f"Exposure is the insured value of these rows.{filled} If they are only those who claimed, even sound "
+            "claims lean outward of the expected; add the other policies, with an amount of 0, for a fairer test."
         )
     else:
         rings["expected_share"] = np.diff(RING_SHARES)

@@ -37,23 +37,25 @@ def _parties(judged: Triage) -> None:
     table = session.remembered("parties", judged, lambda: parties.compare_parties(judged.found))
     if table.empty:
         st.info(
-            f"Too few claims to compare: a party needs {parties.MIN_CLAIMS} that the data cover, and so do all the others."
+            f"Too few claims to compare: a party needs {parties.MIN_CLAIMS} that the data cover, and so do all the "
+            "others."
         )
         return
     leading = table[table["stands_out"] & (table["explained_by"] == "")].drop_duplicates("who")
     for row in leading.head(5).itertuples():
         st.warning(
             plain(
-                f"{'SIMULATED: ' if judged.simulated else ''}{row.who} stands out: {row.without_support} of {row.claims} "
-                f"claims are {row.measure} ({row.share:.0%}), against {row.others_share:.0%} for everyone else."
+                f"{'SIMULATED: ' if judged.simulated else ''}{row.who} stands out: {row.without_support} of "
+                f"{row.claims} claims are {row.measure} ({row.share:.0%}), against {row.others_share:.0%} for "
+                "everyone else."
             )
         )
     if leading.empty:
         st.success("No party, pair or triplet stands out.")
     st.caption(
-        "Standing out is a reason to read the files, and nothing more: a territory, a gap in radar or a habit in recording "
-        f"dates can cause it. Only groups with {parties.MIN_CLAIMS} or more claims are tested, claims with no data count for "
-        f"no one, and on average at most {parties.FALSE_DISCOVERY_RATE:.0%} of the flags are chance."
+        "Standing out is a reason to read the files, and nothing more: a territory, a gap in radar or a habit in "
+        f"recording dates can cause it. Only groups with {parties.MIN_CLAIMS} or more claims are tested, claims with "
+        f"no data count for no one, and on average at most {parties.FALSE_DISCOVERY_RATE:.0%} of the flags are chance."
     )
     measure = st.radio("Count the claims that are", list(parties.MEASURES), horizontal=True)
     own = table[table["measure"] == measure]
@@ -89,8 +91,8 @@ def _rings(judged: Triage) -> None:
         return
     outer = test.rings.iloc[-1]
     st.markdown(
-        f"Of the money in {count(len(test.claims), 'claim')} around it, **{outer['claimed_share']:.1%}** lies beyond the 95% "
-        f"ellipse, where the model expects **{outer['expected_share']:.1%}**."
+        f"Of the money in {count(len(test.claims), 'claim')} around it, **{outer['claimed_share']:.1%}** lies beyond "
+        f"the 95% ellipse, where the model expects **{outer['expected_share']:.1%}**."
     )
     st.caption(" ".join([*test.assumptions, "Towns, roof ages and deductibles also shape where money is claimed."]))
     figures = {

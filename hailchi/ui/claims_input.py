@@ -12,9 +12,9 @@ from hailchi.ui.widgets import download, plain
 from hailchi.words import count
 
 INTRODUCTION = (
-    "Upload a CSV or Excel file with **a place and a date of loss** for each claim. A place is coordinates, a ZIP code, a "
-    "town or a street address. Amounts, insured values, asset types, policy dates and parties are optional. Claims stay "
-    "in this browser session's memory: they are not saved or sent anywhere."
+    "Upload a CSV or Excel file with **a place and a date of loss** for each claim. A place is coordinates, a ZIP "
+    "code, a town or a street address. Amounts, insured values, asset types, policy dates and parties are optional. "
+    "Claims stay in this browser session's memory: they are not saved or sent anywhere."
 )
 
 

@@ -156,7 +156,8 @@ def _evidence(judged: Triage, added: pd.DataFrame, row: int) -> None:
     claim, units = judged.found.loc[row], session.units()
     with st.container(border=True, key="picked-claim"):
         st.markdown(
-            f"**Claim {plain(' '.join(claim['label'].split()))}: {VERDICT_LOOKS[claim['verdict']].name.lower()}.** {plain(added['reason'][row])}"
+            f"**Claim {plain(' '.join(claim['label'].split()))}: {VERDICT_LOOKS[claim['verdict']].name.lower()}.** "
+            f"{plain(added['reason'][row])}"
         )
         st.dataframe(judged.claims.own.loc[[row]], hide_index=True)
         if claim["verdict"] == "invalid":

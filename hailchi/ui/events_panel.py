@@ -37,7 +37,10 @@ def _load_sample() -> None:
 
 
 def _uploads() -> None:
-    kinds = "NOAA, IEM and SPC files as they come, or any table with time, longitude and latitude: CSV, xlsx, Parquet, GIS, zip, gz."
+    kinds = (
+        "NOAA, IEM and SPC files as they come, or any table with time, longitude and latitude: CSV, xlsx, Parquet, "
+        "GIS, zip, gz."
+    )
     st.file_uploader(
         "Files of hail events", accept_multiple_files=True, key="event-files", help=kinds, on_change=_take_files
     )

@@ -67,7 +67,8 @@ def _with_coverage(dataset: Dataset, key: str) -> Dataset:
     listing, box, days = st.container(), None, None
     if any(record.is_local for record in dataset.coverage):
         st.caption(
-            "A file does not say what it covers. If you know that it holds all the hail of a larger area or of more days, say so here."
+            "A file does not say what it covers. If you know that it holds all the hail of a larger area or of more "
+            "days, say so here."
         )
         text = st.text_input(
             "West, south, east, north", key=f"{key}-box", placeholder="-98.8,31.8,-95.7,33.6", persist_state="session"

@@ -16,7 +16,10 @@ from hailchi.ui import session
 from hailchi.ui.widgets import day_input, plain, plain_errors, progress_bar
 from hailchi.words import day_span
 
-OFFLINE = "The weather services cannot be reached; this computer may be offline. Use **Upload** for files that you have, or a **Sample**."
+OFFLINE = (
+    "The weather services cannot be reached; this computer may be offline. Use **Upload** for files that you have, "
+    "or a **Sample**."
+)
 LOWER_48 = "-125,24,-66,50"
 
 

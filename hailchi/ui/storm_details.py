@@ -1,5 +1,7 @@
 """The parts of the Storms screen that are drawn on demand."""
 
+from functools import partial
+
 import streamlit as st
 
 from hailchi.dataset import Dataset
@@ -43,7 +45,8 @@ def _merges(state: StormState) -> None:
             move_cut(kind, point["customdata"])
 
     st.caption(
-        "Each dot joins two groups of events. Storms are the groups below the cut. Click a dot to move the cut, or use Grouping in the sidebar."
+        "Each dot joins two groups of events. Storms are the groups below the cut. Click a dot to move the cut, or "
+        "use Grouping in the sidebar."
     )
     with st.container(key="merges"):
         plot(
@@ -77,6 +80,8 @@ def _downloads(state: StormState, prefix: str) -> None:
 
     catalogue, level, name = state.chosen.catalogue, state.chosen.level, state.chosen.level_name
 
+    layer = partial(ellipses.ellipse_layer, level, footprints=name == "swath")
+
     def events() -> bytes:
         ids = {
             own: [catalogue.level(own).ids[group] for group in catalogue.level(own).group_of]
@@ -87,12 +92,5 @@ def _downloads(state: StormState, prefix: str) -> None:
     with st.container(horizontal=True):
         download("Events (CSV)", f"{prefix}events.csv", events)
         download(f"All {name}s (CSV)", f"{prefix}{name}s.csv", lambda: to_spreadsheet_csv(level.table))
-        for label, ending, write in (
-            ("GeoJSON", "geojson", ellipses.to_geojson),
-            ("GeoPackage", "gpkg", ellipses.to_geopackage),
-        ):
-            download(
-                f"Ellipses ({label})",
-                f"{prefix}{name}_ellipses.{ending}",
-                lambda write=write: write(ellipses.ellipse_layer(level, footprints=name == "swath")),
-            )
+        download("Ellipses (GeoJSON)", f"{prefix}{name}_ellipses.geojson", lambda: ellipses.to_geojson(layer()))
+        download("Ellipses (GeoPackage)", f"{prefix}{name}_ellipses.gpkg", lambda: ellipses.to_geopackage(layer()))

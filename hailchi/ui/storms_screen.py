@@ -104,7 +104,8 @@ def _map(state: StormState, bands: Bands | None) -> None:
     show_map(layers, viewport, storm_map.legend_entries(state.backdrop), "storm-map", clicked)
     if state.backdrop.aggregated:
         st.caption(
-            "Too many events to draw: the chosen storm is in full, with the footprints nearest in time; the rest are counts."
+            "Too many events to draw: the chosen storm is in full, with the footprints nearest in time; the rest are "
+            "counts."
         )
 
 
@@ -115,7 +116,7 @@ def _table(state: StormState) -> None:
         "List",
         ["storm", "swath"],
         required=True,
-        format_func={"storm": "Storms", "swath": "Swaths (single tracks)"}.get,
+        format_func=lambda name: "Storms" if name == "storm" else "Swaths (single tracks)",
         key="level",
         label_visibility="collapsed",
         on_change=lambda: state.switch_level(st.session_state["level"]),
@@ -172,8 +173,8 @@ def _toolbar(state: StormState, bands: Bands | None) -> None:
     with st.container():
         if asked and bands:
             st.caption(
-                f"The shaded bands come from resampling {bands.blocks} blocks of ten minutes. They are meant to hold the true "
-                "95% ellipse and the true curve 19 times in 20."
+                f"The shaded bands come from resampling {bands.blocks} blocks of ten minutes. They are meant to hold "
+                "the true 95% ellipse and the true curve 19 times in 20."
             )
         elif asked:
             st.caption(f"No band: that takes a fit and {MIN_BLOCKS} blocks of ten minutes.")

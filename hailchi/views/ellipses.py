@@ -17,7 +17,7 @@ from hailchi.views.tables import records
 
 
 def ellipse_layer(level: Level, *, footprints: bool) -> geopandas.GeoDataFrame:
-    """A row for each fitted group and contour, and for each footprint. A group with neither has one row with no shape."""
+    """A row for each contour and footprint. A group with neither has one row with no shape."""
     shapes = [("contour", share, level.fitted, level.frame.covariance[:, :2, :2]) for share in CONTOUR_SHARES]
     if footprints:
         shapes.append(("footprint", FOOTPRINT_SHARE, level.has_footprint, level.footprint_covariance))

@@ -1,5 +1,8 @@
 """The pictures of the Model screen."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
@@ -55,7 +58,9 @@ def travelling_animation(storm: TravellingStorm, lon: float, lat: float, units: 
         ) * units.per_km
         fill = translucent(SELECTED, round(0.05 + 0.75 * strength[frame], 2))
         return [
-            line(*cell.T.round(2), "The cell", {"color": SELECTED}, fill="toself", fillcolor=fill),
+            line(
+                cell[:, 0].round(2), cell[:, 1].round(2), "The cell", {"color": SELECTED}, fill="toself", fillcolor=fill
+            ),
             go.Scatter(
                 x=[hours[frame] * 60],
                 y=[strength[frame]],
@@ -76,7 +81,11 @@ def travelling_animation(storm: TravellingStorm, lon: float, lat: float, units: 
     for share in CONTOUR_SHARES:
         ring = ellipse_outline(storm.covariance, radial.chi_quantile(share)) * units.per_km
         name = "Ellipses from the formula: 50, 75 and 95% of the damage"
-        plot.add_trace(line(*ring.T, name, {"color": CHI, "width": 1.5}, showlegend=share == CONTOUR_SHARES[0]), 1, 1)
+        plot.add_trace(
+            line(ring[:, 0], ring[:, 1], name, {"color": CHI, "width": 1.5}, showlegend=share == CONTOUR_SHARES[0]),
+            1,
+            1,
+        )
     plot.frames = [
         go.Frame(data=[go.Heatmap(z=shades[n]), *moving_parts(n)], traces=[0, 1, 2], name=str(n))
         for n in range(len(hours))
@@ -133,12 +142,16 @@ def travelling_animation(storm: TravellingStorm, lon: float, lat: float, units: 
 def _ground(lon: float, lat: float, reach_km: float, units: Units) -> list[go.Scatter]:
     box = Box(lon, lat, lon, lat).padded(2.2 * reach_km + 10)
     pen_up = np.full((1, 2), np.nan)
-    parts = [part for border in borders_in("counties", box) for part in (to_local_km(*border.T, lon, lat), pen_up)]
+    parts = [
+        part
+        for border in borders_in("counties", box)
+        for part in (to_local_km(border[:, 0], border[:, 1], lon, lat), pen_up)
+    ]
     borders = (np.vstack([pen_up, *parts]) * units.per_km).astype(np.float32)
     towns = town_labels(box, 9)
     x, y = (to_local_km(towns["lon"], towns["lat"], lon, lat) * units.per_km).T
     return [
-        line(*borders.T, "", {"color": translucent(MUTED, 0.35), "width": 1}, showlegend=False),
+        line(borders[:, 0], borders[:, 1], "", {"color": translucent(MUTED, 0.35), "width": 1}, showlegend=False),
         go.Scatter(
             x=x,
             y=y,
@@ -156,7 +169,7 @@ def why_chi_plots(lam: float, mu: float, sigma: float) -> list[go.Figure]:
     r = np.linspace(0.005, 4.5, 300)
     by_ring = radial.chi_pdf(r, lam), radial.lognormal_pdf(r, mu, sigma)
     beyond = 1 - radial.chi_cdf(r, lam), 1 - radial.lognormal_cdf(r, mu, sigma)
-    pictures = [
+    pictures: list[tuple[Sequence[Floats], str, dict[str, Any]]] = [
         (by_ring, "Damage in each ring", {}),
         ([radial.per_unit_area(pdf, r) for pdf in by_ring], "Damage per unit area", {}),
         (

@@ -112,8 +112,8 @@ def _settings(settings: Settings, units: Units) -> str:
     return (
         f"Hail counts as here within {units.distance(CLOSE_KM)} of an event or inside a footprint, nearby within "
         f"{units.distance(NEAR_KM)}, and in the area within {units.distance(REACH_KM)}. A footprint is the "
-        f"{FOOTPRINT_SHARE:.0%} ellipse of a cell's track, widened by {units.distance(CELL_RADIUS_KM)}. Days are local. "
-        f"The date of loss may be off by {count(settings.tolerance_days, 'day')}; other dates are sought from "
+        f"{FOOTPRINT_SHARE:.0%} ellipse of a cell's track, widened by {units.distance(CELL_RADIUS_KM)}. Days are "
+        f"local. The date of loss may be off by {count(settings.tolerance_days, 'day')}; other dates are sought from "
         f"{settings.days_before} days before it to {settings.days_after} days after."
     )
 

@@ -63,8 +63,8 @@ def fit_quality(chosen: Chosen) -> str:
     rival = "fits better" if pvalue < 0.05 else "fits no better, beyond chance"
     few = " With so few events, take it as a sketch." if chosen.shape["events"] < 15 else ""
     return (
-        f"The chi curve follows these events {how}: it is off by at most {worst * 100:.0f} points in 100. The log-normal "
-        f"{rival} (P = {pvalue:.3f}, a guide only, as several radars see one cell).{few}"
+        f"The chi curve follows these events {how}: it is off by at most {worst * 100:.0f} points in 100. The "
+        f"log-normal {rival} (P = {pvalue:.3f}, a guide only, as several radars see one cell).{few}"
     )
 
 
@@ -96,14 +96,14 @@ def limits(chosen: Chosen, units: Units) -> dict[str, str]:
         ]
         if len(inside):
             found["uneven ground"] = (
-                f"It crosses {inside.iloc[0]}. The model assumes even ground, such as farmland; in a city, damage follows "
-                "the buildings as much as the hail."
+                f"It crosses {inside.iloc[0]}. The model assumes even ground, such as farmland; in a city, damage "
+                "follows the buildings as much as the hail."
             )
     smallest, largest = chosen.events["size_in"].min(), shape["max_size_in"]
     if smallest < 1 and largest >= 2:
         found["kinds of hail"] = (
-            f"Its hail runs from {units.size(smallest)} to {units.size(largest)}. Many small stones harm crops, and large "
-            "ones roofs and cars; the model treats them alike."
+            f"Its hail runs from {units.size(smallest)} to {units.size(largest)}. Many small stones harm crops, and "
+            "large ones roofs and cars; the model treats them alike."
         )
     return found
 

@@ -22,6 +22,12 @@ from hailchi.sources.tables.table import Table
 # The largest hailstone measured in the United States was 8 inches across.
 MAX_SIZE_IN = 10.0
 
+# Reasons that are no fault of the file: a sound file of a quiet day may have only such rows.
+OTHER_WEATHER = "not a report of hail"
+CELL_WITHOUT_HAIL = "a cell with no hail"
+RADAR_UNSURE = "the radar could not tell whether there was hail (-999)"
+SOUND_REASONS = {OTHER_WEATHER, CELL_WITHOUT_HAIL, RADAR_UNSURE}
+
 Column = int | str
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from hailchi.events import REPORT_WEIGHT
-from hailchi.sources.formats.batch import Batch, Format
+from hailchi.sources.formats.batch import CELL_WITHOUT_HAIL, OTHER_WEATHER, Batch, Format
 from hailchi.sources.tables.block import Block
 
 NO_RESULTS = "ERROR: no results found for your query"
@@ -25,7 +25,7 @@ class Cells(Format):
     def read(self, batch: Batch) -> pd.DataFrame:
         batch.refuse_long_rows()
         severe, size_in = batch.numbers("posh"), batch.numbers("maxsize")
-        batch.set_aside((severe <= 0) & (batch.numbers("poh") <= 0) & (size_in <= 0), "a cell with no hail")
+        batch.set_aside((severe <= 0) & (batch.numbers("poh") <= 0) & (size_in <= 0), CELL_WITHOUT_HAIL)
         return batch.events(
             time_utc=batch.times("valid"),
             lon=batch.degrees("lon"),
@@ -47,7 +47,7 @@ class Reports(Format):
         keys = self.table.keys
         if "city" not in keys or max(map(keys.index, self.needs)) > keys.index("city"):
             batch.refuse_long_rows()
-        batch.set_aside(~batch.says("typetext", "hail", "marine hail"), "not a report of hail")
+        batch.set_aside(~batch.says("typetext", "hail", "marine hail"), OTHER_WEATHER)
         # VALID2 repeats the time in a form that a spreadsheet does not round.
         rounded = "valid2" in keys and "e+" in "".join(batch.cells("valid")[:1].to_pylist()).lower()
         return batch.events(

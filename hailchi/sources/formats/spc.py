@@ -10,7 +10,7 @@ import pandas as pd
 
 from hailchi.errors import InputError
 from hailchi.events import REPORT_WEIGHT
-from hailchi.sources.formats.batch import Batch, Format, as_seconds
+from hailchi.sources.formats.batch import OTHER_WEATHER, Batch, Format, as_seconds
 from hailchi.sources.tables.block import Block
 from hailchi.sources.tables.dates import clock_seconds, parse_day
 from hailchi.sources.tables.numbers import degrees, each_distinct, number, tidy
@@ -102,12 +102,12 @@ class Daily(Format):
         return block.where(keep)
 
     def read(self, batch: Batch) -> pd.DataFrame:
-        batch.set_aside(~self._is_hail, "not a report of hail")
+        batch.set_aside(~self._is_hail, OTHER_WEATHER)
         seconds = each_distinct(batch.cells("time"), clock_seconds)
         seconds += 86400 * (seconds < DAY_STARTS_S)
         size = batch.numbers(self._measure)
         lon, lat = batch.degrees("lon"), batch.degrees("lat")
-        for index in np.flatnonzero(self.table.too_long(batch.block)):
+        for index in np.flatnonzero(self.table.too_long(batch.block)).tolist():
             lon[index], lat[index] = self._position_after_state(batch.block.row(index))
         events = batch.events(
             time_utc=np.datetime64(self._day() if self._is_hail.any() else "NaT", "s") + as_seconds(seconds),

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from hailchi.errors import InputError
 from hailchi.events import REPORT_WEIGHT
 from hailchi.places.zones import OFFSET_H
-from hailchi.sources.formats.batch import Batch, Format, as_seconds
+from hailchi.sources.formats.batch import OTHER_WEATHER, Batch, Format, as_seconds
 from hailchi.sources.tables.dates import clock_seconds, stamps
 from hailchi.sources.tables.numbers import each_distinct
 
@@ -28,7 +28,7 @@ class _StormEvents(Format):
         batch.refuse_long_rows()
         is_hail = batch.says("eventtype", "hail", "marine hail")
         self._saw_hail |= bool(is_hail.any())
-        batch.set_aside(~is_hail, "not a report of hail")
+        batch.set_aside(~is_hail, OTHER_WEATHER)
         offset_h = each_distinct(batch.cells("cztimezone"), _offset_h)
         batch.set_aside(np.isnan(offset_h), "the time zone is unknown")
         seconds = each_distinct(batch.cells("begintime"), clock_seconds) - offset_h * 3600

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hailchi.errors import InputError
-from hailchi.sources.formats.batch import Batch, Format
+from hailchi.sources.formats.batch import CELL_WITHOUT_HAIL, RADAR_UNSURE, Batch, Format
 from hailchi.sources.tables.block import Block
 from hailchi.sources.tables.numbers import number
 from hailchi.sources.tables.table import Table, name_key
@@ -45,9 +45,9 @@ class Signatures(Format):
     def read(self, batch: Batch) -> pd.DataFrame:
         batch.refuse_long_rows()
         severe, size_in = batch.numbers("sevprob"), batch.numbers("maxsize")
-        batch.set_aside(severe == -999, "the radar could not tell whether there was hail (-999)")
+        batch.set_aside(severe == -999, RADAR_UNSURE)
         if "prob" in self.table.keys:
-            batch.set_aside((batch.numbers("prob") == 0) & (severe == 0) & (size_in == 0), "a cell with no hail")
+            batch.set_aside((batch.numbers("prob") == 0) & (severe == 0) & (size_in == 0), CELL_WITHOUT_HAIL)
         return batch.events(
             time_utc=batch.times("ztime" if "ztime" in self.table.keys else "xztime"),
             lon=batch.degrees("lon"),

@@ -37,7 +37,7 @@ def is_street(text: str) -> bool:
 def geocode(addresses: Collection[Address]) -> tuple[dict[Address, Place], str | None]:
     """The addresses that matched one place, and why the service stopped if it did. Only addresses are sent."""
     client = Client("The US Census geocoder", "HAILCHI_CENSUS_URL", "https://geocoding.geo.census.gov")
-    distinct, found = list(dict.fromkeys(addresses)), {}
+    distinct, found = list(dict.fromkeys(addresses)), dict[Address, Place]()
     for first in range(0, len(distinct), BATCH_ADDRESSES):
         batch = distinct[first : first + BATCH_ADDRESSES]
         text = io.StringIO()
@@ -58,7 +58,7 @@ def geocode(addresses: Collection[Address]) -> tuple[dict[Address, Place], str |
 
 
 def _read_reply(body: bytes) -> dict[int, Place]:
-    """Rows come in any order: id, input, Match, exactness, matched address, "lon,lat"; or id, input, Tie or No_Match."""
+    """In any order: id, input, Match, exactness, matched address, "lon,lat"; or id, input, Tie or No_Match."""
     places = {}
     try:
         for row in filter(None, csv.reader(io.StringIO(body.decode(errors="replace")), strict=True)):

@@ -71,7 +71,7 @@ class Client:
                     if len(body) > MAX_REPLY_BYTES:
                         raise ServiceError(f"{self.name} sent more than {MAX_REPLY_BYTES // 10**6} MB in one reply")
         except requests.RequestException as error:
-            # Requests wraps whatever happens before a connection stands in MaxRetryError; a bad address is a ValueError.
+            # Requests wraps a failure to connect in MaxRetryError; a bad address is a ValueError.
             if isinstance(error, ValueError) or isinstance(next(iter(error.args), None), MaxRetryError):
                 self._down = Unreachable(f"{self.name} cannot be reached; this computer may be offline")
                 raise self._down from error

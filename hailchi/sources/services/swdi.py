@@ -35,7 +35,7 @@ class Swdi:
         return combine([self.signatures(*part) for part in parts])
 
     def has_day(self, day: dt.date) -> bool:
-        """Whether it holds even one signature, anywhere. An empty reply for a box looks the same if the day is missing."""
+        """Whether it holds any signature, anywhere. For a box, a missing day and a quiet one look the same."""
         return self._ask(day, day, "/1").account.read > 0
 
     def _ask(self, first: dt.date, last: dt.date, rest: str) -> Reading:

@@ -134,8 +134,8 @@ def _date_order(table: Table, cells: pa.Array, title: str, usual_order: str | No
 
 def _stamp(cell: str, order: str) -> _Stamp:
     if packed := PACKED.fullmatch(cell):
-        year, month, day, hour, minute, second, zone = packed.groups("00")
-        cell = f"{year}-{month}-{day}" + (f" {hour}:{minute}:{second}{zone}" if packed[4] else "")
+        year, month, day, hour, minute, second, zulu = packed.groups("00")
+        cell = f"{year}-{month}-{day}" + (f" {hour}:{minute}:{second}{zulu}" if packed[4] else "")
     elif re.fullmatch(r"\d{9,10}(\d{3})?([.,]\d+)?", cell):
         unix = number(cell)
         return _Stamp(unix // 1000 if unix > 1e11 else unix // 1, 0, True)

@@ -66,12 +66,13 @@ def _records(
             yield lines[index]
             index += 1
 
-    index = 0
+    quoted_field = re.compile(f'(^|[{delimiter}])"(?:[^"]|"")*+"?')
+    index, usual_width = 0, MAX_COLUMNS
     while index < len(lines):
         line = lines[index]
         row, used = line.rstrip("\r\n").split(delimiter), 1
         if '"' in line:
-            padded = f'{delimiter} "' in line
+            padded = f'{delimiter} "' in quoted_field.sub(r"\1", line)
             reader = csv.reader(from_line(index), delimiter=delimiter, skipinitialspace=padded, strict=True)
             try:
                 quoted = next(reader)
@@ -81,12 +82,17 @@ def _records(
                     lenient = next(csv.reader([line], delimiter=delimiter, skipinitialspace=padded))
                     row = lenient if len(lenient) < len(row) or padded or row[0].endswith('"') else row
             else:
-                # Two stray quotes, such as inch marks, must not swallow the whole rows between them.
-                last = lines[index + reader.line_num - 1]
-                if reader.line_num == 1 or min(len(row), last.count(delimiter) + 1) < len(quoted):
+                last = lines[index + reader.line_num - 1].split(delimiter)
+                if reader.line_num == 1 or not _are_two_rows(row, last, min(len(quoted), usual_width)):
                     row, used = quoted, reader.line_num
         yield first_line + index, row
-        index += used
+        index, usual_width = index + used, len(row) if len(row) > 1 else usual_width
+
+
+def _are_two_rows(first: list[str], last: list[str], width: int) -> bool:
+    """Two stray quotes, such as inch marks, must not swallow the whole rows between them as one cell."""
+    start_alike = any(map(str.isdigit, first[0])) == any(map(str.isdigit, last[0]))
+    return start_alike and min(len(first), len(last)) >= width
 
 
 def _regular_block(piece: bytes, first_line: int, delimiter: str) -> Block | None:

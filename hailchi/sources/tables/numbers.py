@@ -17,7 +17,8 @@ from hailchi.sources.tables.table import Table
 NO_VALUE = {"", "na", "n/a", "#n/a", "nan", "nat", "none", "null", "unk", "unknown", "-", "--", "?"}
 DEGREES = re.compile(
     r"(?P<before>[nsew])? ?(?P<sign>[-+])?(?P<d>\d+(?:\.\d+)?) ?[°o]? ?"
-    r"(?:(?<=[°o ])(?P<m>\d+(?:\.\d+)?) ?['′]? ?(?:(?<=['′ ])(?P<s>\d+(?:\.\d+)?) ?(?:\"|''|′′)?)?)? ?(?P<after>[nsew])?"
+    r"(?:(?<=[°o ])(?P<m>\d+(?:\.\d+)?) ?['′]? ?(?:(?<=['′ ])(?P<s>\d+(?:\.\d+)?) ?(?:\"|''|′′)?)?)?"
+    r" ?(?P<after>[nsew])?"
 )
 CURRENCY = re.compile(r"usd|eur|cad|gbp|us\$|[$€£' ]")
 

@@ -40,7 +40,7 @@ def _chosen_sheet(name: str, book: Any, wanted: str | None, header_score: Callab
         sheet.title: max((header_score(row) + 1 for row in islice(_rows(sheet), 60) if any(row)), default=0)
         for sheet in book.worksheets
     }
-    if wanted in scores:
+    if wanted and wanted in scores:
         return wanted
     # A second sheet with three or more known column names may be just as much the data.
     likely = [title for title, score in scores.items() if score >= min(max(scores.values()), 4)]

@@ -1,0 +1,207 @@
+"""Starts the real server and Chromium, and works the screens with the mouse."""
+
+import io
+import os
+import shutil
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import expect, sync_playwright
+
+from hailchi.views.palette import rgba
+from tests.helpers import free_port
+
+expect.set_options(timeout=30_000)
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# deck.gl keeps no public handle, so find it in the React component that owns its canvas.
+FIND_DECK = """() => {
+  const canvas = document.querySelector('[data-testid=stDeckGlJsonChart] canvas');
+  let fiber = canvas && canvas[Object.keys(canvas).find(key => key.startsWith('__reactFiber'))];
+  for (; fiber; fiber = fiber.return)
+    for (let hook = fiber.memoizedState; hook; hook = hook.next)
+      if (hook.memoizedState?.current?.deck?.isInitialized) return hook.memoizedState.current.deck;
+}"""
+
+
+class NoBrowser(Exception):
+    pass
+
+
+@contextmanager
+def chromium():
+    named = [os.environ.get("HAILCHI_CHROMIUM"), *map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))]
+    with sync_playwright() as playwright:
+        path = next(filter(None, named), playwright.chromium.executable_path)
+        if not Path(path).exists():
+            raise NoBrowser("Chromium was not found. Install it, or set HAILCHI_CHROMIUM to its path.")
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@contextmanager
+def server(folder, environment, command=(sys.executable, "-m", "hailchi", "--port")):
+    port, log = free_port(), folder / "server.log"
+    settings = os.environ | {"HAILCHI_HOME": str(folder / "home"), "STREAMLIT_SERVER_HEADLESS": "true"} | environment
+    with log.open("w") as output:
+        process = subprocess.Popen([*command, str(port)], cwd=folder, env=settings, stdout=output, stderr=output)
+    try:
+        for _ in range(300):
+            try:
+                urllib.request.urlopen(f"http://127.0.0.1:{port}/_stcore/health", timeout=1).close()
+                break
+            except OSError:
+                assert process.poll() is None, log.read_text()
+                time.sleep(0.2)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        process.kill()
+        process.wait()
+    assert "Traceback" not in log.read_text(), log.read_text()
+
+
+class Screen:
+    """One browser session."""
+
+    def __init__(self, browser, url):
+        self.page = browser.new_context(viewport={"width": 1440, "height": 900}).new_page()
+        self.requests, self.errors, self.sent = [], [], []
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("websocket", lambda socket: socket.on("framesent", lambda frame: self.sent.append(frame)))
+        self.page.goto(url)
+        self.sees("Metric units")
+
+    def settle(self):
+        self.page.wait_for_timeout(400)
+        self.page.wait_for_selector("[data-testid=stApp][data-test-script-state=notRunning]", timeout=300_000)
+        self.page.wait_for_timeout(300)
+        expect(self.page.get_by_test_id("stException")).to_have_count(0)
+
+    def sees(self, text):
+        expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
+        self.settle()
+
+    def text(self):
+        return self.page.locator("body").inner_text().replace("\u2060", "")
+
+    def click(self, text):
+        self.page.get_by_text(text, exact=True).locator("visible=true").first.click()
+        self.settle()
+
+    def go_to(self, name):
+        self.page.get_by_test_id("stPageLink").filter(has_text=name).click()
+        self.settle()
+
+    def fill(self, label, text):
+        box = self.page.get_by_label(label, exact=True)
+        box.fill(text)
+        box.press("Tab")
+        self.settle()
+
+    def fill_day(self, label, day):
+        self.page.get_by_test_id("stDateInput").filter(has_text=label).get_by_role("spinbutton").first.click()
+        self.page.keyboard.type(day.replace("-", ""))
+        self.page.keyboard.press("Escape")
+        self.page.get_by_role("heading", name="hailchi").click()
+        self.settle()
+
+    def choose(self, label, option):
+        self.page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox").click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+
+    def upload(self, label, *files):
+        self.page.get_by_test_id("stFileUploader").filter(has_text=label).locator("input").set_input_files(files)
+        self.page.wait_for_timeout(700)
+        self.settle()
+
+    def upload_events(self, *files):
+        if "Files of hail events" not in self.text():
+            self.click("Upload")
+        self.upload("Files of hail events", *files)
+
+    def download(self, label):
+        with self.page.expect_download() as started:
+            self.page.get_by_test_id("stDownloadButton").get_by_role("button", name=label).click()
+        return Path(started.value.path()).read_bytes()
+
+    def on_deck(self, expression, argument=None):
+        self.page.wait_for_function(f"!!({FIND_DECK})()")
+        return self.page.evaluate(f"argument => {{ const deck = ({FIND_DECK})(); return {expression}; }}", argument)
+
+    def layer(self, name):
+        return self.on_deck("deck.props.layers.find(layer => layer.id.split('#')[0] == argument).props.data", name)
+
+    def view(self):
+        return self.on_deck("deck.getViewports().map(view => [view.longitude, view.latitude, view.zoom])[0]")
+
+    @property
+    def map(self):
+        return self.page.get_by_test_id("stDeckGlJsonChart")
+
+    def hover_map(self, at):
+        self.map.scroll_into_view_if_needed()
+        (x, y), box = self.on_deck("deck.getViewports()[0].project(argument)", at)[:2], self.map.bounding_box()
+        self.page.mouse.move(box["x"] + x - 1, box["y"] + y)
+        self.page.mouse.move(box["x"] + x, box["y"] + y)
+        self.page.wait_for_timeout(400)
+
+    def press(self):
+        self.page.mouse.down()
+        self.page.mouse.up()
+
+    def click_map(self, at):
+        self.hover_map(at)
+        self.press()
+        self.page.wait_for_timeout(500)
+        self.settle()
+
+    def map_pixels(self, colour):
+        """How many pixels of the drawn map have about this colour."""
+        pixels = np.asarray(Image.open(io.BytesIO(self.map.screenshot())).convert("RGB"), int)
+        return int((np.abs(pixels - rgba(colour)[:3]).max(axis=-1) < 50).sum())
+
+    def hover_row(self, row):
+        box = self.page.get_by_test_id("stDataFrame").first.bounding_box()
+        self.page.mouse.move(box["x"] + 70, box["y"] + 50 + 30 * row)
+        self.page.wait_for_timeout(200)
+
+    def click_row(self, row):
+        self.hover_row(row)
+        self.press()
+        self.settle()
+
+    def ticked_row(self):
+        row = self.page.get_by_test_id("stDataFrame").first.locator("tbody tr[aria-selected=true]")
+        return row.locator("td").all_text_contents()
+
+    def plot(self, key):
+        return self.page.locator(f".st-key-{key} .js-plotly-plot")
+
+    def trace(self, key, name):
+        """(x, y) of a trace as plotly holds it."""
+        script = (
+            "(plot, name) => plot._fullData.filter(t => t.name == name).map(t => [[...t.x || []], [...t.y || []]])[0]"
+        )
+        return np.array(self.plot(key).evaluate(script, name) or [[], []])
+
+    def drag_over(self, key, x_range, y_range):
+        """Leaves the mouse button down."""
+        self.plot(key).scroll_into_view_if_needed()
+        script = """(plot, [xs, ys]) => {
+          const {xaxis: x, yaxis: y} = plot._fullLayout, box = plot.getBoundingClientRect();
+          return [0, 1].map(i => [box.x + x._offset + x.l2p(xs[i]), box.y + y._offset + y.l2p(ys[i])]); }"""
+        start, end = self.plot(key).evaluate(script, [x_range, y_range])
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=4)
+        self.page.wait_for_timeout(200)
+
+    def select_in(self, key, x_range, y_range):
+        self.drag_over(key, x_range, y_range)
+        self.page.mouse.up()
+        self.settle()

@@ -1,0 +1,42 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+
+def test_a_cold_deep_link_plays_the_storm_in_the_browser_and_sends_it_on(visit):
+    screen = visit("model")
+    screen.sees("5. Where the picture stops holding")
+    for value in ("7.308", "7.3081", "1.1470", "0.142", "0.1402", "0.0145"):
+        assert value in screen.text().split()
+    assert len(screen.layer("events")) == 46
+
+    animation = screen.plot("animation")
+    animation.scroll_into_view_if_needed()
+    damage = "plot => plot._fullData[0].z.flatMap(row => [...row]).reduce((sum, shade) => sum + shade)"
+    midway, sent = animation.evaluate(damage), len(screen.sent)
+    animation.get_by_text("Play").click()
+    screen.page.wait_for_function("plot => plot._fullLayout.sliders[0].active == 36", arg=animation.element_handle())
+    screen.settle()
+    assert animation.evaluate(damage) > 1.3 * midway
+    assert len(screen.sent) == sent
+
+    screen.page.get_by_role("slider", name="Speed (mph)").press("End")
+    screen.settle()
+    screen.click("Send 300 simulated events from this storm to the Storms screen")
+    screen.sees("SIMULATED 300 events")
+    true, fitted = map(int, re.findall(r"(\d+) mph", screen.page.get_by_test_id("stTable").inner_text()))
+    assert true == 56
+    assert fitted == pytest.approx(true, abs=2)
+
+
+def test_the_controls_of_later_steps_and_the_papers_query(visit):
+    screen = visit("model")
+    assert screen.trace("laurel-cdf", "Events")[0].max() < 0.5
+    screen.click("Corrected")
+    assert screen.trace("laurel-cdf", "Events")[0].max() > 3
+    screen.click("The storm above (simulated)")
+    assert screen.trace("three-dimensions", "Events").shape == (2, 300)
+    screen.click("Set up the query for January 2010")
+    expect(screen.page.get_by_label("West, south, east, north")).to_have_value("-125,24,-66,50")
+    assert re.search(r"2010\W+01\W+31", screen.text())

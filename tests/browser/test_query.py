@@ -1,0 +1,48 @@
+import numpy as np
+
+from tests.browser.driving import server
+from tests.helpers import free_port
+from tests.services import rows
+
+
+def ask(screen, first, last):
+    screen.click("Query")
+    screen.fill("Town, ZIP code or coordinates", "Plano, TX")
+    screen.fill_day("First day", first)
+    screen.fill_day("Last day", last)
+    screen.click("Fetch")
+
+
+def test_a_query_survives_the_services_quirks_and_is_then_archived(visit, services):
+    every_day = [(day, -80, 40, 1) for day in np.arange("2023-04-01T12", "2023-05-22", 24, "M8[h]").astype("M8[s]")]
+    # More than the cap, on the last local evening: that is the next UTC day, which an exclusive end would lose.
+    evening = np.datetime64("2023-05-20T01:00:00") + np.arange(10_050)
+    storm = [(time, -96.9 + n % 400 / 1000, 33 + n % 37 / 1000, 1.5) for n, time in enumerate(evening)]
+    services.signatures = rows(
+        *(row for row in every_day if str(row[0])[:10] not in ("2023-05-05", "2023-05-06")), *storm
+    )
+    services.cells = rows(("2023-05-05T22:00", -96.7, 33.1, 1.0))
+    services.reports = rows(("2023-05-20T01:30", -96.7, 33.05, 2.75))
+    services.faults = ["500", "html", "cut", None]
+
+    screen = visit()
+    ask(screen, "2023-04-01", "2023-05-19")
+    screen.sees("10,052 events")
+    screen.sees("largest 2.75 in (ground report)")
+    screen.sees("Gap in radar data, 2023-05-06")
+    screen.sees("Too many events to draw")
+    assert len(services.asked("20230401:20230502")) == 4
+
+    services.requests.clear()
+    again = visit()
+    ask(again, "2023-04-01", "2023-05-19")
+    again.sees("10,052 events")
+    assert services.requests == []
+
+
+def test_offline_it_says_so_and_keeps_what_was_loaded(visit, services, tmp_path):
+    with server(tmp_path, dict.fromkeys(services.environment(), f"http://127.0.0.1:{free_port()}")) as url:
+        screen = visit(url=url)
+        ask(screen, "2023-05-19", "2023-05-19")
+        screen.sees("this computer may be offline. Use Upload")
+        screen.sees("46 events")

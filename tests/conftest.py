@@ -1,0 +1,41 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from hailchi.dataset import Dataset
+from hailchi.sources.services import client
+from tests.helpers import read
+from tests.services import Services
+
+REAL_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not REAL_DATA.is_dir():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"The real data are not in {REAL_DATA}.")
+    return REAL_DATA
+
+
+@pytest.fixture(scope="session")
+def dallas(data):
+    reading = read(data / "dfw/radar.csv")
+    return Dataset("Dallas", reading.events, reading.account.coverage)
+
+
+@pytest.fixture(scope="session")
+def loopback():
+    with Services() as running:
+        yield running
+
+
+@pytest.fixture(autouse=True)
+def services(loopback, tmp_path, monkeypatch):
+    """No test can reach a real service or the user's own archive."""
+    loopback.reset()
+    for name, value in loopback.environment().items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setenv("HAILCHI_HOME", str(tmp_path / "home"))
+    monkeypatch.setattr(client, "BACK_OFF_S", (0.01, 0.02, 0.03))
+    return loopback

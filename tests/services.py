@@ -1,0 +1,147 @@
+"""SWDI, IEM and the Census geocoder on the loopback address, with the quirks that the real ones are known for."""
+
+import csv
+import datetime as dt
+import email
+import io
+import re
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qsl, urlsplit
+
+import pandas as pd
+
+COLUMNS = ["time", "lon", "lat", "size"]
+REPORT_HEADER = "VALID,VALID2,LAT,LON,MAG,WFO,TYPECODE,TYPETEXT,CITY,COUNTY,STATE,SOURCE,REMARK,UGC,UGCNAME,QUALIFIER"
+CELL_HEADER = (
+    "VALID,STORM_ID,NEXRAD,AZIMUTH,RANGE,TVS,MESO,POSH,POH,MAX_SIZE,VIL,MAX_DBZ,MAZ_DBZ_H,TOP,DRCT,SKNT,LAT,LON"
+)
+
+
+def rows(*items):
+    """From (UTC time, lon, lat, size)."""
+    return pd.DataFrame(list(items), columns=COLUMNS).astype({"time": "datetime64[s]"})
+
+
+class Services:
+    """`faults` are played one for each request, in order; None lets a request through. `broken` fails every path that
+    it matches."""
+
+    def __enter__(self):
+        self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
+        self._server.services = self
+        self.reset()
+        threading.Thread(target=self._server.serve_forever, daemon=True).start()
+        return self
+
+    def __exit__(self, *error):
+        self._server.shutdown()
+        self._server.server_close()
+
+    def reset(self):
+        self.signatures, self.cells, self.reports = rows(), rows(), rows()
+        self.addresses, self.requests, self.uploads, self.faults, self.broken = {}, [], [], [], None
+        self.cap = 10_000
+
+    def environment(self):
+        base = f"http://127.0.0.1:{self._server.server_port}"
+        return {"HAILCHI_SWDI_URL": f"{base}/swdiws", "HAILCHI_IEM_URL": base, "HAILCHI_CENSUS_URL": base}
+
+    def asked(self, pattern):
+        return [path for path in self.requests if re.search(pattern, path)]
+
+    def swdi(self, path, query):
+        first, end, limit = re.fullmatch(r"/swdiws/csv/nx3hail/(\d{8}):(\d{8})(?:/(\d+))?", path).groups()
+        start, end = pd.Timestamp(first), pd.Timestamp(end)
+        if end - start > dt.timedelta(hours=744):
+            return 500, "error,The date range must be 744 hours or less"
+        box = query.get("bbox", "-180,-90,180,90").split(",")
+        found = _within(self.signatures, start, end, box).head(int(limit or self.cap))
+        lines = [
+            f"{r.time:%Y-%m-%dT%H:%M:%SZ},KFWS,E1,100,60,{r.size},{r.lat:.3f},{r.lon:.3f}" for r in found.itertuples()
+        ]
+        header = ["ZTIME,WSR_ID,CELL_ID,PROB,SEVPROB,MAXSIZE,LAT,LON"] if lines else []
+        return 200, "\n".join([*header, *lines, "summary", f"count,{len(lines)}", "totalTimeInSeconds,0.1"])
+
+    def iem(self, path, query):
+        start, end = (pd.Timestamp(query[name]).tz_localize(None) for name in ("sts", "ets"))
+        if path.endswith("/lsr.py"):
+            found = _within(self.reports, start, end, [query[side] for side in ("west", "south", "east", "north")])
+            lines = [
+                f"{r.time:%Y%m%d%H%M},{r.time:%Y/%m/%d %H:%M},{r.lat},{r.lon},{size},FWD,{kind},A, B,C,TX,Public,,T,C,M"
+                for r in found.itertuples()
+                for size, kind in ((r.size, "H,HAIL"), (60, "G,TSTM WND GST"))
+            ]
+            return 200, "\n".join([REPORT_HEADER, *lines, ""])
+        if end - start > dt.timedelta(days=10):
+            return 422, "ERROR: too many days"
+        found = _within(self.cells, start, end, [-180, -90, 180, 90])
+        lines = [
+            f"{r.time:%Y%m%d%H%M},E1,FWS,1,1,NONE,0,60,100,{r.size},1,1,1,1,1,1,{r.lat},{r.lon}"
+            for r in found.itertuples()
+        ]
+        return 200, "\n".join([CELL_HEADER, *lines, ""]) if lines else "ERROR: no results found for your query"
+
+    def census(self, content_type, body):
+        message = email.message_from_bytes(f"Content-Type: {content_type}\n\n".encode() + body)
+        form = {
+            p.get_param("name", header="content-disposition"): p.get_payload(decode=True) for p in message.get_payload()
+        }
+        if form.get("benchmark") != b"Public_AR_Current":
+            return 400, "Benchmark cannot be empty"
+        self.uploads.append(form["addressFile"].decode())
+        reply = io.StringIO()
+        for number, street, town, state, code in reversed(list(csv.reader(io.StringIO(self.uploads[-1])))):
+            match = self.addresses.get(street, "No_Match")
+            tail = (
+                [match]
+                if isinstance(match, str)
+                else ["Match", "Exact", street.upper(), f"{match[0]},{match[1]}", "1", "L"]
+            )
+            csv.writer(reply, quoting=csv.QUOTE_ALL).writerow([number, f"{street}, {town}, {state}, {code}", *tail])
+        return 200, reply.getvalue()
+
+
+def _within(table, start, end, box):
+    west, south, east, north = map(float, box)
+    in_box = table["lon"].between(west, east) & table["lat"].between(south, north)
+    return table[in_box & (table["time"] >= start) & (table["time"] < end)]
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        url, services = urlsplit(self.path), self.server.services
+        self._send(
+            *(services.swdi if url.path.startswith("/swdiws") else services.iem)(url.path, dict(parse_qsl(url.query)))
+        )
+
+    def do_POST(self):
+        body = self.rfile.read(int(self.headers["Content-Length"]))
+        right = self.path == "/geocoder/locations/addressbatch"
+        self._send(*self.server.services.census(self.headers["Content-Type"], body) if right else (404, ""))
+
+    def _send(self, status, text):
+        services = self.server.services
+        services.requests.append(self.path)
+        fault = services.faults.pop(0) if services.faults else None
+        if fault == "500" or (services.broken and re.search(services.broken, self.path)):
+            status, text = 500, "Internal Server Error"
+        elif fault == "refuse":
+            status, text = 500, "error,Bad request"
+        elif fault == "html":
+            text = "<!DOCTYPE html><html><body>Down for maintenance</body></html>"
+        elif fault == "cut":
+            text = text[: -len(text) // 4]
+        elif fault == "miscount":
+            text = re.sub(r"\n.*", "", text, count=1)
+        elif fault == "slow":
+            time.sleep(0.6)
+            return
+        self.send_response(status)
+        self.send_header("Content-Length", str(len(text.encode()) + 100 * (fault == "dropped")))
+        self.end_headers()
+        self.wfile.write(text.encode())
+
+    def log_message(self, *arguments):
+        pass

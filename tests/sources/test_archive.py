@@ -1,0 +1,150 @@
+import errno
+import os
+import shutil
+import signal
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+
+import pandas as pd
+import pytest
+
+from hailchi import InputError, samples
+from hailchi.geo import Box
+from hailchi.simulate import outbreak_days
+from hailchi.sources import archive_parts
+from hailchi.sources.archive import Archive
+from hailchi.sources.fetching import WORLD
+from hailchi.sources.importing import import_file
+from hailchi.sources.tables import delimited
+from hailchi.sources.tables.options import ReadOptions
+from hailchi.views.tables import EVENT_COLUMNS, to_csv
+from tests.helpers import LAUREL, ROOT, as_file, times, track
+
+TRACK = to_csv(track()[EVENT_COLUMNS])
+
+
+def put(content):
+    return import_file(Archive(), as_file(content), ReadOptions())
+
+
+def contents():
+    return {path: path.read_bytes() for path in Archive().home.rglob("*") if path.is_file()}
+
+
+def held():
+    return Archive().read([WORLD])[0]
+
+
+def test_what_goes_in_comes_out_and_importing_twice_adds_nothing(monkeypatch):
+    monkeypatch.setattr(delimited, "HEAD_CHARS", 300)
+    monkeypatch.setattr(delimited, "BLOCK_CHARS", 300)
+    assert put(LAUREL.read_text() * 2).kept == 46
+    before = contents()
+    assert (put(LAUREL).kept, put(LAUREL).merged) == (0, 46)
+    assert contents() == before
+    pd.testing.assert_frame_equal(held(), samples.laurel().events)
+
+
+def test_format_1_opens_whole():
+    shutil.copytree(ROOT / "tests/data/archive_format_1", Archive().home)
+    events, coverage = Archive().read([WORLD])
+    pd.testing.assert_frame_equal(events[:46], samples.laurel().events, check_categorical=False)
+    assert times(events[46:]) == ["2023-05-20 01:00", "2023-05-20 01:10"]
+    assert events[46:][["size_in", "source", "radar"]].to_numpy().tolist() == [
+        [1.5, "swdi", "KFWS"],
+        [2, "iem-reports", ""],
+    ]
+    assert {record.basis for record in coverage} == {"file", "query", "absent"}
+    assert (put(LAUREL).kept, put(TRACK).kept) == (0, 31)
+
+
+def test_a_newer_format_is_refused_untouched():
+    put(LAUREL)
+    with closing(sqlite3.connect(Archive().home / "archive.sqlite")) as database:
+        database.execute("PRAGMA user_version = 2")
+    before = contents()
+    for use in (held, lambda: put(TRACK)):
+        with pytest.raises(InputError, match="newer hailchi"):
+            use()
+    assert contents() == before
+
+
+def test_a_full_disk_loses_nothing(monkeypatch):
+    put(LAUREL)
+    before = contents()
+
+    def half_written(table, file, *arguments, **options):
+        file.write(b"PAR1")
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(archive_parts.pq, "write_table", half_written)
+    with pytest.raises(InputError, match="No space left"):
+        put(TRACK)
+    assert contents() == before
+
+
+def test_a_file_that_fails_at_its_end_adds_nothing():
+    with pytest.raises(InputError, match="cut short"):
+        put("ZTIME,SEVPROB,MAXSIZE,LAT,LON\n2024-06-02T01:10:00Z,60,1,33,-97\nsummary\ncount,5\n")
+    assert (len(held()), Archive().coverage()) == (0, [])
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Needs SIGKILL.")
+def test_a_kill_in_mid_write_loses_nothing():
+    put(TRACK)
+    program = """import os, signal
+from hailchi import samples
+from hailchi.sources.archive import Archive
+with Archive().writing() as writer:
+    writer.add(samples.laurel().events); writer.cover(samples.laurel().coverage); writer.wait()
+    os.kill(os.getpid(), signal.SIGKILL)"""
+    assert subprocess.run([sys.executable, "-c", program]).returncode == -signal.SIGKILL
+    assert (len(held()), len(Archive().coverage())) == (31, 1)
+    assert put(LAUREL).kept == 46
+    assert len(list(Archive().home.rglob("*.parquet"))) == 2
+
+
+def test_writers_at_once_store_each_event_once(tmp_path):
+    (tmp_path / "track.csv").write_bytes(TRACK)
+    orders = [(LAUREL, tmp_path / "track.csv"), (tmp_path / "track.csv", LAUREL)] * 2
+    writers = [subprocess.Popen([sys.executable, "-m", "hailchi", "import", *files]) for files in orders]
+    while any(writer.poll() is None for writer in writers):
+        assert len(held()) in (0, 31, 46, 77)
+    assert [writer.returncode for writer in writers] == [0] * 4
+    assert (len(held()), len(Archive().coverage())) == (77, 2)
+
+
+def test_damage_is_reported_and_never_read_as_no_hail():
+    put(LAUREL)
+    part = next(Archive().home.rglob("*.parquet"))
+    part.write_bytes(part.read_bytes()[:100] + bytes(50) + part.read_bytes()[150:])
+    with pytest.raises(InputError, match="cannot be used"):
+        held()
+    (Archive().home / "archive.sqlite").unlink()
+    with pytest.raises(InputError, match="catalogue is gone"):
+        put(TRACK)
+    assert part.exists()
+
+
+def test_a_box_reads_few_row_groups_and_all_its_events(monkeypatch):
+    events, box, asked = next(outbreak_days(20_000, 0)), Box(-100, 36, -97, 39), []
+    monkeypatch.setattr(archive_parts, "ROW_GROUP_ROWS", 500)
+    with Archive().writing() as writer:
+        writer.add(events)
+    real = archive_parts.pq.ParquetFile.read_row_groups
+    monkeypatch.setattr(
+        archive_parts.pq.ParquetFile,
+        "read_row_groups",
+        lambda file, own, **more: asked.extend(own) or real(file, own, **more),
+    )
+    assert len(Archive().read([box])[0]) == box.holds(events["lon"], events["lat"]).sum() > 0
+    assert len(asked) <= 10
+
+
+def test_simulated_events_give_way_to_real_ones():
+    put(to_csv(track(source="simulated", centre=(-97, 33.1))[EVENT_COLUMNS]))
+    assert set(held()["source"]) == {"simulated"}
+    put(TRACK)
+    assert set(held()["source"]) == {"table"}

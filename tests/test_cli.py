@@ -1,0 +1,136 @@
+import json
+
+import pandas as pd
+import pytest
+
+import hailchi
+from hailchi.cli import main
+from hailchi.views.tables import to_csv
+from tests.helpers import LAUREL, csv_rows
+from tests.services import rows
+
+CLAIMS = "id,date,lon,lat\n01,2010-01-20,-89.46,31.58\n02,2010-01-20,-89.6,31.95\n03,2010-01-20,-80,40\n"
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "claims.csv").write_text(CLAIMS)
+
+    def running(*words, code=0):
+        try:
+            returned = main(list(map(str, words)))
+        except SystemExit as stop:
+            returned = stop.code
+        printed = capsys.readouterr()
+        assert returned == code, printed.err
+        return printed
+
+    return running
+
+
+def test_events_in_every_format_and_back_again(run):
+    printed = run("events", LAUREL, "--format", "csv")
+    assert printed.out.splitlines()[:2] == [
+        "time_utc,lon,lat,weight,size_in,kind,source,radar",
+        "2010-01-20T16:56:04Z,-89.72179,31.44091,0.6,,radar,table,",
+    ]
+    assert "46 kept" in printed.err
+    assert json.loads(run("events", LAUREL, "--format", "json").out)[0]["size_in"] is None
+    assert len(run("events", LAUREL).out.splitlines()) == 47
+    for name in ("out.csv", "out.geojson"):
+        run("events", LAUREL, "-o", name)
+        assert run("events", name, "--format", "csv").out == printed.out
+
+
+def test_storms(run):
+    table = csv_rows(run("storms", LAUREL, "--format", "csv", "--as-published").out)
+    fixed = (
+        "id events start_utc end_utc lon lat major_km minor_km bearing_deg speed_kmh heading_deg chi_lambda chi_sse "
+        "lognormal_mu lognormal_sigma lognormal_sse lognormal_euclid_sse f_pvalue note"
+    )
+    assert set(fixed.split()) <= set(table.columns)
+    assert table["chi_lambda"][0].startswith("7.308")
+    swaths = csv_rows(run("storms", LAUREL, "--format", "csv", "--level", "swath", "--cut-km", 5).out)
+    assert swaths["events"].astype(int).sum() == 46
+    assert "nan" not in swaths.to_numpy()
+
+
+@pytest.mark.parametrize("form", ["table", "csv", "json", "geojson"])
+@pytest.mark.parametrize("command", ["events", "storms"])
+def test_an_empty_reply_is_no_error(run, tmp_path, command, form):
+    (tmp_path / "empty.csv").write_text("summary\ncount,0\n")
+    assert len(run(command, "empty.csv", "--format", form).out.splitlines()) == 1
+
+
+def test_triage_from_files_the_archive_and_python_agree(run):
+    assert set(csv_rows(run("triage", "claims.csv", "--format", "csv").out)["verdict"]) == {"no_data"}
+    from_file = run("triage", "claims.csv", "--events", LAUREL, "--format", "csv").out
+    assert csv_rows(from_file)[["id", "verdict"]].to_numpy().tolist() == [
+        ["01", "supported"],
+        ["02", "unsupported"],
+        ["03", "no_data"],
+    ]
+    assert to_csv(hailchi.triage_claims("claims.csv", events=hailchi.read_events(LAUREL))).decode() == from_file
+    run("import", LAUREL)
+    assert (
+        csv_rows(run("triage", "claims.csv", "--format", "csv").out)["verdict"].tolist()
+        == csv_rows(from_file)["verdict"].tolist()
+    )
+    assert hailchi.triage_claims("claims.csv")["verdict"][0] == "supported"
+    assert (
+        csv_rows(run("triage", "claims.csv", "--format", "csv", "--covers-bbox", "-95,30,-75,45").out)["verdict"][2]
+        != "supported"
+    )
+
+
+def test_history_and_its_pdf(run, tmp_path):
+    printed = run(
+        "history", "-89.46,31.58", "--events", LAUREL, "--loss-date", "2010-01-21", "--pdf", "a.pdf", "--format", "csv"
+    )
+    assert csv_rows(printed.out)["date"].tolist() == ["2010-01-20"]
+    assert "supported" in printed.err
+    assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_fetch_and_its_exit_code_for_a_gap(run, services):
+    services.signatures = rows(("2023-05-19T20:00", -96.7, 33.05, 1), ("2023-05-20T02:00", -96.7, 33.05, 2))
+    services.broken, query = "lsr", ("fetch", "--start", "2023-05-19", "--end", "2023-05-19", "--bbox=-98,32,-96,34")
+    assert "Gap in NWS ground reports" in run(*query, code=1).err
+    run(*query, "--source", "swdi")
+    assert csv_rows(run("history", "-96.7,33.05", "--format", "csv").out)["radar_site_in"].tolist() == ["2.0"]
+
+
+def test_simulate_is_seeded_and_labelled(run):
+    first, again, other = (run("simulate", "--events", 500, "--seed", seed).out for seed in (1, 1, 2))
+    assert first == again != other
+    assert csv_rows(first)["source"].tolist() == ["simulated"] * 500
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["events", "missing.csv"], "Cannot open"),
+        (["events", "."], "Cannot open"),
+        (["events", LAUREL, "--timezone", "Mars"], "no time zone"),
+        (["events", LAUREL, "--date", "3/4/2024"], "YYYY-MM-DD"),
+        (["events", LAUREL, "-o", "no/folder.csv"], "Cannot write"),
+        (["triage", "claims.csv", "-o", "claims.csv"], "one of the input files"),
+        (["triage", "claims.csv", "--tolerance-days", "-1"], "tolerance"),
+        (["history", "75025", "-o", "a.pdf"], "--pdf"),
+        (["fetch", "--start", "2023-05-19", "--end", "2023-05-19", "--bbox=1,2,3"], "not a box"),
+        (["simulate", "--events", "0"], "not from 1"),
+    ],
+)
+def test_bad_input_exits_2_with_the_cause(run, words, message):
+    printed = run(*words, code=2)
+    assert message in printed.err
+    assert printed.out == ""
+
+
+def test_the_public_api():
+    assert hailchi.__all__ == ["InputError", "find_storms", "fit_storm", "read_events", "triage_claims"]
+    events = hailchi.read_events(LAUREL)
+    pd.testing.assert_series_equal(hailchi.fit_storm(events), hailchi.find_storms(events).iloc[0])
+    with pytest.raises(hailchi.InputError, match=r"lat must.*weight must"):
+        hailchi.find_storms(events.assign(lat=99, weight=60))

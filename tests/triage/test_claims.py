@@ -1,0 +1,133 @@
+import datetime as dt
+import io
+
+import openpyxl
+import pytest
+
+from hailchi import InputError
+from hailchi.errors import OpenQuestions
+from hailchi.triage.claims import ROLES, TEMPLATE
+from hailchi.triage.needs import queries_for
+from hailchi.triage.rules import Settings
+from tests.helpers import claims_of
+
+
+def test_the_template_has_every_role():
+    claims = claims_of(TEMPLATE)
+    assert list(claims.guess) == list(ROLES)
+    assert claims.parsed["fault"][0] == ""
+
+
+def test_own_cells_come_back_unchanged():
+    claims = claims_of('id,date,zip,note,note\n007, 5/19/23,01002,"a, ""b""\nc",NA\n')
+    assert claims.own.to_numpy().tolist() == [["007", " 5/19/23", "01002", 'a, "b"\nc', "NA"]]
+
+
+def test_a_workbook_as_it_shows():
+    book = openpyxl.Workbook()
+    book.active.append(["Claim", "Loss date", "ZIP", "Paid", "Note"])
+    book.active.append([123, dt.date(2023, 5, 6), 1002, 1234.567, "=1+1"])
+    book.active["A2"].number_format = "000000"
+    book.save(content := io.BytesIO())
+    claims = claims_of(content.getvalue())
+    assert claims.own.iloc[0].tolist() == ["000123", "2023-05-06", "1002", "1234.567", "=1+1"]
+    assert claims.parsed.loc[0, ["lon", "amount"]].tolist() == pytest.approx([-72.46, 1234.567], abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("cells", "amounts"),
+    [
+        (["$18,250.00", "$9,400", "(75)"], [18250, 9400, -75]),
+        (["1.234,50 €", "9.400"], [1234.5, 9400]),
+        (["1 234,5", "12"], [1234.5, 12]),
+        (["1,234,567", "9,400"], [1234567, 9400]),
+        (["9,400"], [9400]),
+    ],
+)
+def test_amounts(cells, amounts):
+    assert (
+        claims_of("date;zip;paid\n" + "".join(f"2023-05-19;75025;{cell}\n" for cell in cells)).parsed["amount"].tolist()
+        == amounts
+    )
+
+
+def test_what_is_ambiguous_is_asked():
+    text = "date;zip;paid\n5/6/2023;75025;9.400\n"
+    with pytest.raises(OpenQuestions, match=r"(?s)--date-order.*--decimal"):
+        claims_of(text)
+    parsed = claims_of(text, date_order="dmy", decimal="comma").parsed
+    assert (parsed["day"][0].month, parsed["amount"][0]) == (6, 9400)
+
+
+def test_another_code_page_is_stated_and_can_be_set():
+    content = "date,zip,agent\n2023-05-19,75025,Агент\n".encode("cp1251")
+    assert "Windows-1252" in claims_of(content).notes[1]
+    assert claims_of(content, encoding="cp1251").parsed["agent"][0] == "Агент"
+
+
+def test_each_claim_is_placed_by_the_best_it_has():
+    rows = {
+        "33.1,-96.7,,,75025": ("coordinates", ""),
+        "33.1,96.7,,,75025": ("ZIP", "minus sign"),
+        "33.1,-96.7,,,10001": ("coordinates", "far from the ZIP"),
+        ",,Ft. Worth,Texas,": ("town", ""),
+        ",,Springfield,,": ("", "several towns"),
+        ",,,,00000": ("", "not a known ZIP"),
+        "0,0,,,": ("", "both 0"),
+        ",,,,": ("", "no place"),
+    }
+    parsed = claims_of("date,lat,lon,city,state,zip\n" + "".join(f"2023-05-19,{row}\n" for row in rows)).parsed
+    for (located_by, remark), row in zip(rows.values(), parsed.itertuples(), strict=True):
+        assert (row.located_by, bool(row.fault)) == (located_by, not located_by)
+        assert remark in row.remark
+
+
+def test_a_shifted_row_is_invalid_and_keeps_its_cells():
+    claims = claims_of("date,paid,zip,note\n2023-05-19,9,400,75025,x\n2023-05-19,9,75025,\n2023-05-19,9,75025,\n")
+    assert claims.parsed["fault"].str.contains("more fields").tolist() == [True, False, False]
+    assert claims.own.iloc[0].tolist()[-2:] == ["75025", "x"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("zip,paid\n75025,1\n", "date of loss"), ("date,paid\n2023-05-19,1\n", "a place"), ("date,zip\n", "no claims")],
+)
+def test_what_is_missing_is_named(text, message):
+    with pytest.raises(InputError, match=message):
+        claims_of(text)
+
+
+ADDRESSES = (
+    'insured,date,address\nP-1,2023-05-19,"12 Elm St, Plano, TX 75025"\nP-2,2023-05-19,"9 Tie Rd, Plano, TX 75025"\n'
+    "P-3,2023-05-19,1 Lost Ln\n"
+)
+
+
+def test_addresses_are_sent_only_on_request_and_alone(services):
+    services.addresses, services.faults = {"12 Elm St": (-96.745, 33.105), "9 Tie Rd": "Tie"}, ["html"]
+    assert claims_of(ADDRESSES).parsed["located_by"].tolist() == ["ZIP", "ZIP", ""]
+    assert services.requests == []
+    parsed = claims_of(ADDRESSES, send_addresses=True).parsed
+    assert parsed["located_by"].tolist() == ["address", "ZIP", ""]
+    assert (parsed["lon"][0], parsed["lat"][0]) == (-96.745, 33.105)
+    assert services.uploads[-1].splitlines() == [
+        "0,12 Elm St,Plano,TX,75025",
+        "1,9 Tie Rd,Plano,TX,75025",
+        "2,1 Lost Ln,,,",
+    ]
+
+
+def test_a_broken_geocoder_falls_back_and_says_so(services):
+    services.broken = "geocoder"
+    claims = claims_of(ADDRESSES, send_addresses=True)
+    assert claims.parsed["located_by"][0] == "ZIP"
+    assert "status 500" in claims.notes[1]
+
+
+def test_queries_hold_the_window_but_not_the_address():
+    first, second = (
+        queries_for(claims_of(f"date,lon,lat\n2023-05-19,{place}\n"), Settings())
+        for place in ("-96.7,33.1", "-97.9,32.2")
+    )
+    assert first == second
+    assert (first[0][1][0], first[0][1][-1]) == (dt.date(2022, 5, 18), dt.date(2023, 6, 19))

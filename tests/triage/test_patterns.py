@@ -1,0 +1,89 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from benchmarks import calibration
+from hailchi import samples
+from hailchi.dataset import Dataset
+from hailchi.geo import from_local_km
+from hailchi.sources.coverage import inferred
+from hailchi.storms.chosen import Chosen
+from hailchi.triage.demo import demo_claims
+from hailchi.triage.parties import compare_parties
+from hailchi.triage.rings import ring_test
+from hailchi.triage.rules import VERDICTS, Settings
+from hailchi.triage.verdicts import triage
+from tests.helpers import claims_of, track
+
+
+def book(*groups):
+    rows = [(agent, verdict, covered) for agent, verdict, covered, claims in groups for _ in range(claims)]
+    return pd.DataFrame(rows, columns=["agent", "verdict", "covered"])
+
+
+def test_counts_intervals_and_tests_equal_scipys():
+    found = book(
+        ("A", "unsupported", True, 5),
+        ("a", "unsupported", True, 3),
+        ("A", "supported", True, 12),
+        ("A", "no_data", False, 50),
+        ("A", "other_date", False, 7),
+        ("B", "supported", True, 70),
+        ("B", "other_date", True, 6),
+        ("small", "unsupported", True, 4),
+    )
+    table = compare_parties(found).set_index(["who", "measure"])
+    row = table.loc["agent A", "unsupported"]
+    assert row[["claims", "without_support", "others_claims", "others_without_support"]].tolist() == [20, 8, 80, 4]
+    assert row["p_value"] == pytest.approx(stats.fisher_exact([[8, 12], [4, 76]], "greater").pvalue)
+    assert (row["share_low"], row["share_high"]) == pytest.approx(stats.binomtest(8, 20).proportion_ci(method="wilson"))
+    assert table.loc[("agent A", "unsupported or other date"), "others_without_support"] == 10
+    assert set(table.index.get_level_values("who")) == {"agent A", "agent B"}
+
+
+def test_too_few_claims_give_an_empty_table():
+    assert compare_parties(book(("A", "unsupported", True, 3), ("B", "no_data", False, 30))).empty
+
+
+def test_the_demo_has_every_verdict_and_exactly_one_ring():
+    found = triage(demo_claims(samples.outbreak().events), samples.outbreak(), Settings()).found
+    assert set(found["verdict"]) == set(VERDICTS)
+    table = compare_parties(found)
+    assert set(table["who"][table["stands_out"] & (table["explained_by"] == "")]) == {
+        "agent A-07 + adjuster J-3 + contractor C-4"
+    }
+
+
+def test_planted_rings_are_found_and_honest_books_left_alone():
+    assert calibration.share_of_books_flagged(40, ring_claims=0) <= 0.05
+    assert calibration.share_of_books_flagged(10, ring_claims=30) >= 0.9
+
+
+def test_bootstrap_bands_hold_the_truth():
+    contour, cdf, _ = calibration.band_coverage(40, sigma_t_h=0.7, scans=60)
+    assert min(contour, cdf) >= 0.85
+
+
+def rings_for(valued):
+    """Policies on an even grid, each damaged exactly as the model says."""
+    events = track()
+    dataset, rng = Dataset("track", events, inferred(events, "")), np.random.default_rng(0)
+    chosen = Chosen(dataset.catalogue, "swath", 0)
+    points = np.stack(np.meshgrid(np.arange(-75, 75, 2.0), np.arange(-13, 13, 0.3)), axis=-1).reshape(-1, 2)
+    lon, lat = from_local_km(points, chosen.shape["lon"], chosen.shape["lat"]).T
+    value = rng.integers(1, 5, len(points)) * np.where(points[:, 0] > 20, 9, 1) if valued else 1
+    amount = 1e7 * value * stats.multivariate_normal(cov=chosen.covariance + 9 * np.eye(2)).pdf(points)
+    table = pd.DataFrame(
+        {"date": "2024-05-10", "lon": lon, "lat": lat, "amount": amount.round(2)} | ({"tiv": value} if valued else {})
+    )
+    return ring_test(triage(claims_of(table.to_csv()), dataset, Settings()), chosen)
+
+
+@pytest.mark.parametrize("valued", [False, True])
+def test_money_that_follows_the_model_matches_each_ring(valued):
+    test = rings_for(valued)
+    assert test.rings["claimed_share"].tolist() == pytest.approx(test.rings["expected_share"].tolist(), abs=0.01)
+    assert test.claims["amount"].to_numpy() == pytest.approx(test.claims["expected"].to_numpy(), rel=0.02)
+    assert (test.rings["expected_share"].tolist() == pytest.approx([0.25, 0.25, 0.25, 0.2, 0.05], abs=0.01)) != valued
+    assert ("even exposure is assumed" in test.assumptions[0]) != valued

@@ -1,0 +1,159 @@
+import datetime as dt
+
+import numpy as np
+import pandas as pd
+import pytest
+from pyproj import Geod
+
+from benchmarks import accuracy
+from hailchi.dataset import Dataset
+from hailchi.events import combine
+from hailchi.geo import KM_PER_MILE, Box
+from hailchi.places.gazetteer import zip_place
+from hailchi.sources.coverage import inferred, overridden
+from hailchi.triage.reasons import results, review_order, with_own_columns
+from hailchi.triage.rules import Settings
+from hailchi.triage.verdicts import triage
+from hailchi.words import Units
+from tests.helpers import claims_of, events_at, judge, place_at, track
+
+
+def may(*tables):
+    """These events, with all of May 2024 covered."""
+    events = combine(tables)
+    dates = dt.date(2024, 5, 1), dt.date(2024, 5, 31)
+    return Dataset("May", events, overridden(inferred(events, "a test"), Box(-99, 31, -95, 35), dates))
+
+
+def claim(dataset, north_km, day="2024-05-10", header="", cells="", **settings):
+    return judge(f"date,lon,lat{header}\n{day},{place_at(0, north_km)}{cells}\n", dataset, **settings).iloc[0]
+
+
+MAY = may(track())
+
+
+def test_the_listed_dallas_claims(data, dallas):
+    found = judge(data / "awkward/claims_dfw.csv", dallas)
+    assert found["verdict"].tolist() == ["supported", "unsupported", "other_date", "supported", "no_data", "invalid"]
+    assert found["hail_date"][2] == "2023-05-19"
+    assert "outside the data" in found["reason"][2]
+    assert "placed by ZIP" in found["reason"][3]
+    assert found["support"].isna().tolist() == [False] * 4 + [True] * 2
+
+
+def test_the_dallas_targets(data):
+    figures = accuracy.measure(data)
+    assert figures["1 in cells supported"] >= 0.98
+    assert figures["1 in cells unsupported"] == 0
+    assert figures["hail-free cells supported"] <= 0.03
+    assert figures["hail-free cells supported or marginal"] <= 0.25
+    assert figures["AUC of support"] >= 0.96
+    assert (figures["ground reports in the box"], figures["ground reports supported"]) == (20, 20)
+
+
+def test_support_falls_with_distance():
+    found = [claim(MAY, km) for km in (0, 4, 7, 11, 14)]
+    assert [row["verdict"] for row in found] == ["supported", "supported", "marginal", "marginal", "unsupported"]
+    assert (np.diff([row["support"] for row in found]) < 0).all()
+    assert found[4]["nearest_km"] == pytest.approx(13.75, abs=0.1)
+    assert all(text in found[0]["reason"] for text in ("swath S1-1", "15:30 CDT", "radar estimate up to 1.50 in"))
+
+
+@pytest.mark.parametrize(
+    ("day", "tolerance", "verdict"),
+    [
+        ("05-09", 1, "supported"),
+        ("05-11", 1, "supported"),
+        ("05-11", 0, "other_date"),
+        ("05-12", 1, "other_date"),
+        ("08-01", 1, "other_date"),
+        ("03-01", 1, "no_data"),
+    ],
+)
+def test_dates(day, tolerance, verdict):
+    assert claim(MAY, 0, f"2024-{day}", tolerance_days=tolerance)["verdict"] == verdict
+
+
+def test_the_day_is_the_propertys_own():
+    evening = may(track(start="2024-05-11T03:00"))
+    assert claim(evening, 0, tolerance_days=0)["verdict"] == "supported"
+    assert claim(evening, 0, "2024-05-11", tolerance_days=0)["hail_date"] == "2024-05-10"
+    assert claim(evening, 0, "2024-05-11T03:30:00Z", tolerance_days=0)["verdict"] == "supported"
+    assert claim(evening, 0, "2024-05-10T00:00:00Z", tolerance_days=0)["verdict"] == "supported"
+
+
+def test_a_lone_signature_of_weight_0_counts():
+    assert claim(may(events_at([0], 0, 0, weight=0, size_in=0.5)), 2)["verdict"] == "supported"
+
+
+def test_ground_reports_support_but_never_refute_and_keep_their_own_size():
+    report = events_at([0], 0, 0, kind="report", size_in=2.5)
+    assert [claim(may(report), km)["verdict"] for km in (1, 40)] == ["supported", "no_data"]
+    assert claim(may(track(), report), 1)[["radar_size_in", "report_size_in"]].tolist() == [1.5, 2.5]
+
+
+@pytest.mark.parametrize(
+    ("asset", "verdict"),
+    [("concrete tile", "marginal"), ("car", "supported"), ("corn", "supported"), ("", "supported")],
+)
+def test_the_size_that_counts_depends_on_the_asset(asset, verdict):
+    assert claim(MAY, 0, header=",asset", cells=f",{asset}")["verdict"] == verdict
+    assert claim(may(track(size_in=np.nan)), 0, header=",asset", cells=f",{asset}")["verdict"] == "supported"
+
+
+def test_a_coarse_place_is_never_more_than_marginal_and_gets_more_room():
+    rural = zip_place("76234")
+    assert rural.radius_km > 8
+    for north_deg, verdict in ((0, "marginal"), (0.16, "marginal"), (0.5, "unsupported")):
+        dataset = may(track(centre=(rural.lon, rural.lat + north_deg)))
+        assert judge("date,zip\n2024-05-10,76234\n", dataset)["verdict"][0] == verdict
+
+
+def test_hail_only_before_the_policy_is_flagged():
+    policy = {"day": "2024-05-25", "header": ",policy_start", "cells": ",2024-05-15"}
+    assert "only before the policy began on 15 May 2024" in claim(MAY, 0, **policy)["flags"]
+    twice = claim(may(track(), track(start="2024-05-20T20:00")), 0, **policy)
+    assert (twice["flags"], twice["hail_date"], twice["other_hail_dates"]) == ("", "2024-05-20", "2024-05-10")
+
+
+def test_the_edge_of_the_data_is_pointed_out():
+    assert "edge of the data" in judge("date,lon,lat\n2024-05-10,-98.97,33\n", MAY)["flags"][0]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_nothing_within_five_miles_is_unsupported_and_nearest_is_the_geodesic(seed):
+    rng = np.random.default_rng(seed)
+    events = events_at(*rng.uniform(-80, 80, (2, 60)), rng.uniform(0, 5, 60), weight=rng.random(60))
+    places = pd.DataFrame({"date": "2024-05-10", "lon": rng.uniform(-98, -96, 200), "lat": rng.uniform(32, 34, 200)})
+    found = judge(places.to_csv(), may(events))
+    km = np.array(
+        [
+            Geod(ellps="WGS84").inv([x] * 60, [y] * 60, events["lon"], events["lat"])[2].min() / 1000
+            for x, y in zip(places["lon"], places["lat"], strict=True)
+        ]
+    )
+    assert found["nearest_km"].to_numpy() == pytest.approx(km, abs=0.01)
+    assert set(found["verdict"][km <= 5 * KM_PER_MILE]) == {"supported", "marginal"}
+
+
+def test_across_the_antimeridian():
+    events = track(centre=(180, -17), start="2024-05-10T02:00")
+    found = judge(
+        "date,lon,lat\n2024-05-10,179.99,-17\n2024-05-10,-179.99,-17\n", Dataset("Fiji", events, inferred(events, ""))
+    )
+    assert found["verdict"].tolist() == ["supported"] * 2
+
+
+def test_the_queue_and_a_file_that_is_triaged_again():
+    rows = [(0, 900), (40, 100), (40, 500), (8, 700)]
+    text = "date,lon,lat,amount,verdict\n,,,999,old\n" + "".join(
+        f"2024-05-10,{place_at(0, km)},{amount},old\n" for km, amount in rows
+    )
+    judged = triage(claims_of(text), MAY, Settings())
+    assert review_order(judged).tolist() == [3, 2, 4, 1, 0]
+    table = with_own_columns(judged, results(judged, Units()))
+    assert table.loc[1, ["verdict (yours)", "verdict"]].tolist() == ["old", "supported"]
+
+
+def test_a_file_of_only_invalid_rows():
+    assert judge("date,zip\nsoon,75025\n", MAY)["verdict"].tolist() == ["invalid"]

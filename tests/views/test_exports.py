@@ -1,0 +1,93 @@
+import datetime as dt
+import io
+import json
+from dataclasses import replace
+
+import geopandas
+import numpy as np
+import openpyxl
+import pandas as pd
+import pypdf
+import pytest
+from pyproj import Geod
+
+from hailchi import samples
+from hailchi.dataset import Dataset
+from hailchi.events import combine
+from hailchi.places.gazetteer import Place
+from hailchi.sources.coverage import inferred
+from hailchi.storms.catalogue import Catalogue
+from hailchi.triage.history import finding, history
+from hailchi.triage.rules import Settings
+from hailchi.views import ellipses, tables
+from hailchi.views.report import location_report
+from hailchi.words import Units
+from tests.helpers import csv_rows, events_at, track
+
+RISKY, HARMLESS = (
+    ["=1+1", "+cmd", "-2+3", "@SUM(A1)", "\t=1", " =1", "=1\n2"],
+    ["-96.7", "007", "a=b", "a\rb", "http://a.test", "é"],
+)
+ROWS = pd.DataFrame({"=title": RISKY + HARMLESS})
+
+
+def test_no_cell_becomes_a_formula():
+    assert csv_rows(tables.to_csv(ROWS))["'=title"].tolist() == [f"'{cell}" for cell in RISKY] + HARMLESS
+    cells = openpyxl.load_workbook(io.BytesIO(tables.to_xlsx(ROWS))).active["A"]
+    assert {(cell.data_type, cell.hyperlink) for cell in cells} == {("s", None)}
+    assert [cell.value for cell in cells[1:8]] == RISKY
+    assert [row["=title"] for row in json.loads(tables.to_json(ROWS))] == RISKY + HARMLESS
+    assert b"\x1b" not in tables.to_text(pd.DataFrame({"a": ["\x1b[2J"]}))
+
+
+@pytest.mark.parametrize(("write", "ending"), [(ellipses.to_geojson, "geojson"), (ellipses.to_geopackage, "gpkg")])
+@pytest.mark.parametrize("centre", [(-97, 33), (180, 65)])
+def test_ellipses_open_in_a_gis_with_their_true_area(write, ending, centre, tmp_path):
+    level = Catalogue.of(combine([track(centre=centre), events_at([0], 0, 99)])).swaths
+    (path := tmp_path / f"out.{ending}").write_bytes(write(ellipses.ellipse_layer(level, footprints=True)))
+    layer = geopandas.read_file(path)
+    assert layer.crs.to_epsg() == 4326
+    assert layer["ellipse"].tolist() == ["contour"] * 3 + ["footprint", ""]
+    assert layer.geometry[:4].is_valid.all()
+    assert np.abs(layer.total_bounds).max() <= 180
+    for row in layer[:3].itertuples():
+        area_km2 = abs(Geod(ellps="WGS84").geometry_area_perimeter(row.geometry)[0]) / 1e6
+        assert area_km2 == pytest.approx(-2 * np.log(1 - row.share) * np.pi * row.major_km * row.minor_km, rel=0.01)
+
+
+def pages(place, dataset, day=None):
+    past = history(place, dataset)
+    report = location_report(past, finding(past, day, Settings(), Units()), Settings(), Units())
+    return [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(io.BytesIO(report)).pages]
+
+
+def test_the_report_has_what_a_claim_file_needs(dallas):
+    text = " ".join(pages(Place("<b>Łódź</b> & 冰", -96.745, 33.105), dallas, dt.date(2023, 5, 19)))
+    for part in (
+        "<b>Łódź</b> & [U+51B0]",
+        "supported",
+        "18:44 CDT",
+        "2023-05-19 23:44",
+        "NOAA SWDI",
+        "; read ",
+        "Settings",
+        "Limits",
+    ):
+        assert part in text
+    assert "SIMULATED" not in text
+
+
+def test_a_long_history_stays_within_two_pages():
+    days = [
+        track(start=np.datetime64("2020-01-01T20:00") + day * 2880, kind=kind)
+        for day in range(40)
+        for kind in ("radar", "report")
+    ]
+    events = combine(days)
+    coverage = [replace(record, origin=f"{number} " * 300) for number, record in enumerate(inferred(events, ""))]
+    assert len(pages(Place("W" * 500, -97, 33), Dataset("long", events, coverage), dt.date(2020, 1, 3))) == 2
+
+
+def test_simulated_and_empty_reports():
+    assert all("SIMULATED DATA" in page for page in pages(Place("x", -97.5, 36), samples.outbreak()))
+    assert "cannot say" in pages(Place("x", 11.5, 48.1), samples.laurel())[0]

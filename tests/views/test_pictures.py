@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+
+from hailchi import samples
+from hailchi.model.travelling import TravellingStorm
+from hailchi.simulate import outbreak_days
+from hailchi.storms.catalogue import Catalogue
+from hailchi.storms.chosen import strongest
+from hailchi.views import model_plots, storm_map, storm_plots, summaries
+from hailchi.views.basemap import Viewport
+from hailchi.words import Units
+from tests.helpers import events_at, track
+
+
+def storm_of(events):
+    return strongest(Catalogue.of(events), "storm")
+
+
+def layers_of(chosen):
+    backdrop, viewport = storm_map.Backdrop(chosen.catalogue), Viewport(storm_map.chosen_box(chosen))
+    return {
+        layer.id: layer.data for layer in storm_map.storm_layers(backdrop, chosen, viewport, "UTC", Units())
+    }, viewport
+
+
+def test_a_large_map_has_counts_and_the_chosen_storm_in_full():
+    chosen = storm_of(next(outbreak_days(8000, 0)))
+    layers, _ = layers_of(chosen)
+    assert len(layers["events"]) == chosen.shape["events"]
+    assert sum(int(cell["tip"].split()[0].replace(",", "")) for cell in layers["cells"]) == 8000
+
+
+def test_a_map_across_the_antimeridian_is_in_one_piece():
+    layers, viewport = layers_of(storm_of(track(centre=(180, 52))))
+    lons = [event["at"][0] for event in layers["events"]] + [x for ring in layers["contours"] for x, _ in ring["path"]]
+    assert np.abs(np.array(lons) - viewport.state().longitude).max() < 1
+
+
+def test_residuals_add_up_to_the_penalties():
+    chi, lognormal = storm_plots.residuals(storm_of(samples.laurel().events).fits)
+    assert ((chi**2).sum(), (lognormal**2).sum()) == pytest.approx((0.1256, 0.0646), abs=1e-4)
+
+
+def test_the_animation_ends_on_the_closed_form():
+    storm = TravellingStorm(90, 70, 1, 1.6)
+    points = storm.sample(50, np.random.default_rng(0))[:, :2] / 2
+    assert model_plots.damage_so_far(storm, points, np.linspace(-3, 3, 37))[-1] == pytest.approx(
+        storm.total_damage(points), rel=0.01
+    )
+
+
+STEPS = np.arange(80)
+
+
+@pytest.mark.parametrize(
+    ("events", "limits"),
+    [
+        (track(centre=(-101, 39)), set()),
+        (track(centre=(-96.8, 32.78)), {"uneven ground"}),
+        (track(centre=(-101, 39), size_in=np.linspace(0.5, 2.5, 31)), {"kinds of hail"}),
+        (events_at(4 * STEPS - 160, STEPS % 3, STEPS / 40, centre=(-101, 39)), {"size"}),
+        (events_at(STEPS / 2, STEPS % 3, STEPS / 15, centre=(-101, 39)), {"duration"}),
+    ],
+)
+def test_each_limit_is_shown_only_where_it_applies(events, limits):
+    assert set(summaries.limits(storm_of(events), Units())) == limits
