@@ -21,10 +21,13 @@ from hailchi.places.outlines import town_labels
 from hailchi.places.zones import local_clocks
 from hailchi.storms.level import FOOTPRINT_RADIUS, Level
 from hailchi.views import markers
-from hailchi.views.palette import FOOTPRINT, LABEL, MUTED, REPORT, rgba
+from hailchi.views.palette import FOOTPRINT, LABEL, REPORT, rgba
 from hailchi.words import Units, count
 
 STREETS_STYLE = "https://tiles.openfreemap.org/styles/positron"
+# As a style, borders are cut into tiles. As a layer, the whole world's are drawn for every frame, which takes seconds
+# on a computer with no graphics card.
+OUTLINES_STYLE = "app/static/outlines_style.json"
 WIDTH_PX, HEIGHT_PX = 600, 380
 EARTH_AROUND_M = 40_075_000
 # Streamlit escapes the value. Every tip starts with our own words, as deck.gl runs text that starts with "@@".
@@ -68,19 +71,11 @@ def layer(kind: str, name: str, data: Any, **properties: Any) -> pydeck.Layer:
 
 
 def deck(layers: Sequence[pydeck.Layer], viewport: Viewport, *, streets: bool) -> pydeck.Deck:
-    if not streets:
-        borders = [
-            layer(
-                "GeoJsonLayer", name, f"app/static/{name}.json", get_line_color=rgba(MUTED, alpha), **pixel_lines(width)
-            )
-            for name, alpha, width in (("counties", 70, 1), ("countries", 200, 1), ("states", 200, 1.5))
-        ]
-        layers = [*borders, *layers, *_town_layers(viewport.box)]
     return _CompactDeck(
-        layers=list(layers),
+        layers=[*layers, *([] if streets else _town_layers(viewport.box))],
         initial_view_state=viewport.state(),
         map_provider="maplibre",
-        map_style=STREETS_STYLE if streets else "app/static/blank_style.json",
+        map_style=STREETS_STYLE if streets else OUTLINES_STYLE,
         tooltip=TOOLTIP,
     )
 

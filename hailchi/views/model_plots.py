@@ -147,7 +147,7 @@ def _ground(lon: float, lat: float, reach_km: float, units: Units) -> list[go.Sc
         for border in borders_in("counties", box)
         for part in (to_local_km(border[:, 0], border[:, 1], lon, lat), pen_up)
     ]
-    borders = (np.vstack([pen_up, *parts]) * units.per_km).astype(np.float32)
+    borders = (np.vstack([pen_up, *parts]) * units.per_km).round(2)
     towns = town_labels(box, 9)
     x, y = (to_local_km(towns["lon"], towns["lat"], lon, lat) * units.per_km).T
     return [

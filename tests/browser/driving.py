@@ -14,7 +14,7 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
-from hailchi.views.palette import rgba
+from hailchi.views.palette import MUTED, rgba
 from tests.helpers import free_port
 
 expect.set_options(timeout=30_000)
@@ -111,7 +111,7 @@ class Screen:
         self.settle()
 
     def choose(self, label, option):
-        self.page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox").click()
+        self.page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox").first.click()
         self.page.get_by_role("option", name=option, exact=True).click()
 
     def upload(self, label, *files):
@@ -160,10 +160,13 @@ class Screen:
         self.page.wait_for_timeout(500)
         self.settle()
 
-    def map_pixels(self, colour):
+    def map_pixels(self, colour, style=None):
         """How many pixels of the drawn map have about this colour."""
-        pixels = np.asarray(Image.open(io.BytesIO(self.map.screenshot())).convert("RGB"), int)
+        pixels = np.asarray(Image.open(io.BytesIO(self.map.screenshot(style=style))).convert("RGB"), int)
         return int((np.abs(pixels - rgba(colour)[:3]).max(axis=-1) < 50).sum())
+
+    def border_pixels(self):
+        return self.map_pixels(MUTED, "#deckgl-overlay, [data-testid=stDeckGlJsonChart] button { visibility: hidden; }")
 
     def hover_row(self, row):
         box = self.page.get_by_test_id("stDataFrame").first.bounding_box()

@@ -29,8 +29,8 @@ def test_a_cold_start_draws_laurel_offline(visit):
     assert "Laurel" in [label["text"] for name in ("towns", "cities") for label in screen.layer(name)]
     assert screen.map_pixels(EVENT) > 500
     assert screen.map_pixels(CHI) > 300
-    for borders in ("counties", "states"):
-        assert len(screen.layer(borders)["geometry"]["coordinates"]) > 100
+    assert screen.border_pixels() > 300
+    assert any(url.endswith("counties.json") for url in screen.requests)
     for key in ("cdf", "qq"):
         assert screen.plot(key).bounding_box()["y"] < 750
         assert screen.plot(key).locator(".point").count() >= 46
@@ -61,7 +61,7 @@ def test_dallas_opens_on_a_swath_and_picking_drives_everything(screen):
 def test_selections_run_in_every_direction_and_keep_the_view(screen):
     screen.map.get_by_role("button", name="Zoom in").click()
     screen.settle()
-    view, events, (distance, share) = screen.view(), screen.layer("events"), screen.trace("cdf", "Events")
+    view, events, distance = screen.view(), screen.layer("events"), screen.trace("cdf", "Events")[0]
 
     def all_show(places):
         screen.sees(f"{len(places)} event{'s' * (len(places) > 1)} selected")
@@ -75,11 +75,13 @@ def test_selections_run_in_every_direction_and_keep_the_view(screen):
     central = int(distance.argmin())
     screen.click_map(events[central]["at"])
     all_show([central])
-    screen.select_in("cdf", [0.9, 1.3], [0.02, 0.98])
-    in_cdf = np.flatnonzero((distance > 0.9) & (distance < 1.3) & (share > 0.02) & (share < 0.98))
-    all_show(in_cdf)
-    screen.select_in("qq", [0.1, 3], [1.7, 2.45])
-    all_show(np.flatnonzero((distance > 1.7) & (distance < 2.45)))
+    # Box edges in wide gaps between the distances, so that a pixel does not decide.
+    ordered = np.sort(distance)
+    near, middle, far = np.sort((ordered[:-1] + np.diff(ordered) / 2)[np.argsort(np.diff(ordered))[-3:]])
+    screen.select_in("cdf", [near, middle], [-0.03, 1.03])
+    all_show(np.flatnonzero((distance > near) & (distance < middle)))
+    screen.select_in("qq", [0.05, screen.trace("qq", "Chi")[0].max()], [middle, far])
+    all_show(np.flatnonzero((distance > middle) & (distance < far)))
 
     screen.click("Clear selection")
     assert screen.layer("selected") == []
