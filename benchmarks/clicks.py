@@ -17,13 +17,12 @@ from benchmarks.measuring import hardware, report
 from benchmarks.scale import LARGE, events_file
 from tests.browser.driving import FIND_DECK, Screen, chromium, server
 
-REPEATS = 4
 SHOWN = f"""layer => {{
-  const data = ({FIND_DECK})()?.props.layers.find(own => own.id.split('#')[0] == layer)?.props.data;
+  const own = ({FIND_DECK})()?.layerManager.getLayers().find(own => own.id.split('#')[0] == layer);
   const plots = ['cdf', 'qq'].map(key => document.querySelector(`.st-key-${{key}} .js-plotly-plot`)?._fullData);
-  const trace = layer == 'events' ? 0 : 3;
-  const agree = data?.length && plots[0]?.[trace]?.x?.length == data.length && plots[1]?.[0];
-  return agree && plots[1][trace].x?.length == data.length * (trace ? 2 : 1) && JSON.stringify([data.length, data[0]]);
+  const trace = layer == 'events' ? 0 : 3, data = own?.isLoaded && own.props.data;
+  const dots = plots.map(plot => plot?.[trace]?.y?.length && [plot[trace].y.length, plot[trace].y[0]]);
+  return [data?.length && [data.length, data[0]], ...dots].map(part => part && JSON.stringify(part));
 }}"""
 
 
@@ -32,25 +31,26 @@ def until_changed(screen: Screen, layer: str, *, press: bool) -> float:
     if press:
         screen.page.mouse.down()
     screen.page.mouse.up()
-    changed = f"([layer, before]) => {{ const now = ({SHOWN})(layer); return now && now != before; }}"
+    changed = f"([layer, before]) => ({SHOWN})(layer).every((part, at) => part && part != before[at])"
     screen.page.wait_for_function(changed, arg=[layer, before], timeout=120_000)
     screen.page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
     elapsed = time.perf_counter() - start
     screen.settle()
-    screen.page.wait_for_timeout(1500)
+    screen.page.wait_for_timeout(1000)
     return elapsed
 
 
 def clicks(screen: Screen, level: str) -> dict[str, float]:
     screen.page.get_by_role("radio", name=level).click()
+    screen.page.wait_for_timeout(3000)
     screen.settle()
     picks, selections, sizes = [], [], []
-    for row in (1, 2, 1, 0)[:REPEATS]:
+    for row in (1, 2, 0):
         screen.page.get_by_test_id("stDataFrame").first.scroll_into_view_if_needed()
         screen.hover_row(row)
         picks.append(until_changed(screen, "events", press=True))
         distance = screen.trace("cdf", "Events")[0]
-        sizes.append(len(distance))
+        sizes.append(int(screen.ticked_row()[2]))
         screen.drag_over("cdf", np.quantile(distance, [0.3, 0.7]).tolist(), [0.02, 0.98])
         selections.append(until_changed(screen, "selected", press=False))
     print(f"{level} of {min(sizes):,} to {max(sizes):,} events")

@@ -51,7 +51,7 @@ class StormState:
         self.viewport = Viewport(box, self.viewport.move + 1)
 
     def select(self, places: Iterable[int]) -> None:
-        self.selected = np.intersect1d(list(places), np.arange(len(self.chosen.rows))).astype(np.int64)
+        self.selected = np.array(list(places), np.int64)
         self.changes += 1
 
     def toggle(self, row: int) -> None:

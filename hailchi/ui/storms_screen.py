@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from hailchi.dataset import Dataset
@@ -101,12 +102,9 @@ def _map(state: StormState, bands: Bands | None) -> None:
     )
     band = [storm_map.band_layer(chosen, bands, viewport)] if bands else []
     layers = [*band, *layers, *storm_map.selection_layers(chosen, state.selected, viewport)]
-    show_map(layers, viewport, storm_map.legend_entries(state.backdrop), "storm-map", clicked)
+    show_map(layers, viewport, storm_map.legend_entries(state.backdrop), "storm-map", clicked, large_by_url=True)
     if state.backdrop.aggregated:
-        st.caption(
-            "Too many events to draw: the chosen storm is in full, with the footprints nearest in time; the rest are "
-            "counts."
-        )
+        st.caption("Too many events to draw: the chosen one is in full, with its neighbours; the rest are counts.")
 
 
 def _table(state: StormState) -> None:
@@ -185,6 +183,7 @@ def _plots(state: StormState, bands: Bands | None) -> None:
     if not chosen.fits:
         st.info(plain(f"There is no ellipse or curve for this {chosen.level_name}. {chosen.shape['note']}"))
         return
+    standing = storm_plots.stand_ins(chosen.fits)
     variant = " (distances as published)" if chosen.level.as_published else ""
     figures = {
         "cdf": (
@@ -201,8 +200,10 @@ def _plots(state: StormState, bands: Bands | None) -> None:
             if places := [
                 point["customdata"] for point in st.session_state[key]["selection"]["points"] if "customdata" in point
             ]:
-                state.select(places)
+                state.select(np.flatnonzero(np.isin(standing, places)))
 
         with column, st.container(key=name):
             st.markdown(f"**{title}{variant}**")
             plot(figure, key, on_select=selected)
+    if (per_dot := np.bincount(standing).max()) > 1:
+        st.caption(f"Each dot stands for up to {per_dot} events at about the same distance. The fits use them all.")

@@ -29,6 +29,8 @@ STREETS_STYLE = "https://tiles.openfreemap.org/styles/positron"
 # on a computer with no graphics card.
 OUTLINES_STYLE = "app/static/outlines_style.json"
 WIDTH_PX, HEIGHT_PX = 600, 380
+# Outlines are the slowest thing to draw.
+OUTLINED_FOOTPRINTS = 120
 EARTH_AROUND_M = 40_075_000
 # Streamlit escapes the value. Every tip starts with our own words, as deck.gl runs text that starts with "@@".
 TOOLTIP = {"html": "{tip}", "style": {"whiteSpace": "pre-line", "fontSize": "12px", "maxWidth": "320px"}}
@@ -168,23 +170,25 @@ def event_tips(events: pd.DataFrame, zone: str, units: Units) -> list[str]:
     return tips
 
 
-def footprint_outlines(swaths: Level, groups: Ints, corners: int = 28) -> Floats:
+def footprint_outlines(swaths: Level, groups: Ints, corners: int) -> Floats:
     outlines = ellipse_outline(swaths.footprint_covariance[groups], FOOTPRINT_RADIUS, corners)
     return from_local_km(outlines, swaths.frame.lon[groups, None], swaths.frame.lat[groups, None])
 
 
 def footprint_layer(name: str, swaths: Level, groups: Ints, viewport: Viewport, zone: str) -> pydeck.Layer:
-    shapes = swaths.shapes.iloc[groups]
+    shapes, few = swaths.shapes.iloc[groups], len(groups) <= OUTLINED_FOOTPRINTS
     peaks = shapes["peak_utc"].dt.tz_convert(zone).dt.strftime("%d %b %Y, %H:%M %Z")
-    rings = viewport.paths(footprint_outlines(swaths, groups))
+    rings = viewport.paths(footprint_outlines(swaths, groups, 28 if few else 14))
     data = [
         {"swath": group, "ring": ring, "tip": f"Footprint of swath {own_id}\n{peak}\n{count(events, 'signature')}"}
         for group, ring, own_id, peak, events in zip(
             groups.tolist(), rings, shapes["id"], peaks, shapes["events"], strict=True
         )
     ]
-    colours = {"get_fill_color": rgba(FOOTPRINT, 40), "get_line_color": rgba(FOOTPRINT, 190)}
-    return layer("PolygonLayer", name, data, get_polygon="ring", pickable=True, **colours, **pixel_lines(1))
+    colours = {"get_fill_color": rgba(FOOTPRINT, 40 if few else 70), "get_line_color": rgba(FOOTPRINT, 190)}
+    return layer(
+        "PolygonLayer", name, data, get_polygon="ring", pickable=True, stroked=few, **colours, **pixel_lines(1)
+    )
 
 
 def path_layer(name: str, paths: list[Any], colour: list[int], width: float = 2) -> pydeck.Layer:

@@ -10,12 +10,13 @@ import pydeck
 from pydeck.types import String
 
 from hailchi.arrays import Floats, Ints
-from hailchi.geo import Box
+from hailchi.geo import Box, to_earth_km
 from hailchi.model.bootstrap import Bands
 from hailchi.model.normal import ellipse_axes
 from hailchi.model.radial import chi_quantile
 from hailchi.storms.catalogue import Catalogue
 from hailchi.storms.chosen import CONTOUR_SHARES, Chosen
+from hailchi.storms.linkage import space_time_points
 from hailchi.views import basemap
 from hailchi.views.basemap import Viewport, layer, path_layer
 from hailchi.views.palette import CHI, EVENT, FOOTPRINT, LABEL, MUTED, REPORT, SELECTED, rgba
@@ -23,7 +24,10 @@ from hailchi.words import Units, count
 
 # Past these, a click would wait for the browser.
 MAX_EVENTS = 5000
-MAX_FOOTPRINTS = 150
+MAX_FOOTPRINTS = 400
+NEAREST_EVENTS = 600
+NEAREST_FOOTPRINTS = 40
+RINGED_EVENTS = 300
 MAX_CELLS = 1200
 
 
@@ -54,14 +58,28 @@ class Backdrop:
         )
 
     def footprints(self, chosen: Chosen) -> Ints:
-        """All of them, or the chosen storm's and then those nearest in time."""
+        """All of them; or, where there are too many, a chosen storm's own and the nearest in space and time."""
         swaths = self.catalogue.swaths
         groups = np.flatnonzero(swaths.has_footprint)
-        if not self.aggregated:
+        if len(groups) <= MAX_FOOTPRINTS or not self.aggregated:
             return groups
-        own = np.isin(groups, chosen.swaths)
-        apart = (swaths.shapes["peak_utc"].iloc[groups] - chosen.shape["peak_utc"]).abs().to_numpy()
-        return groups[np.lexsort((apart, ~own))[: max(MAX_FOOTPRINTS, own.sum())]]
+        own = np.isin(groups, chosen.swaths if chosen.level_name == "storm" else chosen.group)
+        hours = (swaths.shapes["peak_utc"].iloc[groups] - chosen.shape["peak_utc"]).dt.total_seconds().to_numpy() / 3600
+        apart = _apart_km(chosen, swaths.frame.lon[groups], swaths.frame.lat[groups], hours)
+        return groups[np.lexsort((apart, ~own))[: max(NEAREST_FOOTPRINTS, own.sum())]]
+
+    def other_events(self, chosen: Chosen) -> pd.DataFrame:
+        """All of them; or, where there are too many, the nearest of a chosen swath's storm."""
+        if not self.aggregated:
+            return self.catalogue.events.drop(chosen.rows)
+        others = chosen.storm.events.drop(chosen.rows)
+        hours = (others["time_utc"] - chosen.shape["peak_utc"]).dt.total_seconds().to_numpy() / 3600
+        return others.iloc[np.argsort(_apart_km(chosen, others["lon"], others["lat"], hours))[:NEAREST_EVENTS]]
+
+
+def _apart_km(chosen: Chosen, lon: Floats, lat: Floats, hours: Floats) -> Floats:
+    centre = np.append(to_earth_km(chosen.shape["lon"], chosen.shape["lat"]), 0)
+    return np.linalg.norm(space_time_points(lon, lat, hours) - centre, axis=1)
 
 
 def chosen_box(chosen: Chosen) -> Box:
@@ -73,14 +91,12 @@ def chosen_box(chosen: Chosen) -> Box:
 
 
 def storm_layers(backdrop: Backdrop, chosen: Chosen, viewport: Viewport, zone: str, units: Units) -> list[pydeck.Layer]:
-    events = backdrop.catalogue.events
     layers = [
         basemap.footprint_layer("footprints", backdrop.catalogue.swaths, backdrop.footprints(chosen), viewport, zone)
     ]
     if backdrop.aggregated:
         layers.insert(0, _cell_layer(backdrop.cells, viewport))
-        events = chosen.storm.events
-    layers += basemap.event_layers("others", events.drop(chosen.rows), MUTED, viewport, zone, units, alpha=130)
+    layers += basemap.event_layers("others", backdrop.other_events(chosen), MUTED, viewport, zone, units, alpha=130)
     layers += basemap.event_layers("events", chosen.events, EVENT, viewport, zone, units)
     return [*layers, *contour_layers(chosen, viewport)]
 
@@ -130,15 +146,17 @@ def contour_layers(chosen: Chosen, viewport: Viewport) -> list[pydeck.Layer]:
 def selection_layers(chosen: Chosen, selected: Ints, viewport: Viewport) -> list[pydeck.Layer]:
     """`selected` counts within the chosen storm. The ellipses pass through the nearest and the farthest of them."""
     events = chosen.events.iloc[selected]
-    rings = [{"at": at} for at in viewport.positions(events["lon"], events["lat"])]
-    depths = (
-        sorted({chosen.depths[selected].min(), chosen.depths[selected].max()}) if chosen.fits and len(selected) else []
-    )
+    marks = [{"at": at} for at in viewport.positions(events["lon"], events["lat"])]
+    few = len(marks) <= RINGED_EVENTS
+    look = {"get_radius": 8.5 if few else 3, "radius_units": String("pixels"), "filled": not few, "stroked": few}
+    colours = {"get_fill_color": rgba(SELECTED), "get_line_color": rgba(SELECTED)}
+    depths = chosen.depths[selected] if chosen.fits else np.zeros(0)
+    ellipses = [
+        viewport.paths(chosen.contour(d)) for d in (np.unique([depths.min(), depths.max()]) if len(depths) else [])
+    ]
     return [
-        path_layer(
-            "selected-ellipses", [viewport.paths(chosen.contour(depth)) for depth in depths], rgba(SELECTED), 2.5
-        ),
-        basemap.icon_layer("selected", rings, "ring", rgba(SELECTED), 19),
+        layer("ScatterplotLayer", "selected", marks, get_position="at", **look, **colours, **basemap.pixel_lines(2.5)),
+        path_layer("selected-ellipses", ellipses, rgba(SELECTED), 2.5),
     ]
 
 

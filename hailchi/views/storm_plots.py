@@ -1,4 +1,4 @@
-"""The plots of one storm or swath. Where events can be selected, `customdata` has each one's place in the storm."""
+"""The plots of one storm or swath. Where dots can be selected, `customdata` has each one's place in the storm."""
 
 from typing import Any
 
@@ -18,13 +18,28 @@ from hailchi.words import Units
 
 NONE_SELECTED: Ints = np.zeros(0, np.int64)
 DISTANCE = "Distance from the centre, scaled to the ellipse (d)"
+# More dots than this only overlap, and slow every click.
+MAX_DOTS = 250
 MERGES_SHOWN = 400
 THIN_LINE = {"color": MUTED, "width": 1}
 
 
-def _events(x: Floats, y: Floats, name: str, marker: dict[str, Any], tip: str) -> go.Scatter:
+def stand_ins(fits: RadialFits) -> Ints:
+    """For each event, the one whose dot shows it: itself or, in a large storm, a neighbour in distance."""
+    order, step = np.argsort(fits.distance, kind="stable"), -(-len(fits.distance) // MAX_DOTS)
+    standing = np.empty_like(order)
+    standing[order] = order[np.minimum(np.arange(len(order)) // step * step + step - 1, len(order) - 1)]
+    return standing
+
+
+def _dots_for(fits: RadialFits, selected: Ints) -> tuple[Ints, Ints]:
+    standing = stand_ins(fits)
+    return np.unique(standing), np.unique(standing[selected])
+
+
+def _events(x: Floats, y: Floats, shown: Ints, name: str, marker: dict[str, Any], tip: str) -> go.Scatter:
     hover = {"hovertemplate": tip + "<extra></extra>", "unselected": {"marker": {"opacity": 1}}}
-    return dots(x, y, name, {"size": 7} | marker, customdata=list(range(len(x))), **hover)
+    return dots(x[shown], y[shown], name, {"size": 7} | marker, customdata=shown.tolist(), **hover)
 
 
 def _selected(x: Floats, y: Floats) -> go.Scatter:
@@ -35,31 +50,35 @@ def _selected(x: Floats, y: Floats) -> go.Scatter:
 def cdf_plot(
     fits: RadialFits, selected: Ints = NONE_SELECTED, bands: Bands | None = None, dimensions: int = 2
 ) -> go.Figure:
+    shown, selected = _dots_for(fits, selected)
     r = np.linspace(0, 1.05 * fits.distance.max(), 150)
     traces = [
-        _events(fits.distance, fits.cdf, "Events", {"color": EVENT}, "%{y:.0%} of the hail is within d = %{x:.2f}"),
+        _events(
+            fits.distance, fits.cdf, shown, "Events", {"color": EVENT}, "%{y:.0%} of the hail is within d = %{x:.2f}"
+        ),
         line(r, radial.chi_cdf(r, fits.chi_lambda, dimensions), "Chi", CHI_LINE),
         line(r, radial.lognormal_cdf(r, fits.lognormal_mu, fits.lognormal_sigma), "Log-normal", LOGNORMAL_LINE),
         _selected(fits.distance[selected], fits.cdf[selected]),
     ]
     if bands:
-        shown = r[-1] >= CDF_DISTANCES
+        near = r[-1] >= CDF_DISTANCES
         x, y = (
-            np.append(CDF_DISTANCES[shown], CDF_DISTANCES[shown][::-1]),
-            np.append(bands.cdf_low[shown], bands.cdf_high[shown][::-1]),
+            np.append(CDF_DISTANCES[near], CDF_DISTANCES[near][::-1]),
+            np.append(bands.cdf_low[near], bands.cdf_high[near][::-1]),
         )
         traces.append(line(x, y, "95% band", {"width": 0}, fill="toself", fillcolor=translucent(EVENT, 0.15)))
     return figure(traces, DISTANCE, "Share of the hail within", yaxis_tickformat=".0%", dragmode="select")
 
 
 def qq_plot(fits: RadialFits, selected: Ints = NONE_SELECTED) -> go.Figure:
+    shown, selected = _dots_for(fits, selected)
     shares = radial.plotting_positions(fits.cdf).clip(1e-4, 1 - 1e-4)
     chi = radial.chi_quantile(shares, fits.chi_lambda)
     lognormal = radial.lognormal_quantile(shares, fits.lognormal_mu, fits.lognormal_sigma)
     ends, tip = np.array([0, 1.05 * fits.distance.max()]), "Expected %{x:.2f}, seen %{y:.2f}"
     traces = [
-        _events(chi, fits.distance, "Chi", {"color": CHI, "symbol": "triangle-left", "size": 8}, tip),
-        _events(lognormal, fits.distance, "Log-normal", {"color": LOGNORMAL, "symbol": "circle-open"}, tip),
+        _events(chi, fits.distance, shown, "Chi", {"color": CHI, "symbol": "triangle-left", "size": 8}, tip),
+        _events(lognormal, fits.distance, shown, "Log-normal", {"color": LOGNORMAL, "symbol": "circle-open"}, tip),
         line(ends, ends, "Perfect fit", THIN_LINE),
         _selected(np.append(chi[selected], lognormal[selected]), np.tile(fits.distance[selected], 2)),
     ]
@@ -73,7 +92,8 @@ def residuals(fits: RadialFits) -> tuple[Floats, Floats]:
 
 
 def residual_plot(fits: RadialFits, selected: Ints) -> go.Figure:
-    order, (chi, lognormal) = np.argsort(fits.distance), residuals(fits)
+    shown, selected = _dots_for(fits, selected)
+    order, (chi, lognormal) = shown[np.argsort(fits.distance[shown])], residuals(fits)
     traces = [
         line(fits.distance[order], chi[order], "Chi", CHI_LINE),
         line(fits.distance[order], lognormal[order], "Log-normal", LOGNORMAL_LINE),

@@ -36,7 +36,7 @@ def test_the_controls_of_later_steps_and_the_papers_query(visit):
     screen.click("Corrected")
     assert screen.trace("laurel-cdf", "Events")[0].max() > 3
     screen.click("The storm above (simulated)")
-    assert screen.trace("three-dimensions", "Events").shape == (2, 300)
+    assert screen.trace("three-dimensions", "Events").shape == (2, 150)
     screen.click("Set up the query for January 2010")
     expect(screen.page.get_by_label("West, south, east, north")).to_have_value("-125,24,-66,50")
     assert re.search(r"2010\W+01\W+31", screen.text())
