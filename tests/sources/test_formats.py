@@ -81,3 +81,17 @@ def test_a_year_without_coordinates_is_not_a_year_without_hail():
 
 def test_an_empty_iem_reply():
     assert read("ERROR: no results found for your query").account.read == 0
+
+
+@pytest.mark.parametrize(
+    "valid", ["201305201951", "201305201951.0", "201.305.201.951", "201 305 201 951", "2013-05-20 19:51"]
+)
+def test_a_packed_time_as_spreadsheets_write_it(valid):
+    assert times(read(f"VALID;POSH;POH;MAX_SIZE;LAT;LON\n{valid};70;80;1,5;35,3;-97,4\n").events) == [
+        "2013-05-20 19:51"
+    ]
+
+
+def test_a_users_table_with_spcs_column_names_is_not_taken_for_spcs():
+    with pytest.raises(InputError, match="time zone"):
+        read(SPC + "3:10 PM,1.75,Ames,Story,IA,42,-93.6,\n", "2024-05-07.csv")

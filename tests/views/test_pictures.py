@@ -64,3 +64,11 @@ STEPS = np.arange(80)
 )
 def test_each_limit_is_shown_only_where_it_applies(events, limits):
     assert set(summaries.limits(storm_of(events), Units())) == limits
+
+
+def test_each_event_of_a_large_storm_has_a_dot_just_beyond_it():
+    fits = storm_of(next(outbreak_days(8000, 0))).fits
+    standing = storm_plots.stand_ins(fits)
+    assert len(np.unique(standing)) <= storm_plots.MAX_DOTS < len(standing)
+    assert (fits.distance[standing] >= fits.distance).all()
+    assert (fits.cdf[standing] - fits.cdf).max() < 0.02

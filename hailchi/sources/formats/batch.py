@@ -1,5 +1,6 @@
 """What every format shares: a block of rows on its way to events, with a reason for each row that is set aside."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Any, ClassVar
@@ -15,7 +16,7 @@ from hailchi.events import identities, make_events
 from hailchi.geo import unwrap
 from hailchi.sources.tables.block import Block, as_mask
 from hailchi.sources.tables.dates import stamps
-from hailchi.sources.tables.numbers import degrees, each_distinct, has_value, numbers
+from hailchi.sources.tables.numbers import degrees, digits, each_distinct, has_value, number, numbers
 from hailchi.sources.tables.positions import all_mirror_the_us, position_faults
 from hailchi.sources.tables.table import Table
 
@@ -67,11 +68,14 @@ class Batch:
     def numbers(self, column: Column) -> Floats:
         return numbers(self.cells(column))
 
+    def whole_numbers(self, column: Column) -> Floats:
+        return each_distinct(self.cells(column), lambda cell: number(digits(cell)))
+
     def degrees(self, column: Column) -> Floats:
         return numbers(self.cells(column), degrees)
 
     def says(self, column: Column, *words: str) -> Bools:
-        return each_distinct(self.cells(column), lambda cell: cell in words, bool)
+        return each_distinct(self.cells(column), lambda cell: cell.rstrip(".") in words, bool)
 
     def times(self, column: Column, usual_order: str | None = None) -> NDArray[np.datetime64]:
         """For a column that its format defines as UTC."""
@@ -97,7 +101,7 @@ class Batch:
             return ""
         names = self.block.column(self._index(column)).dictionary_encode()
         clean = pd.Categorical(
-            each_distinct(names.dictionary, lambda name: name.upper() if name.isalnum() else "", object)
+            each_distinct(names.dictionary, lambda name: re.sub("[^A-Z0-9]", "", name.upper()), object)
         )
         return clean[names.indices.to_numpy()]
 

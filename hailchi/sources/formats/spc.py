@@ -13,7 +13,7 @@ from hailchi.events import REPORT_WEIGHT
 from hailchi.sources.formats.batch import OTHER_WEATHER, Batch, Format, as_seconds
 from hailchi.sources.tables.block import Block
 from hailchi.sources.tables.dates import clock_seconds, parse_day
-from hailchi.sources.tables.numbers import degrees, each_distinct, number, tidy
+from hailchi.sources.tables.numbers import degrees, digits, each_distinct, number, tidy
 from hailchi.sources.tables.table import Table, name_key
 
 DATABASE_HEADER = "om,yr,mo,dy,date,time,tz,st,stf,stn,mag,inj,fat,loss,closs,slat,slon"
@@ -25,7 +25,7 @@ NOT_HAIL = "holds wind or tornado reports, not hail. Get SPC's _hail.csv file."
 
 def header_for(row: Sequence[str]) -> list[str] | None:
     """Old yearly database files have no header."""
-    cells, names = [cell.strip() for cell in row], DATABASE_HEADER.split(",")
+    cells, names = [digits(tidy(cell)) for cell in row], DATABASE_HEADER.split(",")
     if (
         len(cells) >= len(names)
         and re.fullmatch(r"\d+,(19|20)\d\d,\d\d?,\d\d?", ",".join(cells[:4]))
@@ -42,7 +42,7 @@ class Database(Format):
     def read(self, batch: Batch) -> pd.DataFrame:
         batch.refuse_long_rows()
         self._check_is_hail(batch)
-        ymd = {"year": batch.numbers("yr"), "month": batch.numbers("mo"), "day": batch.numbers("dy")}
+        ymd = {"year": batch.whole_numbers("yr"), "month": batch.numbers("mo"), "day": batch.numbers("dy")}
         days = pd.to_datetime(pd.DataFrame(ymd), errors="coerce").to_numpy("datetime64[s]")
         offset_h = pd.Series(batch.numbers("tz")).map(OFFSET_H).to_numpy(float)
         batch.set_aside(np.isnan(offset_h), "the time zone code is neither 3 (CST) nor 9 (UTC)")
@@ -82,10 +82,13 @@ class Daily(Format):
     def fits(cls, table: Table) -> bool:
         if not super().fits(table) or not any(key.startswith(cls.MEASURES) for key in table.keys):
             return False
-        times = table.first.column(table.keys.index("time"))[:20].to_pylist()
+        # A user's own table may have the same names, but not SPC's bare UTC times and hundredths.
+        times = [digits(tidy(cell)) for cell in table.first.column(table.keys.index("time"))[:20].to_pylist()]
         own_unit = any(re.fullmatch("size(in|inches|mm|cm)", key) for key in table.keys)
         return (
-            not own_unit and "date" not in table.keys and not any(len(time) > 5 and parse_day(time) for time in times)
+            not own_unit
+            and "date" not in table.keys
+            and (not times or any(re.fullmatch(r"\d{1,4}", time) for time in times))
         )
 
     def data_rows(self, block: Block) -> Block:

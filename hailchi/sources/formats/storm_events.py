@@ -54,7 +54,7 @@ class Details(_StormEvents):
 
     def days(self, batch: Batch) -> NDArray[np.datetime64]:
         # BEGIN_DATE_TIME has two-digit years, which lose the century.
-        year, month = np.divmod(batch.numbers("beginyearmonth"), 100)
+        year, month = np.divmod(batch.whole_numbers("beginyearmonth"), 100)
         parts = pd.DataFrame({"year": year, "month": month, "day": batch.numbers("beginday")})
         return pd.to_datetime(parts, errors="coerce").to_numpy("datetime64[s]")
 

@@ -60,7 +60,9 @@ class Signatures(Format):
         )
 
     def finish(self, rows: int) -> None:
-        if self.promised_rows is not None and rows != self.promised_rows:
+        if self.promised_rows is not None and rows > self.promised_rows:
+            self.table.note(f"It has {rows:,} rows, more than the {self.promised_rows:,.0f} that its last lines name.")
+        if self.promised_rows is not None and rows < self.promised_rows:
             raise InputError(
                 f"{self.table.name} has {rows:,} rows, but its last lines say that {self.promised_rows:,.0f} were "
                 "sent: it was cut short. Download it again. If you edited it on purpose, delete the lines from "

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from hailchi.arrays import Bools, Floats
 from hailchi.errors import InputError
 from hailchi.places.zones import named_zone
-from hailchi.sources.tables.numbers import each_distinct, number, tidy
+from hailchi.sources.tables.numbers import digits, each_distinct, number, tidy
 from hailchi.sources.tables.table import Table
 
 EPOCH = dt.datetime(1970, 1, 1)
@@ -64,7 +64,7 @@ def clock_seconds(cell: str) -> float:
     >>> clock_seconds("42"), clock_seconds("1510"), clock_seconds("3:10 pm")
     (2520.0, 54600.0, 54600.0)
     """
-    cell = re.sub(r"\.0$|^1(899-12-3[01]|900-01-01) ", "", cell)
+    cell = re.sub(r"^1(899-12-3[01]|900-01-01) ", "", cell if re.fullmatch(r"\d\d?\.00", cell) else digits(cell))
     if re.fullmatch(r"\d{1,6}", cell):
         cell = ":".join(re.findall("..", cell.zfill(4 if len(cell) < 5 else 6)))
     elif re.fullmatch(r"0[.,]\d{3,}", cell):
@@ -94,13 +94,13 @@ def _machine_written(cells: pa.Array) -> Stamps | None:
             wall = pc.cast(cells, pa.timestamp("ms", "UTC")).to_numpy().astype("M8[s]")
             known = (wall >= np.datetime64(f"{YEARS.start}")) & (wall < np.datetime64(f"{YEARS.stop}"))
             return Stamps(wall, np.zeros(count), np.ones(count, bool)) if known.all() else None
-        digits = pc.cast(cells, pa.int64()).to_numpy()
+        packed = pc.cast(cells, pa.int64()).to_numpy()
     except pa.ArrowInvalid:
         return None
-    if digits.min() < 19 * 10**12 or digits.max() >= 21 * 10**12:
+    if packed.min() < 19 * 10**12 or packed.max() >= 21 * 10**12:
         return None
-    day = digits // 10**6
-    clock = (digits - day * 10**6).astype(np.uint32)
+    day = packed // 10**6
+    clock = (packed - day * 10**6).astype(np.uint32)
     days = each_distinct(pa.array(day), lambda cell: _stamp(cell, "mdy").wall_s)
     hours, minutes = clock // 10**4, clock // 100
     minute, second = minutes - hours * 100, clock - minutes * 100
@@ -133,10 +133,11 @@ def _date_order(table: Table, cells: pa.Array, title: str, usual_order: str | No
 
 
 def _stamp(cell: str, order: str) -> _Stamp:
+    cell = digits(cell)
     if packed := PACKED.fullmatch(cell):
         year, month, day, hour, minute, second, zulu = packed.groups("00")
         cell = f"{year}-{month}-{day}" + (f" {hour}:{minute}:{second}{zulu}" if packed[4] else "")
-    elif re.fullmatch(r"\d{9,10}(\d{3})?([.,]\d+)?", cell):
+    elif re.fullmatch(r"(\d{9,10}|\d{13})([.,]\d+)?", cell):
         unix = number(cell)
         return _Stamp(unix // 1000 if unix > 1e11 else unix // 1, 0, True)
     elif re.fullmatch(r"[1-6]\d{4}([.,]\d+)?", cell):

@@ -54,6 +54,17 @@ def number(cell: str) -> float:
     return value if math.isfinite(value) else math.nan
 
 
+def digits(cell: str) -> str:
+    """A year, a clock time or a packed date, without what a spreadsheet adds to a whole number.
+
+    >>> digits("2,023"), digits("201.305.201.951"), digits("1510.0"), digits("13.05.2024")
+    ('2023', '201305201951', '1510', '13.05.2024')
+    """
+    if re.fullmatch(r"[1-9]\d{0,2}([,. ])\d{3}(\1\d{3})*", cell):
+        return re.sub(r"\D", "", cell)
+    return re.sub(r"^(\d+)[.,]00?$", r"\1", cell)
+
+
 def degrees(cell: str) -> float:
     """
     >>> degrees("97.5 w"), degrees("32°30'36\\"n")
