@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
-from functools import cache
+from functools import cache, lru_cache
 from importlib import resources
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -28,7 +28,7 @@ US_CLOCKS = {
 }
 
 
-@cache
+@lru_cache(256)
 def named_zone(name: str) -> tzinfo | None:
     """A zone as people write it: America/Chicago, Central, CDT, UTC-6 or +05:30."""
     name = name.strip().upper()

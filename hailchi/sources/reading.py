@@ -77,7 +77,7 @@ class Account:
         )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Reading:
     events: pd.DataFrame
     set_aside: pd.DataFrame

@@ -8,7 +8,7 @@ import pandas as pd
 from hailchi.dataset import Dataset
 from hailchi.geo import Box
 from hailchi.sources.archive import Archive
-from hailchi.sources.coverage import DAY, days_from, midnight, now_utc
+from hailchi.sources.coverage import DAY, clipped, days_from, midnight, now_utc
 from hailchi.sources.fetching import FIRST_DAY, US_REGIONS
 from hailchi.triage.claims import Claims
 from hailchi.triage.rules import Settings
@@ -43,7 +43,10 @@ def from_archive(archive: Archive, claims: Claims, settings: Settings) -> Datase
     boxes = [Box.around(own["lon"], own["lat"]).padded(MARGIN_KM) for _, own in squares]
     days = [day.date() for _, own in squares for day in (own["day"].min(), own["day"].max())] or [FIRST_DAY]
     start, end = midnight(min(days) - (before + 1) * DAY), midnight(max(days) + (after + 2) * DAY)
-    return Dataset("the archive", *archive.read(boxes, start, end))
+    events, coverage = archive.read(boxes, start, end)
+    # The archive may cover more days than were read, and those must not pass for days with no hail.
+    parts = (clipped(own, own.box, start + own.is_local * DAY, end - own.is_local * DAY) for own in coverage)
+    return Dataset("the archive", events, [part for part in parts if part])
 
 
 def around_place(archive: Archive, lon: float, lat: float) -> Dataset:

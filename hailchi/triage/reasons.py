@@ -1,7 +1,7 @@
 """Each verdict's reason in one sentence, and the table that the user gets back."""
 
 import math
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from hailchi.words import Units, count, day_name
 WORTH_NAMING_KM = 80
 OTHER_DATES_NAMED = 3
 
-_day = cache(day_name)
+_day = lru_cache(4096)(day_name)
 
 
 def results(triage: Triage, units: Units) -> pd.DataFrame:

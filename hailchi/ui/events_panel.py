@@ -50,19 +50,19 @@ def _uploads() -> None:
         def read(file: File, options: ReadOptions) -> Reading:
             return read_files([file], options, progress, max_events=MAX_EVENTS)
 
-        changed = [upload.refresh(read) for upload in uploads]
+        for upload in uploads:
+            upload.refresh(read)
     for upload in uploads:
         show_problem(upload, ROLES)
     if not (good := {upload: upload.result for upload in uploads if upload.result}):
         return
 
-    reading = session.remembered("reading", list(map(id, good.values())), lambda: Reading.joined(list(good.values())))
+    reading, dataset = session.remembered("reading", list(good.values()), lambda: _load(good))
     account = reading.account
     if not account.kept:
         st.warning("These files hold no hail events, so what was loaded before stays.")
-    elif st.session_state.pop("files-removed", False) or any(changed):
-        name = ", ".join(upload.file.name for upload in good)
-        session.load(Dataset(name, reading.events, account.coverage, account.report()))
+    elif dataset is not session.dataset():
+        st.button(plain(f"Go back to {dataset.name}"), on_click=session.load, args=(dataset,))
     st.caption(account.summary())
     if account.set_aside:
         download("Rows set aside", "rows_set_aside.csv", lambda: to_spreadsheet_csv(reading.set_aside))
@@ -77,11 +77,17 @@ def _uploads() -> None:
                 columns_form(upload, own.account.header, own.account.guess, ROLES, OPTIONS)
 
 
+def _load(readings: dict[Upload[Reading], Reading]) -> tuple[Reading, Dataset]:
+    whole, name = Reading.joined(list(readings.values())), ", ".join(upload.file.name for upload in readings)
+    dataset = Dataset(name, whole.events, whole.account.coverage, whole.account.report())
+    if len(whole.events):
+        session.load(dataset)
+    return whole, dataset
+
+
 def _take_files() -> None:
     before = {upload.key: upload for upload in st.session_state.get("event-uploads", [])}
-    files = st.session_state["event-files"] or []
-    uploads = [
-        before.pop(file.file_id, None) or Upload(file.file_id, File(file.name, file.getvalue())) for file in files
+    st.session_state["event-uploads"] = [
+        before.get(file.file_id) or Upload(file.file_id, File(file.name, file.getvalue()))
+        for file in st.session_state["event-files"] or []
     ]
-    st.session_state["event-uploads"] = uploads
-    st.session_state["files-removed"] = any(upload.result for upload in before.values())

@@ -42,6 +42,14 @@ class StormState:
     def pick_by_event(self, row: int) -> None:
         self.pick(self.chosen.level_name, int(self.chosen.level.group_of[row]), move=False)
 
+    def pick_by_footprint(self, swath: int) -> None:
+        """While storms are listed, another storm's footprint picks that storm, and one's own goes down to the swath."""
+        storm = int(self.chosen.catalogue.storm_of_swath[swath])
+        if self.chosen.level_name == "storm" and storm != self.chosen.group:
+            self.pick("storm", storm, move=False)
+        else:
+            self.pick("swath", swath, move=False)
+
     def switch_level(self, level_name: str) -> None:
         chosen = self.chosen
         other = chosen.storm if level_name == "storm" else strongest(chosen.catalogue, "swath", chosen.swaths)

@@ -89,7 +89,7 @@ def _map(state: StormState, bands: Bands | None) -> None:
 
     def clicked(layer: str, item: dict[str, Any]) -> None:
         if layer == "footprints":
-            state.pick("swath", item["swath"], move=False)
+            state.pick_by_footprint(item["swath"])
         elif layer.startswith("events"):
             state.toggle(item["row"])
         else:

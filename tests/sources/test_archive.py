@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 from hailchi import InputError, samples
+from hailchi.events import combine
 from hailchi.geo import Box
 from hailchi.simulate import outbreak_days
 from hailchi.sources import archive_parts
@@ -19,8 +20,10 @@ from hailchi.sources.fetching import WORLD
 from hailchi.sources.importing import import_file
 from hailchi.sources.tables import delimited
 from hailchi.sources.tables.options import ReadOptions
+from hailchi.triage.needs import from_archive
+from hailchi.triage.rules import Settings
 from hailchi.views.tables import EVENT_COLUMNS, to_csv
-from tests.helpers import LAUREL, ROOT, as_file, times, track
+from tests.helpers import LAUREL, ROOT, as_file, claims_of, times, track
 
 TRACK = to_csv(track()[EVENT_COLUMNS])
 
@@ -148,3 +151,12 @@ def test_simulated_events_give_way_to_real_ones():
     assert set(held()["source"]) == {"simulated"}
     put(TRACK)
     assert set(held()["source"]) == {"table"}
+
+
+def test_claims_get_no_coverage_for_days_that_were_not_read():
+    put(TRACK + to_csv(track(start="2022-05-10T20:00")[EVENT_COLUMNS], header=False))
+    dataset = from_archive(Archive(), claims_of("date,lon,lat\n2024-05-10,-97,33\n"), Settings())
+    assert (len(dataset.events), [record.start.year for record in dataset.coverage]) == (31, [2024])
+    put(to_csv(combine([track(start=f"2021-05-{day}T20:00") for day in range(10, 20)])[EVENT_COLUMNS]))
+    dataset = from_archive(Archive(), claims_of("date,lon,lat\n2021-05-15,-97,33\n"), Settings(1, 1, 1))
+    assert [day.day for record in dataset.coverage for day in record.days()] == [14, 15, 16]

@@ -134,9 +134,8 @@ class Batch:
 
     def faults(self) -> Iterator[tuple[str, Ints]]:
         """Each reason that some rows were set aside for, and their lines."""
-        for number, reason in enumerate(self._reasons):
-            if number and len(lines := self.block.lines[self._fault == number]):
-                yield reason, lines
+        for code, reason in enumerate(self._reasons[1:], start=1):
+            yield reason, self.block.lines[self._fault == code]
 
     def rows_set_aside(self) -> pd.DataFrame:
         block = self.block.where(~self.kept)
