@@ -110,7 +110,7 @@ def _map(judged: Triage, shown: pd.DataFrame, review: Review, verdicts: list[str
     )
     layers = [footprints, *place_maps.picked_layers(judged, review.picked, viewport, session.units()), *markers]
     legend = [(look.shape, look.colour, look.name) for verdict, look in VERDICT_LOOKS.items() if verdict != "invalid"]
-    legend += [("area", FOOTPRINT, "footprint"), ("circle", EVENT, "radar")]
+    legend += [("area", FOOTPRINT, "footprint"), ("circle", EVENT, "radar"), ("triangle-up", EVENT, "report")]
     show_map(layers, viewport, legend, "claims-map", clicked)
 
 

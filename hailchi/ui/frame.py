@@ -11,7 +11,7 @@ PAGES = {
     "Model": ("pages/model.py", ":material/function:"),
 }
 STYLE = """<style>
-[data-testid="stMainBlockContainer"] { padding: 2.2rem 2rem 3rem; }
+[data-testid="stMainBlockContainer"] { padding: 2.7rem 2rem 3rem; }
 [data-testid="stHeader"] { background: transparent; }
 [data-testid="stHeader"], [data-testid="stHeader"] div { pointer-events: none; }
 [data-testid="stHeader"] button { pointer-events: auto; }

@@ -63,11 +63,8 @@ def query_form() -> None:
                 key="query-box",
                 persist_state="session",
             )
-        left, right = st.columns(2)
-        with left:
-            first = day_input("First day", None, key="query-first", persist_state="session")
-        with right:
-            last = day_input("Last day", None, key="query-last", persist_state="session")
+        first = day_input("First day", None, key="query-first", persist_state="session")
+        last = day_input("Last day", None, key="query-last", persist_state="session")
         refresh = st.checkbox(
             "Refresh recent and empty days", help="What was fetched before comes from the archive on this computer."
         )

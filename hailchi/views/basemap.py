@@ -124,7 +124,14 @@ def icon_layer(
 
 
 def event_layers(
-    name: str, events: pd.DataFrame, colour: str, viewport: Viewport, zone: str, units: Units, alpha: int = 210
+    name: str,
+    events: pd.DataFrame,
+    colour: str,
+    viewport: Viewport,
+    zone: str,
+    units: Units,
+    alpha: int = 210,
+    report_colour: str = REPORT,
 ) -> list[pydeck.Layer]:
     """Signatures as dots with an area by weight, and ground reports as triangles. `row` is the event's index."""
     tips = zip(
@@ -147,7 +154,7 @@ def event_layers(
     }
     return [
         layer("ScatterplotLayer", name, radar, pickable=True, **dots),
-        icon_layer(f"{name}-reports", reports, "triangle-up", rgba(REPORT), 14, pickable=True),
+        icon_layer(f"{name}-reports", reports, "triangle-up", rgba(report_colour), 14, pickable=True),
     ]
 
 

@@ -24,9 +24,7 @@ class Look(NamedTuple):
 
 VERDICT_LOOKS = {
     "supported": Look("Supported", LOGNORMAL, "circle", "Hail is indicated at the place on the date of loss."),
-    "marginal": Look(
-        "Marginal", REPORT, "triangle-up", "Hail was near, or small, or the location is too coarse to tell."
-    ),
+    "marginal": Look("Marginal", REPORT, "square", "Hail was near, or small, or the location is too coarse to tell."),
     "other_date": Look(
         "Other date", "#CC79A7", "diamond", "Hail fell there, but on another day. Wrong dates are common."
     ),

@@ -96,6 +96,8 @@ def picked_layers(triage: Triage, row: int, viewport: Viewport, units: Units) ->
     events, _ = day_around(triage.dataset, claim["lon"], claim["lat"], claim["zone"], day.date())
     ring = [{"at": viewport.positions(claim["lon"], claim["lat"])}]
     return [
-        *basemap.event_layers("events", events.head(MAX_EVENTS), EVENT, viewport, claim["zone"], units, alpha=120),
+        *basemap.event_layers(
+            "events", events.head(MAX_EVENTS), EVENT, viewport, claim["zone"], units, alpha=90, report_colour=EVENT
+        ),
         basemap.icon_layer("picked", ring, "ring", rgba(SELECTED), 30),
     ]

@@ -21,6 +21,7 @@ DISTANCE = "Distance from the centre, scaled to the ellipse (d)"
 # More dots than this only overlap, and slow every click.
 MAX_DOTS = 250
 MERGES_SHOWN = 400
+LOG_TICKS = [step * 10.0**power for power in range(-2, 7) for step in (1, 2, 5)]
 THIN_LINE = {"color": MUTED, "width": 1}
 
 
@@ -142,6 +143,8 @@ def merge_plot(tree: Tree, cut_km: float, units: Units) -> go.Figure:
         xaxis_type="log",
         yaxis_type="log",
         xaxis_autorange="reversed",
+        xaxis_tickvals=LOG_TICKS,
+        yaxis_tickvals=LOG_TICKS,
     )
     ends = np.array([groups.min(initial=tree.events), groups.max(initial=1)])
     return plot.add_trace(

@@ -111,7 +111,11 @@ class Screen:
         self.settle()
 
     def choose(self, label, option):
-        self.page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox").first.click()
+        box = self.page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox").first
+        # Scrolling closes an open list, so be done with it first.
+        box.evaluate("box => box.scrollIntoView({block: 'center'})")
+        self.settle()
+        box.click()
         self.page.get_by_role("option", name=option, exact=True).click()
 
     def upload(self, label, *files):
