@@ -6,6 +6,7 @@ python -m benchmarks.scale [linkage] [storms] [triage] [archive]
 
 import sys
 import tempfile
+import time
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -19,12 +20,16 @@ from benchmarks.measuring import hailchi, hardware, report, seconds
 from hailchi.arrays import Floats
 from hailchi.dataset import Dataset
 from hailchi.events import combine, hours_since_first
+from hailchi.places.gazetteer import Place
 from hailchi.simulate import outbreak_days
+from hailchi.sources.archive import Archive
 from hailchi.sources.coverage import inferred
 from hailchi.storms.catalogue import Catalogue
 from hailchi.storms.cuts import CUT_BOUNDS_KM
 from hailchi.storms.linkage import single_linkage, space_time_points
 from hailchi.triage.demo import as_claims, simulated_book
+from hailchi.triage.history import history
+from hailchi.triage.needs import around_place
 from hailchi.triage.reasons import results
 from hailchi.triage.rules import Settings
 from hailchi.triage.verdicts import triage as judge
@@ -105,10 +110,11 @@ def triage(folder: Path) -> None:
 
     book.to_csv(folder / "claims.csv", index=False)
     source, output = events_file(folder, LARGE), ("-o", folder / "out.csv")
-    report("hailchi storms, 1,000,000 events", finding := hailchi("storms", source, *output, repeats=3).seconds)
     run = hailchi("triage", folder / "claims.csv", "--events", source, *output, repeats=3)
     report("hailchi triage, 100,000 claims against them", run.seconds)
-    report("  against hailchi storms", run.seconds / finding, "x", at_most=2)
+    for level in ("swath", "storm"):
+        finding = hailchi("storms", source, "--level", level, *output, repeats=3).seconds
+        report(f"  against hailchi storms --level {level}, {finding:.1f} s", run.seconds / finding, "x", at_most=2)
     report("  peak memory", run.peak_gb, "GB")
 
 
@@ -137,6 +143,9 @@ def archive(folder: Path) -> None:
     write_bulk_file(path := folder / "bulk.csv")
     report("bulk file of 10,000,000 rows", path.stat().st_size / 1e6, "MB")
     report("pandas.read_csv", theirs := seconds(lambda: pd.read_csv(path, skiprows=1)))
+    before = time.process_time()
+    pd.read_csv(path, skiprows=1)
+    report("  its processor time, over all its threads", time.process_time() - before)
     runs = sorted(hailchi("import", path, HAILCHI_HOME=str(folder / f"home{number}")) for number in range(3))
     report("hailchi import", runs[1].seconds)
     report("  against pandas.read_csv", runs[1].seconds / theirs, "x", at_most=2)
@@ -146,7 +155,9 @@ def archive(folder: Path) -> None:
     report("hailchi import, the same file again", again.seconds)
     report("  peak memory", again.peak_gb, "GB", at_most=1.5)
     report("hailchi history, one place over that archive", hailchi("history", "-97.5,35.5", repeats=5, **home).seconds)
-    report("  of which starting Python and its libraries", hailchi("simulate", "--events", 1, repeats=5).seconds)
+    place, year = Place("Oklahoma City", -97.5, 35.5), Archive(folder / "home0")
+    report("  within a running process", seconds(lambda: history(place, around_place(year, place.lon, place.lat))))
+    report("  starting Python and its libraries", hailchi("simulate", "--events", 1, repeats=5).seconds)
 
 
 def main() -> None:

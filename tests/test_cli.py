@@ -98,7 +98,7 @@ def test_fetch_and_its_exit_code_for_a_gap(run, services):
     services.broken, query = "lsr", ("fetch", "--start", "2023-05-19", "--end", "2023-05-19", "--bbox=-98,32,-96,34")
     assert "Gap in NWS ground reports" in run(*query, code=1).err
     run(*query, "--source", "swdi")
-    assert csv_rows(run("history", "-96.7,33.05", "--format", "csv").out)["radar_site_in"].tolist() == ["2.0"]
+    assert csv_rows(run("history", "-96.7,33.05", "--format", "csv").out)["radar_site_in"].tolist() == ["2"]
 
 
 def test_simulate_is_seeded_and_labelled(run):

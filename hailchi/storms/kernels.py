@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any
 
 COMPILE_FROM_EVENTS = 12_000
+OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 @cache
@@ -15,9 +16,9 @@ def compiled(kernel: Callable[..., Any]) -> Callable[..., Any]:
     import numba
 
     try:
-        return numba.njit(kernel, cache=True, nogil=True)
+        return numba.njit(kernel, cache=True, **OPTIONS)
     except RuntimeError:  # No folder to keep the machine code in.
-        return numba.njit(kernel, nogil=True)
+        return numba.njit(kernel, **OPTIONS)
 
 
 def suited_to(events: int, kernel: Callable[..., Any]) -> Callable[..., Any]:

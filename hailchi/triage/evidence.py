@@ -60,6 +60,8 @@ def gather_evidence(catalogue: Catalogue, search: Search) -> pd.DataFrame:
     # Zones whose days hold the same events share one search.
     asking: dict[tuple[np.datetime64, int, int], list[Ints]] = {}
     for zone, places in by_zone(search.zone):
+        # Neighbours in a row walk the same branches of a tree, which is much faster.
+        places = places[np.lexsort((search.lon[places], search.lat[places] // 0.2))]
         days = np.unique(local_days(scene.quarter_hours, zone))
         starts = np.searchsorted(scene.times, day_starts_utc(days, zone))
         first, last = search.first[places], search.last[places]
@@ -100,9 +102,7 @@ class _Scene:
     ) -> dict[str, np.ndarray]:
         always = (search.first_always[places] <= day) & (day <= search.last_always[places])
         own_rows = {"radar": rows[self.is_radar[rows]], "report": rows[~self.is_radar[rows]]}
-        trees = {
-            kind: KDTree(self.points[own], balanced_tree=False, compact_nodes=False) for kind, own in own_rows.items()
-        }
+        trees = {kind: _tree(self.points[own]) for kind, own in own_rows.items()}
         nearest = {kind: _nearest(trees[kind], here[places], search.reach_km[places], always) for kind in trees}
         keep = always | (np.minimum(nearest["radar"][0], nearest["report"][0]) <= search.reach_km[places])
         places = places[keep]
@@ -120,7 +120,7 @@ class _Scene:
         within = np.flatnonzero(nearest_km <= AROUND_KM)
         for first in range(0, len(within), PLACES_AT_ONCE):
             some = within[first : first + PLACES_AT_ONCE]
-            pairs = KDTree(here[some]).sparse_distance_matrix(tree, AROUND_KM, output_type="ndarray")
+            pairs = _tree(here[some]).sparse_distance_matrix(tree, AROUND_KM, output_type="ndarray")
             place, event = some[pairs["i"]], rows[pairs["j"]]
             np.fmax.at(size_in, place, self.size_in[event])
             np.add.at(density, place, self.weight[event] * np.exp(-((pairs["v"] / CELL_RADIUS_KM) ** 2) / 2))
@@ -131,7 +131,9 @@ class _Scene:
         swaths = swaths[self.has_footprint[swaths]]
         if not (len(swaths) and len(places)):
             return deepest, depth
-        reached = KDTree(here[places]).query_ball_point(self.centres[swaths], MAX_DEPTH * self.major_km[swaths])
+        reached = _tree(here[places]).query_ball_point(
+            self.centres[swaths], MAX_DEPTH * self.major_km[swaths], return_sorted=False
+        )
         swath = np.repeat(swaths, list(map(len, reached)))
         place = np.fromiter(chain.from_iterable(reached), int, len(swath))
         offsets = np.einsum("nij,nj->ni", self.east_and_north[swath], here[places[place]] - self.centres[swath])
@@ -139,6 +141,10 @@ class _Scene:
         np.minimum.at(depth, place, np.where(d <= MAX_DEPTH, d, np.inf))
         deepest[place[d == depth[place]]] = swath[d == depth[place]]
         return deepest, depth
+
+
+def _tree(points: Floats) -> KDTree:
+    return KDTree(points, balanced_tree=False)
 
 
 def _nearest(tree: KDTree, here: Floats, reach_km: Floats, always: Bools) -> tuple[Floats, Ints]:

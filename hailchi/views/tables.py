@@ -28,18 +28,29 @@ def _plain(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _defused(text: pd.Series) -> pd.Series:
-    cells = pa.array(text)
+def _csv_cells(column: pd.Series) -> pa.Array:
+    cells = pc.cast(pa.array(column), pa.large_string()).fill_null("")
+    if column.dtype != "str":
+        return cells
     risky = pc.and_not(pc.match_substring_regex(cells, FORMULA), pc.match_substring_regex(cells, NUMBER))
-    return text.mask(np.asarray(risky.fill_null(False)), "'" + text)
+    cells = pc.if_else(risky, _joined("'", cells), cells)
+    quoted = _joined('"', pc.replace_substring(cells, '"', '""'), '"')
+    return pc.if_else(pc.match_substring_regex(cells, r'[,"\r\n]'), quoted, cells)
+
+
+def _joined(*parts: pa.Array | str, between: str = "") -> pa.Array:
+    texts = (pa.scalar(part, pa.large_string()) if isinstance(part, str) else part for part in (*parts, between))
+    return pc.binary_join_element_wise(*texts)
 
 
 def to_csv(rows: pd.DataFrame, *, header: bool = True) -> bytes:
-    """Text that starts like a formula gets an apostrophe before it."""
-    plain = pd.DataFrame({name: _defused(c) if c.dtype == "str" else c for name, c in _plain(rows).items()})
-    names = _defused(pd.Series(rows.columns, dtype="str")).tolist()
-    # With this line end the writer quotes a cell that holds either of its characters.
-    return plain.to_csv(index=False, header=names if header else False, lineterminator="\r\n").encode()
+    """Text that starts like a formula gets an apostrophe before it.
+
+    Joined here, as pandas' writer is slow on a million rows and Arrow's puts quotes around all text.
+    """
+    lines = _joined(*(_csv_cells(column) for _, column in _plain(rows).items()), between=",").to_pylist()
+    names = ",".join(_csv_cells(pd.Series(rows.columns, dtype="str")).to_pylist())
+    return "\n".join([*([names] if header else []), *lines, ""]).encode()
 
 
 def to_spreadsheet_csv(rows: pd.DataFrame) -> bytes:
