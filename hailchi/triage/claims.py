@@ -25,21 +25,30 @@ from hailchi.triage.locating import locate
 from hailchi.triage.rules import asset_and_size
 
 PARTIES = ("agent", "adjuster", "contractor", "insured")
-_WHERE = "(loss|property|risk|site|location)?"
 _NAMED = "(name|id|code|no|number)?"
 _MONEY = "(usd|eur|dollars)?"
+
+
+def _of_the_loss(names: str) -> tuple[str, str]:
+    """Beside a 'Loss ZIP', a bare 'ZIP' is likely the mailing address's."""
+    return f"(loss|property|risk|site|location)({names})", names
+
+
 ROLES: Roles = {
     "id": ("claim(no|nr|num|number|id|ref|reference)?", "id|ref|reference|file(no|number)"),
     "date": (
-        "dateofloss|lossdate|dol|lossdt|dateloss|lossday",
+        "(date(and)?(time)?ofloss|lossdate|dol|lossdt|dateloss|lossday)(and)?(time)?",
         "(incident|event|storm|hail|damage|occurrence)date",
         "date",
     ),
     **POSITION_ROLES,
-    "address": (f"{_WHERE}(street(address)?|address(line)?1?|addr)", "place|(loss|property|risk)?location"),
-    "town": (f"{_WHERE}(town|city)",),
-    "state": (f"{_WHERE}(state|st)",),
-    "zip": (f"{_WHERE}(zip(code|5)?|post(al)?code|postal)",),
+    "address": (
+        *_of_the_loss("street(address)?|address(line)?1?|addr"),
+        "place|(loss|property|risk)?location|latlong?|coordinates|gps",
+    ),
+    "town": _of_the_loss("town|city"),
+    "state": _of_the_loss("state|st"),
+    "zip": _of_the_loss("zip(code|5)?|post(al)?code|postal"),
     "amount": (
         f"(claim(ed)?|loss)?amount(claimed)?{_MONEY}|claimed",
         f"(total|amount)?(paid|incurred)(amount)?{_MONEY}|payout|loss",
@@ -84,7 +93,7 @@ def read_claims(file: File, options: ReadOptions, *, send_addresses: bool = Fals
         block = Block.joined(list(table.blocks()))
         if next(members, None):
             raise InputError(f"{file.name} holds several files. Give the one that has the claims.")
-    columns = guess_columns(table, ROLES, announce=("date", "lon", "lat", "amount"))
+    columns = guess_columns(table, ROLES, announce=("date", "lon", "lat", "zip", "amount"))
     if "date" not in columns:
         raise MissingColumns(table, columns, "the date of loss", "--claim-column date")
     if not ({"lon", "lat"} <= set(columns) or {"address", "town", "zip"} & set(columns)):

@@ -13,7 +13,7 @@ from hailchi.ui.widgets import download, plain, progress_bar
 from hailchi.views.tables import to_spreadsheet_csv
 
 MAX_EVENTS = 3_000_000
-ROLES = ["time", "date", "zone", "lon", "lat", "weight", "size"]
+ROLES = ["time", "date", "zone", "lon", "lat", "weight", "size", "type"]
 OPTIONS = ["timezone", "date_order", "size_unit", "kind", "date", "encoding"]
 
 

@@ -152,3 +152,15 @@ def test_columns_can_be_chosen():
     assert events.loc[0, ["lon", "lat", "weight", "kind"]].tolist() == [-97, 33, 1, "radar"]
     with pytest.raises(InputError, match="no column 'z'"):
         read(table, columns={"lat": "z"})
+
+
+def test_five_digits_beside_a_date_are_a_time_of_day():
+    assert times(one("date;time utc", "2024-05-13;10500").events) == ["2024-05-13 01:05"]
+
+
+def test_other_weather_is_not_hail():
+    rows = ["Hail,Ground report", "Thunderstorm Wind,report", ",Radar signature"]
+    reading = read(
+        "time,lat,lon,event type,kind\n" + "".join(f"2024-05-13T21:0{n}Z,33,-97,{row}\n" for n, row in enumerate(rows))
+    )
+    assert (reading.events["kind"].tolist(), reading.set_aside["line"].tolist()) == (["report", "radar"], [3])

@@ -131,3 +131,15 @@ def test_queries_hold_the_window_but_not_the_address():
     )
     assert first == second
     assert (first[0][1][0], first[0][1][-1]) == (dt.date(2022, 5, 18), dt.date(2023, 6, 19))
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Date Reported,Loss Date/Time,Zip,Loss Zip", "2023-07-01,5/19/2023 6:45 PM,10001,75025"),
+        ("DOL,Lat/Long", '2023-05-19,"33.08, -96.73"'),
+    ],
+)
+def test_the_loss_is_told_from_other_dates_and_places(header, row):
+    claim = claims_of(f"{header}\n{row}\n").parsed.iloc[0]
+    assert (claim["day"].day, claim["lon"]) == pytest.approx((19, -96.73), abs=0.01)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from hailchi.arrays import Floats
 from hailchi.events import SOURCE_NAMES
-from hailchi.sources.formats.batch import MAX_SIZE_IN, Batch, Format
+from hailchi.sources.formats.batch import MAX_SIZE_IN, OTHER_WEATHER, Batch, Format
 from hailchi.sources.formats.plain_times import plain_times
 from hailchi.sources.tables.columns import POSITION_ROLES, MissingColumns, Roles, guess_columns, named
 from hailchi.sources.tables.numbers import each_distinct, has_value, number
@@ -31,13 +31,14 @@ ROLES: Roles = {
     **POSITION_ROLES,
     "weight": (
         # A shapefile cuts names to ten characters.
-        f"(sev|severe|severehail)(pro|prob|probability){_PERCENT}|probabilityofseverehail|posh|weight",
+        f"(sev|severe|severehail)(pro|prob|probability){_PERCENT}|probabilityofseverehail|p(rob)?sev(ere)?|posh|weight",
         f"(hail)?(prob|probability|probabilit){_PERCENT}|pi?|w",
     ),
     "size": (
         f"(max|maximum)?(hail|stone|hailstone)?(size|diameter|diam){_UNIT}",
-        f"(hail|mag|magnitude|mesh){_UNIT}|inches",
+        f"((max)?hail|mag|magnitude|mesh){_UNIT}|inches",
     ),
+    "type": ("(event|report|weather)?type|typetext|event|peril|hazard",),
     "kind": ("kind",),
     "source": ("source",),
     "radar": ("radar|wsrid|nexrad",),
@@ -60,6 +61,10 @@ class PlainTable(Format):
 
     def read(self, batch: Batch) -> pd.DataFrame:
         batch.refuse_long_rows()
+        if "type" in self.columns:
+            batch.set_aside(
+                each_distinct(batch.block.column(self.columns["type"]), _is_other_weather, bool), OTHER_WEATHER
+            )
         lon, lat = batch.degrees(self.columns["lon"]), batch.degrees(self.columns["lat"])
         return batch.events(
             time_utc=plain_times(batch, self.columns, lon, lat),
@@ -76,7 +81,9 @@ class PlainTable(Format):
         if role not in self.columns:
             return otherwise
         cells = batch.block.column(self.columns[role])
-        return each_distinct(cells, lambda cell: cell if cell in words else otherwise, object)
+        return each_distinct(
+            cells, lambda cell: next((word for word in words if word in cell.split()), otherwise), object
+        )
 
     def _kinds(self, batch: Batch) -> str | NDArray[np.object_]:
         kinds = self._known_words(batch, "kind", ["radar", "report"], "")
@@ -134,6 +141,10 @@ class PlainTable(Format):
         question = f"'{title}' names no unit. Is {np.median(sizes):g} in inches, mm, cm or hundredths of an inch?"
         self.table.ask("size_unit", question, *PER_INCH)
         return "in"
+
+
+def _is_other_weather(cell: str) -> bool:
+    return "hail" not in cell and bool(re.search("wind|wnd|tornado|funnel|flood|rain|snow|lightning", cell))
 
 
 def _size_and_unit(cell: str) -> tuple[float, float]:

@@ -36,8 +36,11 @@ def plain_times(batch: Batch, columns: Mapping[str, int], lon: Floats, lat: Floa
         if not zone:
             question = f"The times in '{titles}' name no time zone. Are they UTC, or the local time at each event?"
             table.ask("timezone", question, "UTC", LOCAL_ZONE, "America/Chicago")
-        elif zone.upper() != "UTC":
-            table.note(f"Times were read as {'the local time at each event' if zone == LOCAL_ZONE else zone}.")
+        elif zone.upper() != "UTC" or table.options.timezone not in (None, zone):
+            table.note(
+                f"The times in '{titles}' were read as "
+                f"{'the local time at each event' if zone == LOCAL_ZONE else zone}."
+            )
         utc[naive] = _to_utc(batch, read.wall, naive, zone or "UTC", lon, lat)
     # Rows with no usable place are set aside for that, and not for their time.
     return np.where(placed, utc, read.wall)
@@ -47,7 +50,11 @@ def _stamps(batch: Batch, columns: Mapping[str, int], titles: str) -> Stamps:
     table = batch.table
     cells = batch.cells(columns.get("time", columns.get("date", 0)))
     sample = [cell for cell in map(tidy, cells[:200].to_pylist()) if cell]
-    if "time" in columns and sum(map(_is_clock_alone, sample)) >= len(sample) / 2 and len(cells):
+    if (
+        "time" in columns
+        and sum(_is_clock_alone(cell, "date" in columns) for cell in sample) >= len(sample) / 2
+        and len(cells)
+    ):
         clocks = pa.array(each_distinct(cells, _with_colon, object), pa.string())
         if "date" in columns:
             days = stamps(table, batch.cells(columns["date"]), batch.title(columns["date"])).wall.astype("M8[D]")
@@ -63,9 +70,9 @@ def _stamps(batch: Batch, columns: Mapping[str, int], titles: str) -> Stamps:
     return stamps(table, cells, titles)
 
 
-def _is_clock_alone(cell: str) -> bool:
-    # Five digits are more likely a spreadsheet's day number than hmmss.
-    return not re.fullmatch(r"\d{5}", cell) and bool(CLOCK.fullmatch(_with_colon(cell)))
+def _is_clock_alone(cell: str, has_date: bool) -> bool:
+    # With no date column beside them, five digits are a spreadsheet's day number and not hmmss.
+    return (has_date or not re.fullmatch(r"\d{5}", cell)) and bool(CLOCK.fullmatch(_with_colon(cell)))
 
 
 def _with_colon(cell: str) -> str:
