@@ -2,7 +2,7 @@
 
 import datetime as dt
 import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +12,7 @@ import pandas as pd
 from hailchi.dataset import Dataset
 from hailchi.errors import InputError
 from hailchi.events import KINDS, SOURCES, in_order, make_events
-from hailchi.sources.coverage import inferred
+from hailchi.sources.coverage import describe, inferred
 from hailchi.sources.reading import read_files
 from hailchi.sources.tables.containers import File
 from hailchi.sources.tables.dates import given_day
@@ -63,7 +63,7 @@ def fit_storm(events: pd.DataFrame, *, as_published: bool = False) -> pd.Series:
 def triage_claims(
     path: str | Path,
     *,
-    events: pd.DataFrame | None = None,
+    events: str | Path | Sequence[str | Path] | pd.DataFrame | None = None,
     tolerance_days: int = 1,
     date_order: str | None = None,
     decimal: str | None = None,
@@ -73,7 +73,7 @@ def triage_claims(
 ) -> pd.DataFrame:
     """A row for each claim in a file, as `hailchi triage` prints them.
 
-    `events` covers its own bounding box and local days, as one file does. Without it the archive is used.
+    `events` is one or more files, or a table that counts as one file. Without it the archive is used.
     """
     # Imported here, so that the commands that do no triage start sooner.
     from hailchi.sources.archive import Archive
@@ -84,9 +84,17 @@ def triage_claims(
     _log(book.notes)
     if events is None:
         dataset = needs.from_archive(Archive(), book, settings)
-    else:
+    elif isinstance(events, pd.DataFrame):
         checked = _checked(events)
         dataset = Dataset("the events given", checked, inferred(checked, "the events given"))
+    else:
+        files = [File.at(own) for own in ([events] if isinstance(events, str | Path) else events)]
+        if not files:
+            raise InputError("No file of events was given. Pass one or more paths, or leave `events` out.")
+        reading = read_files(files, ReadOptions())
+        _log(reading.account.report())
+        dataset = Dataset("the files given", reading.events, reading.account.coverage)
+    _log(describe(dataset.coverage))
     triage = verdicts.triage(book, dataset, settings)
     return reasons.with_own_columns(triage, reasons.results(triage, Units()))
 

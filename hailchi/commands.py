@@ -163,6 +163,8 @@ def _dataset(arguments: Namespace) -> Dataset:
 
 
 def _evidence(arguments: Namespace, from_archive: Callable[[], Dataset]) -> Dataset:
+    if not arguments.files and (arguments.covers_bbox or arguments.covers_dates):
+        raise InputError("The --covers flags describe the files of --events. For the archive, give them to 'import'.")
     dataset = _dataset(arguments) if arguments.files else from_archive()
     dataset = replace(dataset, coverage=overridden(dataset.coverage, arguments.covers_bbox, arguments.covers_dates))
     tell(*describe(dataset.coverage))

@@ -79,8 +79,10 @@ def test_triage_from_files_the_archive_and_python_agree(run):
     )
     assert hailchi.triage_claims("claims.csv")["verdict"][0] == "supported"
     assert (
-        csv_rows(run("triage", "claims.csv", "--format", "csv", "--covers-bbox", "-95,30,-75,45").out)["verdict"][2]
-        != "supported"
+        csv_rows(
+            run("triage", "claims.csv", "--format", "csv", "--events", LAUREL, "--covers-bbox", "-95,30,-75,45").out
+        )["verdict"][2]
+        == "unsupported"
     )
 
 
@@ -117,6 +119,7 @@ def test_simulate_is_seeded_and_labelled(run):
         (["events", LAUREL, "-o", "no/folder.csv"], "Cannot write"),
         (["triage", "claims.csv", "-o", "claims.csv"], "one of the input files"),
         (["triage", "claims.csv", "--tolerance-days", "-1"], "tolerance"),
+        (["triage", "claims.csv", "--covers-bbox=-95,30,-75,45"], "give them to 'import'"),
         (["history", "75025", "-o", "a.pdf"], "--pdf"),
         (["fetch", "--start", "2023-05-19", "--end", "2023-05-19", "--bbox=1,2,3"], "not a box"),
         (["simulate", "--events", "0"], "not from 1"),
@@ -134,3 +137,8 @@ def test_the_public_api():
     pd.testing.assert_series_equal(hailchi.fit_storm(events), hailchi.find_storms(events).iloc[0])
     with pytest.raises(hailchi.InputError, match=r"lat must.*weight must"):
         hailchi.find_storms(events.assign(lat=99, weight=60))
+
+
+def test_two_files_do_not_cover_the_land_between_them(run, tmp_path):
+    (tmp_path / "far.csv").write_text("time,lon,lat,weight\n2010-01-20T20:00Z,-75,42,1\n")
+    assert hailchi.triage_claims("claims.csv", events=[LAUREL, "far.csv"])["verdict"][2] == "no_data"

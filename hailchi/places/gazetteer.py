@@ -130,6 +130,7 @@ def town_place(name: str, state: str = "") -> Place:
 def find_place(text: str) -> Place:
     """Coordinates, a ZIP code or a town. Of an address, its ZIP code or else its town."""
     text = " ".join(text.replace("−", "-").split())
+    text = re.sub(r"(?i),? (usa?|united states)\.?$", "", text)
     number = r"([-+]?\d+(?:\.\d+)?) ?°? ?([NSEW])?"
     if pair := re.fullmatch(rf"\(?{number}(?: ?[,;] ?| ){number}\)?", text.upper()):
         return _coordinates(text, (float(pair[1]), pair[2]), (float(pair[3]), pair[4]))

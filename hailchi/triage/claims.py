@@ -26,19 +26,20 @@ from hailchi.triage.rules import asset_and_size
 
 PARTIES = ("agent", "adjuster", "contractor", "insured")
 _NAMED = "(name|id|code|no|number)?"
+_DATE = "(date|dt|dte)"
 _MONEY = "(usd|eur|dollars)?"
 
 
-def _of_the_loss(names: str) -> tuple[str, str]:
-    """Beside a 'Loss ZIP', a bare 'ZIP' is likely the mailing address's."""
-    return f"(loss|property|risk|site|location)({names})", names
+def _of_the_loss(names: str) -> tuple[str, ...]:
+    """Beside a 'Loss ZIP', a bare 'ZIP' or the insured's is likely the mailing address's."""
+    return f"(loss|prop(erty)?|risk|site|loc(ation)?)+({names})", names, f"insured({names})"
 
 
 ROLES: Roles = {
-    "id": ("claim(no|nr|num|number|id|ref|reference)?", "id|ref|reference|file(no|number)"),
+    "id": ("cl(ai)?m(no|nr|num|number|id|ref|reference)?", "id|ref|reference|file(no|number)"),
     "date": (
-        "(date(and)?(time)?ofloss|lossdate|dol|lossdt|dateloss|lossday)(and)?(time)?",
-        "(incident|event|storm|hail|damage|occurrence)date",
+        f"(cl(ai)?m|reported)?({_DATE}(and)?(time)?(of)?loss|loss{_DATE}|dol|lossday)(and)?(time)?",
+        f"(incident|accident|event|storm|hail|damage|occurrence){_DATE}|{_DATE}of(incident|occurrence|damage)",
         "date",
     ),
     **POSITION_ROLES,
@@ -48,7 +49,7 @@ ROLES: Roles = {
     ),
     "town": _of_the_loss("town|city"),
     "state": _of_the_loss("state|st"),
-    "zip": _of_the_loss("zip(code|5)?|post(al)?code|postal"),
+    "zip": _of_the_loss("zip(code|cd|5|4)?|post(al)?(code|cd)|postal"),
     "amount": (
         f"(claim(ed)?|loss)?amount(claimed)?{_MONEY}|claimed",
         f"(total|amount)?(paid|incurred)(amount)?{_MONEY}|payout|loss",
@@ -58,18 +59,19 @@ ROLES: Roles = {
         "limit|liability",
     ),
     "asset": ("asset(type)?|roof(type|material)|material", "propertytype|type|crop"),
-    "policy_start": ("policy(start|begin|inception|effective|from)(date)?|(inception|effective)(date)?",),
-    "policy_end": ("policy(end|expiry|expiration|to)(date)?|(expiry|expiration)(date)?",),
+    "policy_start": (f"pol(icy)?(start|begin|inception|eff(ective)?|from){_DATE}?|(inception|eff(ective)?){_DATE}?",),
+    "policy_end": (f"pol(icy)?(end|exp(iry|iration)?|to){_DATE}?|expir(y|ation){_DATE}?|exp{_DATE}",),
     "agent": (f"(agent|agency|broker){_NAMED}",),
     "adjuster": (f"adjust[eo]r{_NAMED}",),
-    "contractor": (f"(contractor|roofer|repairer){_NAMED}",),
+    "contractor": (f"((roofing|repair)?contractor|roofer|repairer){_NAMED}",),
     "insured": (f"((named)?insured|policyholder|claimant|producer){_NAMED}",),
 }
 DATES = ("date", "policy_start", "policy_end")
 TEMPLATE = (
-    "claim_id,date_of_loss,latitude,longitude,address,city,state,zip,amount,insured_value,asset_type,policy_start,policy_end,agent,adjuster,contractor,insured\n"
-    "EXAMPLE-1,2023-05-19,33.105,-96.745,,Plano,TX,75025,18250,420000,shingle "
-    "roof,2023-01-01,2023-12-31,A-1,J-1,C-1,P-1\n"
+    "claim_id,date_of_loss,latitude,longitude,address,city,state,zip,amount,insured_value,asset_type,"
+    "policy_start,policy_end,agent,adjuster,contractor,insured\n"
+    "EXAMPLE-1,2023-05-19,33.105,-96.745,,Plano,TX,75025,18250,420000,shingle roof,"
+    "2023-01-01,2023-12-31,A-1,J-1,C-1,P-1\n"
 )
 
 
@@ -110,7 +112,7 @@ def read_claims(file: File, options: ReadOptions, *, send_addresses: bool = Fals
     money = {role: amounts(table, cells[role], guess.get(role, "")) for role in ("amount", "insured_value")}
     table.raise_questions()
 
-    parsed = locate(table, cells, send_addresses=send_addresses).assign(**money)
+    parsed = locate(table, cells, guess.get("lon", ""), send_addresses=send_addresses).assign(**money)
     placed = parsed["lon"].notna().to_numpy()
     zones = np.full(len(block), "UTC", object)
     zones[placed] = zones_at(parsed["lon"][placed], parsed["lat"][placed])

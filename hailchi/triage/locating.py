@@ -12,16 +12,19 @@ from hailchi.geo import to_earth_km, unwrap
 from hailchi.places.gazetteer import Place, find_place, town_place, zip_place
 from hailchi.sources.services.census import Address, geocode, is_street
 from hailchi.sources.tables.numbers import degrees, each_distinct, has_value, numbers
-from hailchi.sources.tables.positions import all_mirror_the_us, position_faults
+from hailchi.sources.tables.positions import all_mirror_the_us, position_faults, signed_by_title
 from hailchi.sources.tables.table import Table
 
 FAR_FROM_ZIP_KM = 80
+# A postal town can lie this far beyond its ZIP code's reach.
+AGREE_WITHIN_KM = 40
 NEEDS_GEOCODER = "a street address alone needs the Census geocoder, which is used only if you agree (--geocode)"
 
 
-def locate(table: Table, cells: Mapping[str, pa.Array], *, send_addresses: bool) -> pd.DataFrame:
+def locate(table: Table, cells: Mapping[str, pa.Array], lon_title: str, *, send_addresses: bool) -> pd.DataFrame:
     """lon, lat, located_by, radius_km, a `remark` on the position or on why there is none, and `may_geocode`."""
     lon, lat = (numbers(cells[role], degrees) for role in ("lon", "lat"))
+    lon = signed_by_title(lon, lon_title)
     remark = np.full(len(lon), "", object)
     for rows, fault in position_faults(lon, lat):
         remark[rows & (remark == "")] = fault
@@ -78,7 +81,7 @@ def _zip_centre(code: str) -> tuple[float, float]:
 
 def _offline_place(address: Address) -> Place | str:
     """The place, or why there is none."""
-    reasons = []
+    places, reasons = [], []
     attempts = (
         (address.zip, lambda: zip_place(address.zip)),
         (address.town, lambda: town_place(address.town, address.state)),
@@ -87,7 +90,11 @@ def _offline_place(address: Address) -> Place | str:
     for given, attempt in attempts:
         try:
             if given:
-                return attempt()
+                places.append(attempt())
         except InputError as error:
             reasons.append(str(error).rstrip("."))
-    return "; ".join(reasons)
+    if len(places) > 1:
+        first, second = (to_earth_km(place.lon, place.lat) for place in places[:2])
+        if np.linalg.norm(first - second) > AGREE_WITHIN_KM + places[0].radius_km + places[1].radius_km:
+            return f"{places[0].label} is far from {places[1].label}, so correct one of them"
+    return places[0] if places else "; ".join(reasons)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -12,7 +13,7 @@ from hailchi.sources.archive import Archive
 from hailchi.triage import needs
 from hailchi.triage.claims import Claims
 from hailchi.triage.history import claim_finding, claim_history
-from hailchi.triage.reasons import results, review_order
+from hailchi.triage.reasons import WORTH_NAMING_KM, results, review_order
 from hailchi.triage.rules import VERDICTS
 from hailchi.triage.verdicts import Triage, triage
 from hailchi.ui import claim_patterns, evidence_panel, session
@@ -118,7 +119,9 @@ def _queue(judged: Triage, shown: pd.DataFrame, listed: int, review: Review) -> 
     def picked(row: int) -> None:
         review.picked, claim = row, judged.found.loc[row]
         if pd.notna(claim["lon"]):
-            review.look_at(place_maps.place_box(claim["lon"], claim["lat"]))
+            # Far enough out to show the nearest hail, where there was none at the place.
+            beyond_km = min(claim["nearest_km"], WORTH_NAMING_KM) if claim["verdict"] == "unsupported" else 0
+            review.look_at(place_maps.place_box(claim["lon"], claim["lat"]).padded(np.nan_to_num(beyond_km)))
 
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         st.markdown("**Review queue:** least support, then largest amount")

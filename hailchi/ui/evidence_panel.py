@@ -60,12 +60,12 @@ def choose_evidence(
         with messages, plain_errors(), st.spinner("Reading the archive"):
             dataset = session.remembered("archived", (subject, st.session_state.get("fetches")), from_archive)
     with row.popover("What the data cover"):
-        return _with_coverage(dataset, f"covers-{source}-{session.loads()}")
+        return _with_coverage(dataset, f"covers-{session.loads()}")
 
 
 def _with_coverage(dataset: Dataset, key: str) -> Dataset:
     listing, box, days = st.container(), None, None
-    if any(record.is_local for record in dataset.coverage):
+    if dataset is session.dataset() and any(record.is_local for record in dataset.coverage):
         st.caption(
             "A file does not say what it covers. If you know that it holds all the hail of a larger area or of more "
             "days, say so here."

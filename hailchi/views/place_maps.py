@@ -88,14 +88,16 @@ def claim_layers(triage: Triage, claims: pd.DataFrame, viewport: Viewport) -> li
 
 
 def picked_layers(triage: Triage, row: int, viewport: Viewport, units: Units) -> list[pydeck.Layer]:
-    """The picked claim's events, and a ring around it."""
+    """The picked claim's footprints and events, and a ring around it."""
     claim = triage.found.loc[row]
     if claim["verdict"] == "invalid":
         return []
     day = claim["day"] if pd.isna(claim["hail_day"]) else claim["hail_day"]
-    events, _ = day_around(triage.dataset, claim["lon"], claim["lat"], claim["zone"], day.date())
+    events, swaths = day_around(triage.dataset, claim["lon"], claim["lat"], claim["zone"], day.date())
+    own = basemap.footprint_layer("own-footprints", triage.dataset.catalogue.swaths, swaths, viewport, claim["zone"])
     ring = [{"at": viewport.positions(claim["lon"], claim["lat"])}]
     return [
+        own,
         *basemap.event_layers(
             "events", events.head(MAX_EVENTS), EVENT, viewport, claim["zone"], units, alpha=90, report_colour=EVENT
         ),

@@ -164,3 +164,8 @@ def test_other_weather_is_not_hail():
         "time,lat,lon,event type,kind\n" + "".join(f"2024-05-13T21:0{n}Z,33,-97,{row}\n" for n, row in enumerate(rows))
     )
     assert (reading.events["kind"].tolist(), reading.set_aside["line"].tolist()) == (["report", "radar"], [3])
+
+
+def test_midnight_dates_and_westward_longitudes():
+    events = read("date,Latitude (N),Longitude (W)\n2023-05-19 00:00:00,33.1,96.7\n").events
+    assert (times(events), events["lon"][0]) == (["2023-05-19 17:00"], -96.7)

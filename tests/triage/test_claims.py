@@ -143,3 +143,22 @@ def test_queries_hold_the_window_but_not_the_address():
 def test_the_loss_is_told_from_other_dates_and_places(header, row):
     claim = claims_of(f"{header}\n{row}\n").parsed.iloc[0]
     assert (claim["day"].day, claim["lon"]) == pytest.approx((19, -96.73), abs=0.01)
+
+
+def test_carriers_column_names():
+    header = "CLM_NO,Date_of_Loss__c,Zip,Loss Location Zip,Policy Eff Date,POL_EXP_DT,Roofing Contractor"
+    guess = claims_of(f"{header}\n1,2023-05-19,76067,75025,2023-06-01,2024-06-01,B\n").guess
+    assert list(guess) == ["id", "date", "zip", "policy_start", "policy_end", "contractor"]
+    assert guess["zip"] == "Loss Location Zip"
+
+
+@pytest.mark.parametrize("day", ["19MAY2023:00:00:00", "2023-05-19-14.30.00.000000", "05192023", "5192023", "20230519"])
+def test_carriers_dates(day):
+    assert claims_of(f"dol,address\n{day},1 Main St Plano TX 75025 USA\n").parsed.loc[
+        0, ["day", "located_by"]
+    ].tolist() == [dt.datetime(2023, 5, 19), "ZIP"]
+
+
+@pytest.mark.parametrize("code", ["76067", "7502"])
+def test_a_zip_that_contradicts_the_town_gets_no_verdict(code):
+    assert "far from Plano, TX" in claims_of(f"dol,city,state,zip\n2023-05-19,Plano,TX,{code}\n").parsed["fault"][0]

@@ -15,6 +15,7 @@ from hailchi.sources.formats.plain_times import plain_times
 from hailchi.sources.tables.columns import POSITION_ROLES, MissingColumns, Roles, guess_columns, named
 from hailchi.sources.tables.numbers import each_distinct, has_value, number
 from hailchi.sources.tables.options import PER_INCH
+from hailchi.sources.tables.positions import signed_by_title
 from hailchi.sources.tables.table import Table, name_key
 
 _WHEN = "(utc|gmt|local|z|x?z|begin|start|event|report(ed)?|obs|observ(ed|ation)|valid|hail|storm)?"
@@ -66,6 +67,7 @@ class PlainTable(Format):
                 each_distinct(batch.block.column(self.columns["type"]), _is_other_weather, bool), OTHER_WEATHER
             )
         lon, lat = batch.degrees(self.columns["lon"]), batch.degrees(self.columns["lat"])
+        lon = signed_by_title(lon, batch.title(self.columns["lon"]))
         return batch.events(
             time_utc=plain_times(batch, self.columns, lon, lat),
             lon=lon,
@@ -121,7 +123,7 @@ class PlainTable(Format):
     def _sizes(self, batch: Batch) -> Floats:
         column = self.columns["size"]
         size, per_inch = each_distinct(batch.cells(column), _size_and_unit).reshape(-1, 2).T
-        if (bare := (size > 0) & np.isnan(per_inch)).any():
+        if (bare := (size > 0) & np.isnan(per_inch) & batch.kept).any():
             if "size_unit" not in self.table.settled:
                 self.table.settled["size_unit"] = self._size_unit(batch.title(column), size[bare])
             per_inch[bare] = PER_INCH[self.table.settled["size_unit"]]

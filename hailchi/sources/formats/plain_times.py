@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import tzinfo
 
 import numpy as np
@@ -25,6 +26,9 @@ def plain_times(batch: Batch, columns: Mapping[str, int], lon: Floats, lat: Floa
     table = batch.table
     titles = " ".join(batch.title(columns[role]) for role in ("date", "time") if role in columns)
     read = _stamps(batch, columns, titles)
+    if "time" not in columns and not (read.wall != read.wall.astype("M8[D]"))[~np.isnat(read.wall)].any():
+        # Midnight on every row is how programs write a bare date.
+        read = replace(read, has_clock=np.zeros(len(read.wall), bool))
     utc = read.wall - as_seconds(read.offset_s)
     placed = batch.kept & ~np.isnat(read.wall) & (np.abs(lat) <= 90) & ~np.isnan(lon)
 

@@ -10,7 +10,7 @@ from hailchi.sources.tables.table import Table, name_key
 Roles = Mapping[str, tuple[str, ...]]
 
 _WHOSE = "(begin|start|event|loss|property|risk|site|location|gps|decimal|center|centre|s)?"
-_DEGREES = "(deg|degrees|dd|wgs84|decimal|n|e|degn|dege|degreesnorth|degreeseast)?"
+_DEGREES = "(deg|degrees|dd|wgs84|decimal|n|e|w|west|degn|dege|degreesnorth|degreeseast)?"
 POSITION_ROLES: Roles = {
     "lon": ("pointlon", f"{_WHOSE}(lon|long|lng|longitude|langengrad|longitud){_DEGREES}", "(point)?x(coord(inate)?)?"),
     "lat": ("pointlat", f"{_WHOSE}(lat|latitude|breitengrad|latitud){_DEGREES}", "(point)?y(coord(inate)?)?"),
@@ -35,7 +35,7 @@ def named(table: Table, guess: Mapping[str, int]) -> dict[str, str]:
 
 def rank(name: str, patterns: tuple[str, ...]) -> int | None:
     """How well a name fits; lower is better. A unit or remark in brackets does not count."""
-    keys = {name_key(name), name_key(re.sub(r"[(\[].*?[)\]]", "", name))}
+    keys = {name_key(name), name_key(re.sub(r"[(\[].*?[)\]]|__c$", "", name))}
     return next((at for at, pattern in enumerate(patterns) if any(re.fullmatch(pattern, key) for key in keys)), None)
 
 

@@ -115,7 +115,7 @@ def _date_order(table: Table, cells: pa.Array, title: str, usual_order: str | No
         return order
     shown: dict[str, str] = {}
     for cell in cells.unique().to_pylist():
-        if found := re.search(r"(?<![\d:/.-])(\d\d?)([-/. ])(\d\d?)\2(\d\d|\d{4})(?![\d:])", tidy(cell)):
+        if found := re.search(r"(?<![\d:/.-])(\d\d?)([-/. ])(\d\d?)\2(\d\d|\d{4})(?![\d:])", _respelled(tidy(cell))):
             first, second = int(found[1]), int(found[3])
             if first != second and min(first, second) <= 12 and max(first, second) <= 31:
                 shown.setdefault("dmy" if first > 12 else "mdy" if second > 12 else "either", found[0])
@@ -132,8 +132,15 @@ def _date_order(table: Table, cells: pa.Array, title: str, usual_order: str | No
     return usual_order or "either"
 
 
+def _respelled(cell: str) -> str:
+    """The forms that insurers' systems write: SAS, DB2, and eight digits that end in the year."""
+    cell = re.sub(r"^(\d\d?[a-z]{3}\d{2,4}):", r"\1 ", digits(cell))
+    cell = re.sub(r"^(\d{4}-\d\d-\d\d)-(\d\d)\.(\d\d)\.(\d\d)", r"\1 \2:\3:\4", cell)
+    return re.sub(r"^([0-3]?\d)([0-3]\d)((?:19|20)\d\d)$", r"\1/\2/\3", cell)
+
+
 def _stamp(cell: str, order: str) -> _Stamp:
-    cell = digits(cell)
+    cell = _respelled(cell)
     if packed := PACKED.fullmatch(cell):
         year, month, day, hour, minute, second, zulu = packed.groups("00")
         cell = f"{year}-{month}-{day}" + (f" {hour}:{minute}:{second}{zulu}" if packed[4] else "")
