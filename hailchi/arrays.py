@@ -1,4 +1,4 @@
-"""Names for the array types used across the package."""
+"""Names for the array types and units used across the package."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,3 +6,5 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+ONE_DAY = np.timedelta64(1, "D")

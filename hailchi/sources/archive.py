@@ -46,7 +46,7 @@ class Archive:
     @contextmanager
     def _connected(self) -> Iterator[sqlite3.Connection]:
         try:
-            with closing(sqlite3.connect(self._catalogue, WAIT_FOR_WRITER_S, isolation_level=None)) as database:
+            with closing(sqlite3.connect(self._catalogue, timeout=WAIT_FOR_WRITER_S, isolation_level=None)) as database:
                 if (version := _version(database)) > FORMAT_VERSION:
                     raise InputError(
                         f"The archive in {self.home} has format {version}, from a newer hailchi; this one reads "

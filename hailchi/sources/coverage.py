@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hailchi.arrays import Bools, Floats
+from hailchi.arrays import ONE_DAY, Bools, Floats
 from hailchi.errors import InputError
 from hailchi.events import SOURCE_NAMES, utc_times
 from hailchi.geo import Box
@@ -173,7 +173,7 @@ def covered(
     """Whether each place's whole local day is covered, by one record or by several end to end."""
     reached, day_end = np.empty(len(days), "M8[s]"), np.empty(len(days), "M8[s]")
     for zone, rows in by_zone(zones):
-        reached[rows], day_end[rows] = day_starts_utc(days[rows], zone), day_starts_utc(days[rows] + 1, zone)
+        reached[rows], day_end[rows] = day_starts_utc(days[rows], zone), day_starts_utc(days[rows] + ONE_DAY, zone)
     by_file = np.zeros(len(days), bool)
     for record in sorted(coverage, key=lambda record: record.start):
         if record.kind != kind or record.basis == "absent":

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from hailchi.arrays import ONE_DAY
 from hailchi.events import utc_times
 from hailchi.geo import Box, from_local_km
 from hailchi.places.zones import local_days
@@ -25,7 +26,7 @@ def simulated_book(events: pd.DataFrame, claims: int, seed: int, *, ring_claims:
     struck = events.iloc[rng.choice(len(events), claims, p=weight / weight.sum())]
     offset_km = rng.normal(0, CELL_RADIUS_KM, (claims, 2))
     lon, lat = from_local_km(offset_km, struck["lon"], struck["lat"]).T
-    day = local_days(utc_times(struck), ZONE) + (rng.random(claims) < 0.12) * rng.integers(3, 20, claims)
+    day = local_days(utc_times(struck), ZONE) + (rng.random(claims) < 0.12) * rng.integers(3, 20, claims) * ONE_DAY
 
     in_ring = rng.permutation(claims) < ring_claims
     astray = rng.random(claims) < np.where(in_ring, 0.85, 0.06)
@@ -43,7 +44,7 @@ def simulated_book(events: pd.DataFrame, claims: int, seed: int, *, ring_claims:
             "amount": (value * severity * rng.lognormal(0, 0.3, claims)).round(-1).astype(int),
             "insured_value": value,
             "asset_type": rng.choice(["shingle roof", "car", "concrete tile"], claims, p=[0.85, 0.1, 0.05]),
-            "policy_start": (day - rng.integers(1, 365, claims)).astype(str),
+            "policy_start": (day - rng.integers(1, 365, claims) * ONE_DAY).astype(str),
             "agent": [f"A-{number:02d}" for number in rng.integers(1, 13, claims)],
             "adjuster": [f"J-{number}" for number in rng.integers(1, 7, claims)],
             "contractor": [f"C-{number}" for number in rng.integers(1, 9, claims)],

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hailchi.arrays import Floats
+from hailchi.arrays import ONE_DAY, Floats
 from hailchi.dataset import Dataset
 from hailchi.sources.coverage import covered
 from hailchi.triage.claims import Claims
@@ -38,7 +38,9 @@ def triage(claims: Claims, dataset: Dataset, settings: Settings) -> Triage:
     lon, lat, zone = usable["lon"].to_numpy(), usable["lat"].to_numpy(), usable["zone"].to_numpy(object)
     day, (before, after), tolerance = usable["day"].to_numpy("M8[D]"), settings.window, settings.tolerance_days
     reach_km = NEAR_KM + usable["radius_km"].to_numpy()
-    search = Search(lon, lat, zone, reach_km, day - before, day + after, day - tolerance, day + tolerance)
+    search = Search(
+        lon, lat, zone, reach_km, *(day + days * ONE_DAY for days in (-before, after, -tolerance, tolerance))
+    )
     evidence = _weighed(gather_evidence(dataset.catalogue, search), usable, tolerance)
 
     found = claims.parsed.join(_deciding(evidence).rename(columns={"day": "evidence_day"}).set_index("place"))
@@ -49,7 +51,9 @@ def triage(claims: Claims, dataset: Dataset, settings: Settings) -> Triage:
         ("reports_covered", "report", [0], 0),
     ):
         found[name] = False
-        each = [covered(dataset.coverage, kind, lon, lat, zone, day + offset, margin_km) for offset in offsets]
+        each = [
+            covered(dataset.coverage, kind, lon, lat, zone, day + offset * ONE_DAY, margin_km) for offset in offsets
+        ]
         found.loc[usable.index, name] = np.all(each, axis=0)
 
     rank = found["rank"].to_numpy()

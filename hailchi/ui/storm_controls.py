@@ -10,6 +10,7 @@ from hailchi.dataset import Dataset
 from hailchi.events import utc_times
 from hailchi.geo import Box, to_earth_km
 from hailchi.places.zones import day_starts_utc, local_days, zone_at
+from hailchi.sources.coverage import DAY
 from hailchi.storms.catalogue import Catalogue
 from hailchi.ui import session
 from hailchi.ui.widgets import plain, progress_bar
@@ -86,7 +87,7 @@ def _filters(dataset: Dataset) -> tuple:
 
 def _filtered(dataset: Dataset, zone: str, days: tuple, size_in: float, percent: int, in_circle: bool) -> pd.DataFrame:
     events, times = dataset.events, utc_times(dataset.events)
-    start, end = day_starts_utc(np.array(days, "M8[D]") + np.array([0, 1]), zone)
+    start, end = day_starts_utc(np.array([days[0], days[1] + DAY], "M8[D]"), zone)
     keep = (
         (times >= start)
         & (times < end)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pydeck
 
-from hailchi.arrays import Floats, Ints
+from hailchi.arrays import ONE_DAY, Floats, Ints
 from hailchi.dataset import Dataset
 from hailchi.events import utc_times
 from hailchi.geo import KM_PER_MILE, Box, from_local_km
@@ -63,7 +63,9 @@ def relevant_footprints(triage: Triage, claims: pd.DataFrame) -> Ints:
     matched = np.isin(np.arange(len(swaths)), claims["swath"])
     peak_days = swaths.shapes["peak_utc"].dt.tz_localize(None).to_numpy("M8[D]")
     days = claims["day"].dropna().to_numpy("M8[D]")
-    groups = np.flatnonzero(swaths.has_footprint & (matched | np.isin(peak_days, np.concatenate([days, days + 1]))))
+    groups = np.flatnonzero(
+        swaths.has_footprint & (matched | np.isin(peak_days, np.concatenate([days, days + ONE_DAY])))
+    )
     return groups[np.argsort(~matched[groups], kind="stable")[:MAX_FOOTPRINTS]]
 
 

@@ -17,7 +17,7 @@ def ask(screen, first, last):
 def test_a_query_survives_the_services_quirks_and_is_then_archived(visit, services):
     every_day = [(day, -80, 40, 1) for day in np.arange("2023-04-01T12", "2023-05-22", 24, "M8[h]").astype("M8[s]")]
     # More than the cap, on the last local evening: that is the next UTC day, which an exclusive end would lose.
-    evening = np.datetime64("2023-05-20T01:00:00") + np.arange(10_050)
+    evening = np.datetime64("2023-05-20T01:00:00") + np.arange(10_050).astype("m8[s]")
     storm = [(time, -96.9 + n % 400 / 1000, 33 + n % 37 / 1000, 1.5) for n, time in enumerate(evening)]
     services.signatures = rows(
         *(row for row in every_day if str(row[0])[:10] not in ("2023-05-05", "2023-05-06")), *storm

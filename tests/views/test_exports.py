@@ -79,7 +79,7 @@ def test_the_report_has_what_a_claim_file_needs(dallas):
 
 def test_a_long_history_stays_within_two_pages():
     days = [
-        track(start=np.datetime64("2020-01-01T20:00") + day * 2880, kind=kind)
+        track(start=np.datetime64("2020-01-01T20:00") + np.timedelta64(2 * day, "D"), kind=kind)
         for day in range(40)
         for kind in ("radar", "report")
     ]
