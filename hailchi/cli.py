@@ -111,7 +111,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--column", **_mapping("a column of the events, such as lat=Y"))
     group.add_argument("--encoding", metavar="NAME", help="such as cp1251")
     group.add_argument("--sheet", metavar="NAME", help="a workbook's sheet or a GeoPackage's layer")
-    group.add_argument("--crs", metavar="CODE", help="for a GIS file that names none, such as EPSG:3857")
+    group.add_argument("--crs", metavar="CODE", help="for positions that are not degrees, such as EPSG:3857")
     group.add_argument("--set-aside", type=Path, metavar="FILE", help="write the rows of events set aside here, as CSV")
 
 

@@ -131,9 +131,8 @@ def find_place(text: str) -> Place:
     """Coordinates, a ZIP code or a town. Of an address, its ZIP code or else its town."""
     text = " ".join(text.replace("−", "-").split())
     text = re.sub(r"(?i),? (usa?|united states)\.?$", "", text)
-    number = r"([-+]?\d+(?:\.\d+)?) ?°? ?([NSEW])?"
-    if pair := re.fullmatch(rf"\(?{number}(?: ?[,;] ?| ){number}\)?", text.upper()):
-        return _coordinates(text, (float(pair[1]), pair[2]), (float(pair[3]), pair[4]))
+    if place := coordinates_place(text):
+        return place
     try:
         if code := re.search(r"(?:^\d{3,4}|\b\d{5}(?:-?\d{4})?)$", text):
             return zip_place(code[0])
@@ -142,7 +141,12 @@ def find_place(text: str) -> Place:
         raise InputError(f"{error} {EXAMPLES}") from error
 
 
-def _coordinates(text: str, *pair: tuple[float, str | None]) -> Place:
+def coordinates_place(text: str) -> Place | None:
+    """None unless the text is two numbers."""
+    number = r"([-+]?\d+(?:\.\d+)?) ?°? ?([NSEW])?"
+    if not (found := re.fullmatch(rf"\(?{number}(?: ?[,;] ?| ){number}\)?", text.upper())):
+        return None
+    pair = (float(found[1]), found[2]), (float(found[3]), found[4])
     first, second = (-abs(value) if side in ("S", "W") else value for value, side in pair)
     if pair[0][1] or pair[1][1]:
         lat_first = pair[0][1] in ("N", "S") or pair[1][1] in ("E", "W")

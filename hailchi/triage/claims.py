@@ -17,9 +17,11 @@ from hailchi.sources.formats.batch import as_seconds
 from hailchi.sources.tables.block import Block
 from hailchi.sources.tables.columns import POSITION_ROLES, MissingColumns, Roles, guess_columns, knows, named
 from hailchi.sources.tables.containers import File, opened
+from hailchi.sources.tables.date_parts import whole_dates
 from hailchi.sources.tables.dates import stamps
 from hailchi.sources.tables.numbers import amounts, each_distinct, has_value
 from hailchi.sources.tables.options import ReadOptions
+from hailchi.sources.tables.points import read_points
 from hailchi.sources.tables.table import Table, Vocabulary
 from hailchi.triage.locating import locate
 from hailchi.triage.rules import asset_and_size
@@ -41,6 +43,7 @@ ROLES: Roles = {
         f"(cl(ai)?m|reported)?({_DATE}(and)?(time)?(of)?loss|loss{_DATE}|dol|lossday)(and)?(time)?",
         f"(incident|accident|event|storm|hail|damage|occurrence){_DATE}|{_DATE}of(incident|occurrence|damage)",
         "date",
+        "day",
     ),
     **POSITION_ROLES,
     "address": (
@@ -106,13 +109,17 @@ def read_claims(file: File, options: ReadOptions, *, send_addresses: bool = Fals
         raise InputError(f"{table.name} has a header but no claims. Add a row for each claim.")
 
     cells = {role: block.column(columns[role]) if role in columns else pa.repeat("", len(block)) for role in ROLES}
+    cells["date"] = whole_dates(table, block, columns["date"])
     guess = named(table, columns)
     # All date columns at once, as any of them may show whether the day or the month comes first.
     read = stamps(table, pa.concat_arrays([cells[role] for role in DATES]), guess["date"])
     money = {role: amounts(table, cells[role], guess.get(role, "")) for role in ("amount", "insured_value")}
     table.raise_questions()
 
-    parsed = locate(table, cells, guess.get("lon", ""), send_addresses=send_addresses).assign(**money)
+    lon = lat = np.full(len(block), np.nan)
+    if {"lon", "lat"} <= set(columns):
+        lon, lat = read_points(table, block, columns["lon"], columns["lat"])
+    parsed = locate(table, cells, lon, lat, send_addresses=send_addresses).assign(**money)
     placed = parsed["lon"].notna().to_numpy()
     zones = np.full(len(block), "UTC", object)
     zones[placed] = zones_at(parsed["lon"][placed], parsed["lat"][placed])

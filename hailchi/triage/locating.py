@@ -7,24 +7,26 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from hailchi.arrays import Floats
 from hailchi.errors import InputError
 from hailchi.geo import to_earth_km, unwrap
 from hailchi.places.gazetteer import Place, find_place, town_place, zip_place
 from hailchi.sources.services.census import Address, geocode, is_street
-from hailchi.sources.tables.numbers import degrees, each_distinct, has_value, numbers
-from hailchi.sources.tables.positions import all_mirror_the_us, position_faults, signed_by_title
+from hailchi.sources.tables.numbers import each_distinct, has_value
+from hailchi.sources.tables.positions import all_mirror_the_us, position_faults
 from hailchi.sources.tables.table import Table
 
 FAR_FROM_ZIP_KM = 80
 # A postal town can lie this far beyond its ZIP code's reach.
 AGREE_WITHIN_KM = 40
+ROUND_COORDINATES = "the coordinates look rounded, so check that they are the property's own"
 NEEDS_GEOCODER = "a street address alone needs the Census geocoder, which is used only if you agree (--geocode)"
 
 
-def locate(table: Table, cells: Mapping[str, pa.Array], lon_title: str, *, send_addresses: bool) -> pd.DataFrame:
+def locate(
+    table: Table, cells: Mapping[str, pa.Array], lon: Floats, lat: Floats, *, send_addresses: bool
+) -> pd.DataFrame:
     """lon, lat, located_by, radius_km, a `remark` on the position or on why there is none, and `may_geocode`."""
-    lon, lat = (numbers(cells[role], degrees) for role in ("lon", "lat"))
-    lon = signed_by_title(lon, lon_title)
     remark = np.full(len(lon), "", object)
     for rows, fault in position_faults(lon, lat):
         remark[rows & (remark == "")] = fault
@@ -61,6 +63,8 @@ def locate(table: Table, cells: Mapping[str, pa.Array], lon_title: str, *, send_
             place = f"the geocoder did not place the address; {place}" if send_addresses else NEEDS_GEOCODER
         remark[row] = "; ".join(filter(None, [remark[row], place])) or "no place is given"
 
+    in_tenths = (lon.round(1) == lon.round(7)) & (lat.round(1) == lat.round(7))
+    remark[in_tenths & (located_by == "coordinates")] = ROUND_COORDINATES
     zip_lon, zip_lat = each_distinct(cells["zip"], _zip_centre).reshape(-1, 2).T
     far = np.linalg.norm(to_earth_km(lon, lat) - to_earth_km(zip_lon, zip_lat), axis=1) > FAR_FROM_ZIP_KM
     remark[far] = "the position is far from the ZIP code given, so check both"

@@ -169,3 +169,73 @@ def test_other_weather_is_not_hail():
 def test_midnight_dates_and_westward_longitudes():
     events = read("date,Latitude (N),Longitude (W)\n2023-05-19 00:00:00,33.1,96.7\n").events
     assert (times(events), events["lon"][0]) == (["2023-05-19 17:00"], -96.7)
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "moment"),
+    [
+        ("Year;Month;Day;Hour;Minute", "2024;5;6;21;5", "21:05"),
+        ("yr;mo;dy;time", "24;05;06;21:05", "21:05"),
+        ("Day;Month;Year;Hour (UTC);Min;Sec", "6.0;May;2,024;21;05;30", "21:05"),
+        ("Begin Year;Begin Month;Begin Day;Hour;Minute;AM/PM", "2024;5;6;9;5;PM", "21:05"),
+        ("date;time;AM/PM", "2024-05-06;9:05;p.m.", "21:05"),
+        ("date;hour", "2024-05-06 00:00:00;21", "21:00"),
+        ("date;hour", "2024-05-06;2105", "21:05"),
+        ("date;Uhrzeit", "2024-05-06;15", "00:15"),
+        ("date;hour", "2024-05-06 21:05;21", "21:05"),
+        ("time;year;month;day;hour", "2024-05-06 21:05;2024;5;6;21", "21:05"),
+        ("year;month;day", "2024;5;6", "17:00"),
+        ("year;month;day", "2024;5;2024-05-06", "17:00"),
+    ],
+)
+def test_a_moment_spread_over_columns(header, row, moment):
+    assert times(one(header, row, timezone="UTC").events) == [f"2024-05-06 {moment}"]
+
+
+def test_parts_that_make_no_date_are_set_aside():
+    rows = "".join(f"{parts},33,-97\n" for parts in ("2024,5,13", "2024,13,5", ",5,13", "2024,,13", "2023,2,29"))
+    assert read("year,month,day,lat,lon\n" + rows).set_aside["line"].tolist() == [3, 4, 5, 6]
+
+
+@pytest.mark.parametrize(
+    ("title", "cell", "lon"),
+    [
+        ("WKT", "POINT (-97.5 33.25)", -97.5),
+        ("the_geom", "SRID=4326;Point Z(11.5 33.25 0)", 11.5),
+        ("Lat/Long", "33.25, 11.5", 11.5),
+        ("lon_lat", "[11.5, 33.25]", 11.5),
+        ("Location", "(33.25, -97.5)", -97.5),
+        ("coordinates", "-97.5 33.25", -97.5),
+        ("position", "33.25N 11.5E", 11.5),
+    ],
+)
+def test_both_coordinates_in_one_column(title, cell, lon):
+    events = read(f'time,{title}\n2024-05-13T21:05Z,"{cell}"\n').events
+    assert events.loc[0, ["lon", "lat"]].tolist() == [lon, 33.25]
+
+
+def test_the_order_of_a_pair_is_not_guessed():
+    with pytest.raises(InputError, match="lat/lon"):
+        read('time,coordinates\n2024-05-13T21:05Z,"48.1, 11.5"\n')
+
+
+@pytest.mark.parametrize(("header", "row"), [("Easting,Northing", "500000,0"), ("geometry", "POINT (500000 0)")])
+def test_a_projection_is_asked_for(header, row):
+    table = f"time,{header}\n2024-05-13T21:05Z,{row}\n"
+    with pytest.raises(OpenQuestions, match="--crs"):
+        read(table)
+    # By definition, this is where UTM zone 14's central meridian meets the equator.
+    assert read(table, crs="EPSG:32614").events.loc[0, ["lon", "lat"]].tolist() == [-99, 0]
+    for wrong in ("UTM", "EPSG:5703"):
+        with pytest.raises(InputError, match="no coordinate system"):
+            read(table, crs=wrong)
+
+
+@pytest.mark.parametrize("layout", ["[%s,\n%s]", "%s\r\n%s\r\n"])
+def test_json_rows(layout):
+    rows = (
+        '{"time": "2024-05-13T21:05Z", "lat": 33, "lon": -97.5, "size_in": null}',
+        '{"lon": -97.25, "lat": 33, "time": "2024-05-13T21:10Z", "size_in": 1.5}',
+    )
+    events = read(layout % rows).events
+    assert events[["lon", "size_in"]].fillna(0).to_numpy().tolist() == [[-97.5, 0], [-97.25, 1.5]]

@@ -162,3 +162,21 @@ def test_carriers_dates(day):
 @pytest.mark.parametrize("code", ["76067", "7502"])
 def test_a_zip_that_contradicts_the_town_gets_no_verdict(code):
     assert "far from Plano, TX" in claims_of(f"dol,city,state,zip\n2023-05-19,Plano,TX,{code}\n").parsed["fault"][0]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Loss Year,Loss Month,Loss Day,WKT", "2023,5,6,POINT (-96.745 33.105)"),
+        ("dol,lon,lat", "May 6 2023 CDT,-96.745,33.105"),
+    ],
+)
+def test_dates_in_parts_and_points_in_one_column(header, row):
+    claims = claims_of(f"{header}\n{row}\n")
+    assert claims.parsed.loc[0, ["day", "lon", "lat"]].tolist() == [dt.datetime(2023, 5, 6), -96.745, 33.105]
+    assert ",".join(claims.own.iloc[0]) == row
+
+
+def test_rounded_coordinates_are_pointed_out():
+    rows = "".join(f"2023-05-19,{place}\n" for place in ("33,-97", "33.1,-96.7", "33.1,-96.745"))
+    assert claims_of("date,lat,lon\n" + rows).parsed["remark"].str.contains("rounded").tolist() == [True, True, False]

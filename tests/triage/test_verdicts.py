@@ -112,7 +112,7 @@ def test_a_coarse_place_is_never_more_than_marginal_and_gets_more_room():
 def test_hail_only_before_the_policy_is_flagged():
     policy = {"day": "2024-05-25", "header": ",policy_start", "cells": ",2024-05-15"}
     assert "only before the policy began on 15 May 2024" in claim(MAY, 0, **policy)["flags"]
-    twice = claim(may(track(), track(start="2024-05-20T20:00")), 0, **policy)
+    twice = claim(may(track(), track(start="2024-05-20T20:00")), 0.5, **policy)
     assert (twice["flags"], twice["hail_date"], twice["other_hail_dates"]) == ("", "2024-05-20", "2024-05-10")
 
 

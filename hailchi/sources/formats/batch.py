@@ -60,9 +60,12 @@ class Batch:
     def title(self, column: Column) -> str:
         return self.table.header[self._index(column)]
 
-    def cells(self, column: Column) -> pa.Array:
+    def need(self, column: Column) -> None:
         reason = "fewer fields than the header has, so values may be under the wrong names"
         self.set_aside(self.table.lacks(self.block, self._index(column)), reason)
+
+    def cells(self, column: Column) -> pa.Array:
+        self.need(column)
         return self.block.column(self._index(column))
 
     def numbers(self, column: Column) -> Floats:

@@ -13,9 +13,10 @@ from hailchi.events import SOURCE_NAMES
 from hailchi.sources.formats.batch import MAX_SIZE_IN, OTHER_WEATHER, Batch, Format
 from hailchi.sources.formats.plain_times import plain_times
 from hailchi.sources.tables.columns import POSITION_ROLES, MissingColumns, Roles, guess_columns, named
+from hailchi.sources.tables.date_parts import hour_column
 from hailchi.sources.tables.numbers import each_distinct, has_value, number
 from hailchi.sources.tables.options import PER_INCH
-from hailchi.sources.tables.positions import signed_by_title
+from hailchi.sources.tables.points import read_points
 from hailchi.sources.tables.table import Table, name_key
 
 _WHEN = "(utc|gmt|local|z|x?z|begin|start|event|report(ed)?|obs|observ(ed|ation)|valid|hail|storm)?"
@@ -27,7 +28,7 @@ ROLES: Roles = {
         f"{_WHEN}(date(and)?time|timestamp|time(ofday)?|uhrzeit|zeit|hora|heure){_ZONE}",
         f"(valid|when|t|utc|observed(at)?){_ZONE}",
     ),
-    "date": (f"{_WHEN}(date|datum|fecha){_ZONE}", "day"),
+    "date": (f"{_WHEN}(date|datum|fecha){_ZONE}", "(begin|start|event)?(day|dy|dd)"),
     "zone": ("timezone|tz",),
     **POSITION_ROLES,
     "weight": (
@@ -58,6 +59,9 @@ class PlainTable(Format):
             missing["time"] = "the time"
         if missing:
             raise MissingColumns(table, self.columns, " or ".join(missing.values()), f"--column {next(iter(missing))}")
+        untimed = "time" not in {*self.columns, *table.options.columns}
+        if untimed and (hours := hour_column(table, self.columns["date"])) is not None:
+            self.columns["time"] = hours
         self.guess = named(table, self.columns)
 
     def read(self, batch: Batch) -> pd.DataFrame:
@@ -66,8 +70,8 @@ class PlainTable(Format):
             batch.set_aside(
                 each_distinct(batch.block.column(self.columns["type"]), _is_other_weather, bool), OTHER_WEATHER
             )
-        lon, lat = batch.degrees(self.columns["lon"]), batch.degrees(self.columns["lat"])
-        lon = signed_by_title(lon, batch.title(self.columns["lon"]))
+        batch.need(max(self.columns["lon"], self.columns["lat"]))
+        lon, lat = read_points(self.table, batch.block, self.columns["lon"], self.columns["lat"])
         return batch.events(
             time_utc=plain_times(batch, self.columns, lon, lat),
             lon=lon,

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from hailchi.arrays import Floats
 from hailchi.places.zones import by_zone, named_zone, zones_at
 from hailchi.sources.formats.batch import Batch, as_seconds
+from hailchi.sources.tables.date_parts import whole_clocks, whole_dates
 from hailchi.sources.tables.dates import CLOCK, Stamps, clock_seconds, stamps
 from hailchi.sources.tables.numbers import each_distinct, tidy
 from hailchi.sources.tables.options import LOCAL_ZONE
@@ -52,7 +53,9 @@ def plain_times(batch: Batch, columns: Mapping[str, int], lon: Floats, lat: Floa
 
 def _stamps(batch: Batch, columns: Mapping[str, int], titles: str) -> Stamps:
     table = batch.table
-    cells = batch.cells(columns.get("time", columns.get("date", 0)))
+    main = columns.get("time", columns.get("date", 0))
+    batch.need(main)
+    cells = (whole_clocks if "time" in columns else whole_dates)(table, batch.block, main)
     sample = [cell for cell in map(tidy, cells[:200].to_pylist()) if cell]
     if (
         "time" in columns
@@ -61,7 +64,9 @@ def _stamps(batch: Batch, columns: Mapping[str, int], titles: str) -> Stamps:
     ):
         clocks = pa.array(each_distinct(cells, _with_colon, object), pa.string())
         if "date" in columns:
-            days = stamps(table, batch.cells(columns["date"]), batch.title(columns["date"])).wall.astype("M8[D]")
+            batch.need(columns["date"])
+            dates = whole_dates(table, batch.block, columns["date"])
+            days = stamps(table, dates, batch.title(columns["date"])).wall.astype("M8[D]")
         else:
             if sample and not table.options.date:
                 table.ask("date", f"'{titles}' has times of day but no date. On which date are they?")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 
 from hailchi.errors import InputError
+from hailchi.sources.tables.points import point_column
 from hailchi.sources.tables.table import Table, name_key
 
 # A role's usual names, as patterns for `name_key`; earlier patterns win.
@@ -11,9 +12,10 @@ Roles = Mapping[str, tuple[str, ...]]
 
 _WHOSE = "(begin|start|event|loss|property|risk|site|location|gps|decimal|center|centre|s)?"
 _DEGREES = "(deg|degrees|dd|wgs84|decimal|n|e|w|west|degn|dege|degreesnorth|degreeseast)?"
+_AXIS = "(point|utm)?%s(coord(inate)?)?"
 POSITION_ROLES: Roles = {
-    "lon": ("pointlon", f"{_WHOSE}(lon|long|lng|longitude|langengrad|longitud){_DEGREES}", "(point)?x(coord(inate)?)?"),
-    "lat": ("pointlat", f"{_WHOSE}(lat|latitude|breitengrad|latitud){_DEGREES}", "(point)?y(coord(inate)?)?"),
+    "lon": ("pointlon", f"{_WHOSE}(lon|long|lng|longitude|langengrad|longitud){_DEGREES}", f"{_AXIS % 'x'}|easting"),
+    "lat": ("pointlat", f"{_WHOSE}(lat|latitude|breitengrad|latitud){_DEGREES}", f"{_AXIS % 'y'}|northing"),
 }
 
 
@@ -61,4 +63,9 @@ def guess_columns(table: Table, roles: Roles, *, announce: Collection[str] = ())
             if role in announce and len(fitting) > 1 and fitting[1][0] == fitting[0][0]:
                 first, second = (table.header[at] for _, at in fitting[:2])
                 table.note(f"Both '{first}' and '{second}' could be the {role}; '{first}' was used.")
+    if (
+        not set(POSITION_ROLES) & {*chosen, *table.options.columns}
+        and (both := point_column(table, chosen)) is not None
+    ):
+        chosen |= dict.fromkeys(POSITION_ROLES, both)
     return {role: chosen[role] for role in roles if role in chosen}

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from hailchi.arrays import Bools, Floats
 from hailchi.errors import InputError
-from hailchi.places.zones import named_zone
+from hailchi.places.zones import OFFSET_H, named_zone
 from hailchi.sources.tables.numbers import digits, each_distinct, number, tidy
 from hailchi.sources.tables.table import Table
 
@@ -174,7 +174,7 @@ def _seconds(clock: re.Match[str]) -> float:
 
 
 def _midnight(text: str, order: str) -> dt.datetime | None:
-    parts = [part for part in re.findall(r"[0-9]+|[a-z]+", text) if part not in ("t", "z")]
+    parts = [part for part in re.findall(r"[0-9]+|[a-z]+", text) if part != "t" and part.upper() not in OFFSET_H]
     if len(parts) != 3:
         return None
     if words := [part for part in parts if part in MONTHS]:

@@ -1,4 +1,4 @@
-"""Parquet, GeoJSON, GeoPackage and shapefile into rows of text. Points become two columns of WGS84 degrees."""
+"""Parquet, JSON, GeoPackage and shapefile into rows of text. Points become two columns of WGS84 degrees."""
 
 import json
 import warnings
@@ -16,6 +16,7 @@ from hailchi.errors import InputError, OpenQuestions, Question
 from hailchi.sources.tables.block import Block, check_width
 from hailchi.sources.tables.containers import Member
 from hailchi.sources.tables.options import ReadOptions
+from hailchi.sources.tables.points import CRS_QUESTION, named_crs
 
 Note = Callable[[str], None]
 BATCH_ROWS = 200_000
@@ -35,23 +36,37 @@ def parquet_blocks(member: Member, options: ReadOptions, note: Note) -> Iterator
         raise InputError(f"{member.name} is not a readable Parquet file. Export it again.") from error
 
 
-def geojson_blocks(name: str, text: str, options: ReadOptions, note: Note) -> Iterator[Block]:
+def json_blocks(name: str, text: str, options: ReadOptions, note: Note) -> Iterator[Block]:
     # Parsed here and not by GDAL, which guesses at dates and follows links in a file.
     import geopandas
 
     try:
-        document = json.loads(text)
-        features = [document] if document["type"] == "Feature" else document["features"]
+        records = _json_records(text)
+        document = records[0]
+        if document.get("type") not in ("Feature", "FeatureCollection"):
+            return _point_blocks(name, pd.DataFrame([{**record} for record in records], dtype=object), options, note)
+        features = [feature for record in records for feature in record.get("features", [record])]
         points = [_single_point(feature.get("geometry") or {}) for feature in features]
         properties = pd.DataFrame([feature.get("properties") or {} for feature in features], dtype=object)
         crs = ((document.get("crs") or {}).get("properties") or {}).get("name")
         geometry = geopandas.points_from_xy(*np.array(points, float).reshape(-1, 2).T)
         layer = geopandas.GeoDataFrame(properties, geometry=geometry, crs=crs)
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError, pyproj.exceptions.CRSError) as error:
-        raise InputError(f"{name} is JSON but not a whole GeoJSON file. Export it again, as GeoJSON or CSV.") from error
+        raise InputError(
+            f"{name} is not a whole GeoJSON file or JSON list of rows. Export it again, or as CSV."
+        ) from error
     if not crs and not options.crs and _fits_degrees(layer):
         layer = layer.set_crs(4326)
     return _point_blocks(name, layer, options, note)
+
+
+def _json_records(text: str) -> list[Any]:
+    """A list of objects, one object, or one on each line."""
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError:
+        return [json.loads(line) for line in text.split("\n") if line.strip()]
+    return document if isinstance(document, list) else [document]
 
 
 def _single_point(geometry: dict[str, Any]) -> list[float]:
@@ -90,13 +105,9 @@ def _point_blocks(name: str, layer: Any, options: ReadOptions, note: Note) -> It
         if layer.crs is None or not (layer.crs.is_geographic or layer.crs.is_projected):
             if not options.crs:
                 if not _fits_degrees(layer):
-                    question = Question("crs", "Which coordinate system is it in (such as EPSG:3857)?")
-                    raise OpenQuestions(name, [question])
+                    raise OpenQuestions(name, [CRS_QUESTION])
                 note("It names no coordinate system, so its points were taken as WGS84 degrees.")
-            try:
-                layer = layer.set_crs(options.crs or 4326, allow_override=True)
-            except pyproj.exceptions.CRSError as error:
-                raise InputError(f"'{options.crs}' is no coordinate system. Give a code such as EPSG:3857.") from error
+            layer = layer.set_crs(named_crs(options.crs or "EPSG:4326"), allow_override=True)
         bounds = layer.geometry.to_crs(4326).bounds.round(7)
         is_point = (bounds["minx"] == bounds["maxx"]) & (bounds["miny"] == bounds["maxy"])
         if is_point.any():

@@ -1,6 +1,5 @@
 """Finds coordinates that cannot be right: missing, out of range, 0/0, swapped, or short of a minus sign."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -41,11 +40,6 @@ def position_faults(lon: Floats, lat: Floats) -> Iterator[tuple[Bools, str]]:
         there = there + (there > 0) * UNITED_STATES.holds(mended_lon, mended_lat) / 2
         far = np.hypot((mended_lon - lon + 180) % 360 - 180, mended_lat - lat) > 10 * CELL_DEG
         yield valid & far & (there > here) & ~UNITED_STATES.holds(lon, lat), fault
-
-
-def signed_by_title(lon: Floats, title: str) -> Floats:
-    """A column called 'Longitude (W)' counts westward."""
-    return -np.abs(lon) if re.search(r"(?i)[\W_](w|west)\W*$", title) else lon
 
 
 def all_mirror_the_us(lon: Floats, lat: Floats) -> bool:

@@ -74,9 +74,9 @@ class Table:
             text = Text(member, self.options.encoding, self.note)
             try:
                 if re.match(r'\[?\s*\{\s*"', text.start):
-                    from hailchi.sources.tables.layers import geojson_blocks
+                    from hailchi.sources.tables.layers import json_blocks
 
-                    yield from geojson_blocks(self.name, text.whole(), self.options, self.note)
+                    yield from json_blocks(self.name, text.whole(), self.options, self.note)
                 else:
                     self._may_shift = True
                     yield from text_blocks(text, vocabulary.score)

@@ -1,0 +1,84 @@
+"""Dates and times of day that are spread over several columns, such as Year, Month and Day."""
+
+import re
+from collections.abc import Callable
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from hailchi.sources.tables.block import Block
+from hailchi.sources.tables.dates import MONTH_NAMES
+from hailchi.sources.tables.numbers import digits, each_distinct, tidy
+from hailchi.sources.tables.table import Table
+
+DAY = "day|dy|dd"
+HOUR = "hour|hr|hh"
+HOUR_COLUMN = re.compile(f"(begin|start|event|obs|utc|local)?({HOUR})(ofday)?(utc|gmt|z|local|[ecmp][sd]?t)?")
+MONTH_BY_NUMBER = dict(enumerate(MONTH_NAMES.split(), start=1))
+
+
+def whole_dates(table: Table, block: Block, column: int) -> pa.Array:
+    """The column's cells; where they are days of the month, with the month and year from the columns beside it."""
+    month, year = (_sibling(table, column, DAY, names) for names in ("month|mo|mon|mm", "year|yr|yy|yyyy"))
+    if month is None or year is None:
+        return block.column(column)
+    days = _texts(block, column)
+    is_part = pc.match_substring_regex(days, r"^\d\d?$")
+    if pc.any(is_part).as_py():
+        _note_parts(table, "date", year, month, column)
+    # With the month as a word, no order of day and month is in question.
+    joined = pc.binary_join_element_wise(days, _texts(block, month, _month_name), _texts(block, year), " ")
+    return pc.if_else(is_part, joined, block.column(column))
+
+
+def hour_column(table: Table, date_column: int) -> int | None:
+    """A column of hours, unless the dates have times of their own."""
+    dates = (tidy(cell) for cell in table.first.column(date_column)[:200].to_pylist())
+    if any(re.search(r"\d{10}|:|^\d{5}[.,]\d*[1-9]", re.sub(r"\b00?:00(:00)?", "", cell)) for cell in dates):
+        return None
+    return next((at for at, key in enumerate(table.keys) if HOUR_COLUMN.fullmatch(key)), None)
+
+
+def whole_clocks(table: Table, block: Block, column: int) -> pa.Array:
+    """The column's cells, with the minutes, seconds and AM or PM that stand in columns of their own."""
+    cells, used = block.column(column), [column]
+    if HOUR_COLUMN.fullmatch(table.keys[column]) and not _holds_minutes_too(table, column):
+        minute, second = (_sibling(table, column, HOUR, names) for names in ("minute|min|mi|mn", "second|sec|ss"))
+        parts = [] if minute is None else [at for at in (minute, second) if at is not None]
+        rest = [_texts(block, at, lambda cell: digits(cell).zfill(2)) for at in parts] or ["00"]
+        hours, used = _texts(block, column), used + parts
+        is_part = pc.match_substring_regex(hours, r"^\d\d?$")
+        cells = pc.if_else(is_part, pc.binary_join_element_wise(hours, *rest, ":"), cells)
+    if "ampm" in table.keys:
+        used.append(table.keys.index("ampm"))
+        with_half = pc.binary_join_element_wise(cells, block.column(used[-1]), " ")
+        cells = pc.if_else(pc.match_substring_regex(cells, r"\d\s*$"), with_half, cells)
+    if len(used) > 1:
+        _note_parts(table, "time", *used)
+    return cells
+
+
+def _holds_minutes_too(table: Table, column: int) -> bool:
+    """Beside 1510, a 15 is what a spreadsheet left of 0015."""
+    longer = pc.match_substring_regex(_texts(table.first, column), r"^\d{3,}$")
+    return bool(pc.any(longer).as_py())
+
+
+def _sibling(table: Table, column: int, own_names: str, names: str) -> int | None:
+    """'Loss Month' is the sibling of 'Loss Day', and 'Minute' that of 'Hour (UTC)'."""
+    if not (own := re.fullmatch(f"(.*?)(?:{own_names})(.*)", table.keys[column])):
+        return None
+    return next((at for at, key in enumerate(table.keys) if re.fullmatch(f"{own[1]}({names})s?({own[2]})?", key)), None)
+
+
+def _texts(block: Block, column: int, convert: Callable[[str], str] = digits) -> pa.Array:
+    return pa.array(each_distinct(block.column(column), convert, object), pa.string())
+
+
+def _month_name(cell: str) -> str:
+    cell = digits(cell)
+    return MONTH_BY_NUMBER.get(int(cell), "") if re.fullmatch("[0-9]{1,2}", cell) else cell
+
+
+def _note_parts(table: Table, what: str, *columns: int) -> None:
+    table.note(f"The {what} was put together from " + ", ".join(f"'{table.header[at]}'" for at in columns) + ".")
