@@ -17,7 +17,8 @@ from playwright.sync_api import expect, sync_playwright
 from hailchi.views.palette import MUTED, rgba
 from tests.helpers import free_port
 
-expect.set_options(timeout=30_000)
+PATIENCE_S = 30
+expect.set_options(timeout=PATIENCE_S * 1000)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 # deck.gl keeps no public handle, so find it in the React component that owns its canvas.
 FIND_DECK = """() => {
@@ -80,6 +81,8 @@ class Screen:
         self.page.wait_for_timeout(400)
         self.page.wait_for_selector("[data-testid=stApp][data-test-script-state=notRunning]", timeout=300_000)
         self.page.wait_for_timeout(300)
+        # A skeleton stands in for a widget whose code is still loading.
+        expect(self.page.get_by_test_id("stSkeleton").locator("visible=true")).to_have_count(0)
         expect(self.page.get_by_test_id("stException")).to_have_count(0)
 
     def sees(self, text):
@@ -164,13 +167,19 @@ class Screen:
         self.page.wait_for_timeout(500)
         self.settle()
 
-    def map_pixels(self, colour, style=None):
-        """How many pixels of the drawn map have about this colour."""
-        pixels = np.asarray(Image.open(io.BytesIO(self.map.screenshot(style=style))).convert("RGB"), int)
-        return int((np.abs(pixels - rgba(colour)[:3]).max(axis=-1) < 50).sum())
+    def map_shows(self, colour, more_than, style=None):
+        """Whether that many pixels come to have about this colour. The map draws some time after the script ends."""
+        deadline = time.monotonic() + PATIENCE_S
+        while time.monotonic() < deadline:
+            pixels = np.asarray(Image.open(io.BytesIO(self.map.screenshot(style=style))).convert("RGB"), int)
+            if (np.abs(pixels - rgba(colour)[:3]).max(axis=-1) < 50).sum() > more_than:
+                return True
+            self.page.wait_for_timeout(300)
+        return False
 
-    def border_pixels(self):
-        return self.map_pixels(MUTED, "#deckgl-overlay, [data-testid=stDeckGlJsonChart] button { visibility: hidden; }")
+    def map_shows_borders(self):
+        all_else_hidden = "#deckgl-overlay, [data-testid=stDeckGlJsonChart] button { visibility: hidden; }"
+        return self.map_shows(MUTED, 300, all_else_hidden)
 
     def hover_row(self, row):
         box = self.page.get_by_test_id("stDataFrame").first.bounding_box()
@@ -193,6 +202,9 @@ class Screen:
         """(x, y) of a trace as plotly holds it."""
         script = (
             "(plot, name) => plot._fullData.filter(t => t.name == name).map(t => [[...t.x || []], [...t.y || []]])[0]"
+        )
+        self.page.wait_for_function(
+            "key => document.querySelector(`.st-key-${key} .js-plotly-plot`)?._fullData", arg=key
         )
         return np.array(self.plot(key).evaluate(script, name) or [[], []])
 

@@ -87,7 +87,7 @@ def test_the_demo_shows_every_verdict_and_the_ring(visit):
     screen.sees("SIMULATED 600 claims")
     for name in ("Supported", "Marginal", "Other date", "Unsupported", "No data", "Invalid"):
         assert f"\n{name} " in screen.text()
-    assert screen.map_pixels(CHI) > 500
+    assert screen.map_shows(CHI, 500)
     screen.sees("agent A-07 + adjuster J-3 + contractor C-4 stands out")
     screen.click("Money by ring")
     assert screen.trace("rings", "Claimed")[1].astype(float).sum() == pytest.approx(1)

@@ -36,7 +36,7 @@ def test_the_installed_command_serves_the_whole_app(source, visit, services, tmp
         screen = visit(url=url)
         screen.sees(str(target))
         screen.sees("near Laurel, MS")
-        assert screen.border_pixels() > 300
+        assert screen.map_shows_borders()
         screen.go_to("Claims")
         screen.click("Try the demo")
         assert screen.download("Report for the claim file").startswith(b"%PDF")
@@ -47,4 +47,4 @@ def test_streamlit_run_works_too(visit, services, tmp_path):
     with server(tmp_path, services.environment(), command) as url:
         screen = visit(url=url)
         screen.sees("near Laurel, MS")
-        assert screen.border_pixels() > 300
+        assert screen.map_shows_borders()

@@ -12,7 +12,7 @@ def test_a_place_gets_a_finding_a_map_a_timeline_and_a_report(visit, data):
     screen.sees("could be several towns")
     screen.fill("Place", "33.105, -96.745")
     screen.sees("Hail is indicated at this place on 1 day, last on 19 May 2023")
-    assert screen.map_pixels(EVENT) > 300
+    assert screen.map_shows(EVENT, 300)
     assert screen.layer("events-reports")
     assert screen.trace("timeline", "No radar data").size
 

@@ -39,4 +39,4 @@ def test_the_controls_of_later_steps_and_the_papers_query(visit):
     assert screen.trace("three-dimensions", "Events").shape == (2, 150)
     screen.click("Set up the query for January 2010")
     expect(screen.page.get_by_label("West, south, east, north")).to_have_value("-125,24,-66,50")
-    assert re.search(r"2010\W+01\W+31", screen.text())
+    expect(screen.page.locator("body")).to_contain_text(re.compile(r"2010\W+01\W+31"), use_inner_text=True)

@@ -32,7 +32,7 @@ def test_a_query_survives_the_services_quirks_and_is_then_archived(visit, servic
     screen.sees("largest 2.75 in (ground report)")
     screen.sees("Gap in radar data, 2023-05-06")
     screen.sees("Too many events to draw")
-    assert screen.map_pixels(EVENT) > 300
+    assert screen.map_shows(EVENT, 300)
     assert len(services.asked("20230401:20230502")) == 4
 
     services.requests.clear()

@@ -27,9 +27,9 @@ def test_a_cold_start_draws_laurel_offline(visit):
     assert len(screen.layer("events")) == 46
     assert [label["text"] for label in screen.layer("shares")] == ["50%", "75%", "95%"]
     assert "Laurel" in [label["text"] for name in ("towns", "cities") for label in screen.layer(name)]
-    assert screen.map_pixels(EVENT) > 500
-    assert screen.map_pixels(CHI) > 300
-    assert screen.border_pixels() > 300
+    assert screen.map_shows(EVENT, 500)
+    assert screen.map_shows(CHI, 300)
+    assert screen.map_shows_borders()
     assert any(url.endswith("counties.json") for url in screen.requests)
     for key in ("cdf", "qq"):
         assert screen.plot(key).bounding_box()["y"] < 750
@@ -38,7 +38,7 @@ def test_a_cold_start_draws_laurel_offline(visit):
 
 def test_dallas_opens_on_a_swath_and_picking_drives_everything(screen):
     screen.sees("too sprawling for one ellipse. This is the strongest")
-    assert screen.map_pixels(EVENT) > 300
+    assert screen.map_shows(EVENT, 300)
     assert len(screen.layer("events")) + len(screen.layer("others")) == 843
 
     opening = screen.view()
@@ -69,7 +69,7 @@ def test_selections_run_in_every_direction_and_keep_the_view(screen):
         assert screen.trace("cdf", "Selected")[0] == pytest.approx(distance[places])
         assert screen.trace("qq", "Selected")[1] == pytest.approx(np.tile(distance[places], 2))
         assert len(screen.layer("selected-ellipses")) == min(len(places), 2)
-        assert screen.map_pixels(SELECTED) > 100
+        assert screen.map_shows(SELECTED, 100)
         assert screen.view() == view
 
     central = int(distance.argmin())
