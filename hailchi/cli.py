@@ -1,7 +1,9 @@
 """The command line's arguments. What each command does is in `commands`."""
 
 import argparse
+import atexit
 import datetime as dt
+import gc
 import os
 import re
 import sys
@@ -23,6 +25,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         f" {word}" if re.match(r"-\d[\d.]*°?[,:]", word) else word for word in (sys.argv[1:] if argv is None else argv)
     ]
     arguments = _parser().parse_args(words)
+    # Python's last collection of garbage would keep every command waiting for about a quarter of a second.
+    atexit.register(gc.freeze)
     try:
         return arguments.run(arguments) or 0
     except InputError as error:
