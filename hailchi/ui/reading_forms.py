@@ -101,6 +101,8 @@ def columns_form(
     upload: Upload, header: list[str], guess: Mapping[str, str], roles: list[str], options: list[str]
 ) -> None:
     form = f"{upload.key}-columns-{'mend' if upload.error and not options else 'change'}"
+    # Most files never ask for these, but a wrong answer must stay open to change.
+    options = options + [name for name in ("crs", "sheet") if options and getattr(upload.options, name)]
     role_keys, option_keys = (
         {name: f"{form}-{kind}-{name}" for name in names} for kind, names in enumerate((roles, options))
     )
@@ -127,7 +129,7 @@ def _option_input(option: str, label: str, value: Any, key: str, answers: tuple[
         return
     choices = list(dict.fromkeys([*ANSWERS.get(option, answers), *filter(None, [value])]))
     labels = {} if option == "sheet" else ANSWER_LABELS
-    typed = option in ("timezone", "encoding", "crs")
+    typed = option in ("timezone", "encoding", "crs", "sheet")
     index = choices.index(value) if value else None
     st.selectbox(
         label, choices, index, lambda answer: labels.get(answer, answer), key, accept_new_options=typed, **look

@@ -122,6 +122,20 @@ def test_an_open_question_is_asked_and_the_guess_can_be_changed(visit):
     screen.sees("largest 1.57 in")
 
 
+def test_a_wrong_coordinate_system_can_be_corrected(visit):
+    screen = visit()
+    screen.upload_events(upload("grid.csv", b"time,x,y\n2024-05-13T21:05Z,0,1000000\n"))
+    screen.choose("Which coordinate system", "EPSG:3857")
+    screen.click("Read the file")
+    screen.sees("1 event")
+    screen.click("Change how grid.csv is read")
+    screen.choose("Coordinate system", "EPSG:5070")
+    screen.click("Read again")
+    screen.sees("converted from NAD83 / Conus Albers")
+    # That projection's central meridian.
+    assert screen.layer("events-reports")[0]["at"][0] == pytest.approx(-96, abs=1e-3)
+
+
 def test_rows_set_aside_can_be_downloaded(visit, data):
     screen = visit()
     screen.upload_events(data / "awkward/events_minus_dropped.csv")

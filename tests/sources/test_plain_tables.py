@@ -192,6 +192,18 @@ def test_a_moment_spread_over_columns(header, row, moment):
     assert times(one(header, row, timezone="UTC").events) == [f"2024-05-06 {moment}"]
 
 
+@pytest.mark.parametrize(("hours", "first"), [("15 16 31", "15:00"), ("15 16 1510", "15:00"), ("15 130 1510", "00:15")])
+def test_most_rows_show_what_an_hour_column_holds(hours, first):
+    reading = read("date,hour utc,lat,lon\n" + "".join(f"2024-05-13,{hour},33,-97\n" for hour in hours.split()))
+    assert times(reading.events)[0] == f"2024-05-13 {first}"
+    assert f"taken to mean {first}" in " ".join(reading.account.notes)
+
+
+def test_spaced_thousands_are_not_degrees_and_minutes():
+    with pytest.raises(InputError, match="no readable latitude"):
+        read("time,x,y\n2024-05-13T21:05Z,21 900.5,45 300.2\n")
+
+
 def test_parts_that_make_no_date_are_set_aside():
     rows = "".join(f"{parts},33,-97\n" for parts in ("2024,5,13", "2024,13,5", ",5,13", "2024,,13", "2023,2,29"))
     assert read("year,month,day,lat,lon\n" + rows).set_aside["line"].tolist() == [3, 4, 5, 6]

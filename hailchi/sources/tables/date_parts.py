@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from hailchi.sources.tables.block import Block
 from hailchi.sources.tables.dates import MONTH_NAMES
-from hailchi.sources.tables.numbers import digits, each_distinct, tidy
+from hailchi.sources.tables.numbers import digits, each_distinct, number, tidy
 from hailchi.sources.tables.table import Table
 
 DAY = "day|dy|dd"
@@ -42,8 +42,8 @@ def hour_column(table: Table, date_column: int) -> int | None:
 def whole_clocks(table: Table, block: Block, column: int) -> pa.Array:
     """The column's cells, with the minutes, seconds and AM or PM that stand in columns of their own."""
     cells, used = block.column(column), [column]
-    if HOUR_COLUMN.fullmatch(table.keys[column]) and not _holds_minutes_too(table, column):
-        minute, second = (_sibling(table, column, HOUR, names) for names in ("minute|min|mi|mn", "second|sec|ss"))
+    minute, second = (_sibling(table, column, HOUR, names) for names in ("minute|min|mi|mn", "second|sec|ss"))
+    if HOUR_COLUMN.fullmatch(table.keys[column]) and (minute is not None or _holds_whole_hours(table, column)):
         parts = [] if minute is None else [at for at in (minute, second) if at is not None]
         rest = [_texts(block, at, lambda cell: digits(cell).zfill(2)) for at in parts] or ["00"]
         hours, used = _texts(block, column), used + parts
@@ -58,10 +58,13 @@ def whole_clocks(table: Table, block: Block, column: int) -> pa.Array:
     return cells
 
 
-def _holds_minutes_too(table: Table, column: int) -> bool:
-    """Beside 1510, a 15 is what a spreadsheet left of 0015."""
-    longer = pc.match_substring_regex(_texts(table.first, column), r"^\d{3,}$")
-    return bool(pc.any(longer).as_py())
+def _holds_whole_hours(table: Table, column: int) -> bool:
+    """Beside 1510, a 15 is what a spreadsheet left of 0015. Most rows decide, as one may be a total."""
+    values = each_distinct(table.first.column(column), lambda cell: number(digits(cell)))
+    whole = bool((values <= 24).sum() > (values > 24).sum())
+    if (values <= 24).any():
+        table.note(f"In '{table.header[column]}', 15 was taken to mean {'15:00' if whole else '00:15'}.")
+    return whole
 
 
 def _sibling(table: Table, column: int, own_names: str, names: str) -> int | None:

@@ -72,7 +72,10 @@ def degrees(cell: str) -> float:
     """
     if not math.isnan(value := number(cell)) or not (match := DEGREES.fullmatch(cell.replace(",", "."))):
         return value
-    size = round(float(match["d"]) + float(match["m"] or 0) / 60 + float(match["s"] or 0) / 3600, 7)
+    minutes, seconds = float(match["m"] or 0), float(match["s"] or 0)
+    if max(minutes, seconds) > 60:
+        return math.nan
+    size = round(float(match["d"]) + minutes / 60 + seconds / 3600, 7)
     return -size if match["sign"] == "-" or (match["before"] or match["after"]) in ("s", "w") else size
 
 
