@@ -17,7 +17,7 @@ from hailchi.places.zones import by_zone, named_zone, zones_at
 from hailchi.sources.formats.batch import Batch, as_seconds
 from hailchi.sources.tables.date_parts import whole_clocks, whole_dates
 from hailchi.sources.tables.dates import CLOCK, Stamps, clock_seconds, stamps
-from hailchi.sources.tables.numbers import each_distinct, tidy
+from hailchi.sources.tables.numbers import each_as_text, tidy
 from hailchi.sources.tables.options import LOCAL_ZONE
 
 NOON = np.timedelta64(12, "h")
@@ -62,7 +62,7 @@ def _stamps(batch: Batch, columns: Mapping[str, int], titles: str) -> Stamps:
         and sum(_is_clock_alone(cell, "date" in columns) for cell in sample) >= len(sample) / 2
         and len(cells)
     ):
-        clocks = pa.array(each_distinct(cells, _with_colon, object), pa.string())
+        clocks = each_as_text(cells, _with_colon)
         if "date" in columns:
             batch.need(columns["date"])
             dates = whole_dates(table, batch.block, columns["date"])

@@ -12,10 +12,14 @@ Roles = Mapping[str, tuple[str, ...]]
 
 _WHOSE = "(begin|start|event|loss|property|risk|site|location|gps|decimal|center|centre|s)?"
 _DEGREES = "(deg|degrees|dd|wgs84|decimal|n|e|w|west|degn|dege|degreesnorth|degreeseast)?"
-_AXIS = "(point|utm)?%s(coord(inate)?)?"
+_COORD = "(coord(inate)?)?"
 POSITION_ROLES: Roles = {
-    "lon": ("pointlon", f"{_WHOSE}(lon|long|lng|longitude|langengrad|longitud){_DEGREES}", f"{_AXIS % 'x'}|easting"),
-    "lat": ("pointlat", f"{_WHOSE}(lat|latitude|breitengrad|latitud){_DEGREES}", f"{_AXIS % 'y'}|northing"),
+    "lon": (
+        "pointlon",
+        f"{_WHOSE}(lon|long|lng|longitude|langengrad|longitud){_DEGREES}",
+        f"(point|utm)?x{_COORD}|easting",
+    ),
+    "lat": ("pointlat", f"{_WHOSE}(lat|latitude|breitengrad|latitud){_DEGREES}", f"(point|utm)?y{_COORD}|northing"),
 }
 
 

@@ -1,14 +1,13 @@
 """Dates and times of day that are spread over several columns, such as Year, Month and Day."""
 
 import re
-from collections.abc import Callable
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from hailchi.sources.tables.block import Block
 from hailchi.sources.tables.dates import MONTH_NAMES
-from hailchi.sources.tables.numbers import digits, each_distinct, number, tidy
+from hailchi.sources.tables.numbers import digits, each_as_text, each_distinct, number, tidy
 from hailchi.sources.tables.table import Table
 
 DAY = "day|dy|dd"
@@ -22,12 +21,13 @@ def whole_dates(table: Table, block: Block, column: int) -> pa.Array:
     month, year = (_sibling(table, column, DAY, names) for names in ("month|mo|mon|mm", "year|yr|yy|yyyy"))
     if month is None or year is None:
         return block.column(column)
-    days = _texts(block, column)
+    days = each_as_text(block.column(column), digits)
     is_part = pc.match_substring_regex(days, r"^\d\d?$")
     if pc.any(is_part).as_py():
         _note_parts(table, "date", year, month, column)
     # With the month as a word, no order of day and month is in question.
-    joined = pc.binary_join_element_wise(days, _texts(block, month, _month_name), _texts(block, year), " ")
+    months, years = each_as_text(block.column(month), _month_name), each_as_text(block.column(year), digits)
+    joined = pc.binary_join_element_wise(days, months, years, " ")
     return pc.if_else(is_part, joined, block.column(column))
 
 
@@ -45,8 +45,8 @@ def whole_clocks(table: Table, block: Block, column: int) -> pa.Array:
     minute, second = (_sibling(table, column, HOUR, names) for names in ("minute|min|mi|mn", "second|sec|ss"))
     if HOUR_COLUMN.fullmatch(table.keys[column]) and (minute is not None or _holds_whole_hours(table, column)):
         parts = [] if minute is None else [at for at in (minute, second) if at is not None]
-        rest = [_texts(block, at, lambda cell: digits(cell).zfill(2)) for at in parts] or ["00"]
-        hours, used = _texts(block, column), used + parts
+        rest = [each_as_text(block.column(at), lambda cell: digits(cell).zfill(2)) for at in parts] or ["00"]
+        hours, used = each_as_text(cells, digits), used + parts
         is_part = pc.match_substring_regex(hours, r"^\d\d?$")
         cells = pc.if_else(is_part, pc.binary_join_element_wise(hours, *rest, ":"), cells)
     if "ampm" in table.keys:
@@ -60,11 +60,12 @@ def whole_clocks(table: Table, block: Block, column: int) -> pa.Array:
 
 def _holds_whole_hours(table: Table, column: int) -> bool:
     """Beside 1510, a 15 is what a spreadsheet left of 0015. Most rows decide, as one may be a total."""
-    values = each_distinct(table.first.column(column), lambda cell: number(digits(cell)))
-    whole = bool((values <= 24).sum() > (values > 24).sum())
-    if (values <= 24).any():
-        table.note(f"In '{table.header[column]}', 15 was taken to mean {'15:00' if whole else '00:15'}.")
-    return whole
+    if "hour_15" not in table.settled:
+        values = each_distinct(table.first.column(column), lambda cell: number(digits(cell)))
+        table.settled["hour_15"] = "15:00" if (values <= 24).sum() > (values > 24).sum() else "00:15"
+        if (values <= 24).any():
+            table.note(f"In '{table.header[column]}', 15 was taken to mean {table.settled['hour_15']}.")
+    return table.settled["hour_15"] == "15:00"
 
 
 def _sibling(table: Table, column: int, own_names: str, names: str) -> int | None:
@@ -72,10 +73,6 @@ def _sibling(table: Table, column: int, own_names: str, names: str) -> int | Non
     if not (own := re.fullmatch(f"(.*?)(?:{own_names})(.*)", table.keys[column])):
         return None
     return next((at for at, key in enumerate(table.keys) if re.fullmatch(f"{own[1]}({names})s?({own[2]})?", key)), None)
-
-
-def _texts(block: Block, column: int, convert: Callable[[str], str] = digits) -> pa.Array:
-    return pa.array(each_distinct(block.column(column), convert, object), pa.string())
 
 
 def _month_name(cell: str) -> str:

@@ -38,13 +38,13 @@ def parquet_blocks(member: Member, options: ReadOptions, note: Note) -> Iterator
 
 def json_blocks(name: str, text: str, options: ReadOptions, note: Note) -> Iterator[Block]:
     # Parsed here and not by GDAL, which guesses at dates and follows links in a file.
-    import geopandas
-
     try:
         records = _json_records(text)
         document = records[0]
         if document.get("type") not in ("Feature", "FeatureCollection"):
             return _point_blocks(name, pd.DataFrame([{**record} for record in records], dtype=object), options, note)
+        import geopandas
+
         features = [feature for record in records for feature in record.get("features", [record])]
         points = [_single_point(feature.get("geometry") or {}) for feature in features]
         properties = pd.DataFrame([feature.get("properties") or {} for feature in features], dtype=object)

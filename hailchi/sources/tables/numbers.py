@@ -36,6 +36,10 @@ def each_distinct(cells: pa.Array, convert: Callable[[str], Any], dtype: Any = f
     return converted[encoded.indices.to_numpy()]
 
 
+def each_as_text(cells: pa.Array, convert: Callable[[str], str]) -> pa.Array:
+    return pa.array(each_distinct(cells, convert, object), pa.string())
+
+
 def has_value(cells: pa.Array) -> Bools:
     return each_distinct(cells, bool, bool)
 

@@ -3,9 +3,9 @@
 import math
 import re
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
+import pyproj
 
 from hailchi.arrays import Floats
 from hailchi.errors import InputError, OpenQuestions, Question
@@ -48,9 +48,7 @@ def read_points(table: Table, block: Block, lon_at: int, lat_at: int) -> tuple[F
     return (-np.abs(lon) if counts_westward else lon), lat
 
 
-def named_crs(name: str) -> Any:
-    import pyproj
-
+def named_crs(name: str) -> pyproj.CRS:
     try:
         crs = pyproj.CRS(name)
     except pyproj.exceptions.CRSError:
@@ -61,8 +59,6 @@ def named_crs(name: str) -> Any:
 
 
 def _unprojected(table: Table, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    import pyproj
-
     if not table.options.crs:
         raise OpenQuestions(table.name, [CRS_QUESTION])
     crs = named_crs(table.options.crs)
