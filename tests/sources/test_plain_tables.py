@@ -180,6 +180,10 @@ def test_midnight_dates_and_westward_longitudes():
         ("Begin Year;Begin Month;Begin Day;Hour;Minute;AM/PM", "2024;5;6;9;5;PM", "21:05"),
         ("date;time;AM/PM", "2024-05-06;9:05;p.m.", "21:05"),
         ("date;hour", "2024-05-06 00:00:00;21", "21:00"),
+        *(
+            ("time;AM/PM", f"{stamp};PM", "21:05")
+            for stamp in ("2024-05-06T16:05-05:00", "20240506210500", "1715029500", "45418.878472", "2024-05-06 9:05")
+        ),
         ("date;hour", "2024-05-06;2105", "21:05"),
         ("date;Uhrzeit", "2024-05-06;15", "00:15"),
         ("date;hour", "2024-05-06 21:05;21", "21:05"),

@@ -13,6 +13,8 @@ from hailchi.sources.tables.table import Table
 DAY = "day|dy|dd"
 HOUR = "hour|hr|hh"
 HOUR_COLUMN = re.compile(f"(begin|start|event|obs|utc|local)?({HOUR})(ofday)?(utc|gmt|z|local|[ecmp][sd]?t)?")
+# What no twelve-hour clock writes: an offset from UTC, packed or Unix time, or a spreadsheet's day number.
+WHOLE_STAMP = r":\d\d(\.\d+)? ?[+-]\d\d|\d{8}[T_]?\d|^\d{5}[.,]\d{3}"
 MONTH_BY_NUMBER = dict(enumerate(MONTH_NAMES.split(), start=1))
 
 
@@ -52,7 +54,10 @@ def whole_clocks(table: Table, block: Block, column: int) -> pa.Array:
     if "ampm" in table.keys:
         used.append(table.keys.index("ampm"))
         with_half = pc.binary_join_element_wise(cells, block.column(used[-1]), " ")
-        cells = pc.if_else(pc.match_substring_regex(cells, r"\d\s*$"), with_half, cells)
+        open_ended = pc.and_not(
+            pc.match_substring_regex(cells, r"\d\s*$"), pc.match_substring_regex(cells, WHOLE_STAMP)
+        )
+        cells = pc.if_else(open_ended, with_half, cells)
     if len(used) > 1:
         _note_parts(table, "time", *used)
     return cells
