@@ -2,7 +2,7 @@
 
 python3 run.py [ARGUMENTS]        the dashboard, or any hailchi command
 python3 run.py test [ARGUMENTS]   the tests, with any pytest arguments
-python3 run.py lint               ruff and mypy
+python3 run.py lint               ruff, mypy and the layers of imports
 """
 
 import hashlib
@@ -17,7 +17,8 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 # Compiles the clustering kernels now, so that the first large file does not wait for it.
-WARM_UP = "import hailchi, hailchi.simulate as s; hailchi.find_storms(next(s.outbreak_days(15000, 0)), level='swath')"
+WARM_UP = """import hailchi, hailchi.sources.simulation as simulation
+hailchi.find_storms(next(simulation.outbreak_days(15000, 0)), level="swath")"""
 
 
 def python(*arguments: str, cwd: Path | None = ROOT) -> int:
@@ -60,7 +61,12 @@ def main(arguments: list[str]) -> int:
         provide_chromium()
         return python("-m", "pytest", *arguments[1:])
     if task == "lint":
-        return python("-m", "ruff", "check") or python("-m", "ruff", "format", "--check") or python("-m", "mypy")
+        return (
+            python("-m", "ruff", "check")
+            or python("-m", "ruff", "format", "--check")
+            or python("-m", "mypy")
+            or subprocess.call([PYTHON.with_name("lint-imports"), "--no-cache"], cwd=ROOT)
+        )
     return python("-m", "hailchi", *arguments, cwd=None)
 
 

@@ -14,11 +14,11 @@ from scipy import spatial, stats
 
 from hailchi import read_events
 from hailchi.arrays import Floats
-from hailchi.dataset import Dataset
+from hailchi.evidence.dataset import Dataset
 from hailchi.geo import KM_PER_MILE, Box, to_earth_km
 from hailchi.sources.reading import read_files
-from hailchi.sources.tables.containers import File
-from hailchi.sources.tables.options import ReadOptions
+from hailchi.tables.containers import File
+from hailchi.tables.options import ReadOptions
 from hailchi.triage.demo import as_claims
 from hailchi.triage.rules import Settings
 from hailchi.triage.verdicts import triage
@@ -35,7 +35,7 @@ def measure(folder: Path) -> dict[str, float]:
     dataset = Dataset("Dallas", radar.events, radar.account.coverage)
 
     def judged(places: pd.DataFrame) -> pd.DataFrame:
-        return triage(as_claims(places[["lon", "lat"]].assign(date="2023-05-19")), dataset, Settings()).found
+        return triage(as_claims(places[["lon", "lat"]].assign(date="2023-05-19")), dataset, Settings()).findings
 
     mesh, reports = pd.read_csv(folder / "dfw/mesh.csv"), read_events(folder / "dfw/spc_reports.csv")
     cells, reported = judged(mesh), judged(reports[QUERY_BOX.holds(reports["lon"], reports["lat"])])

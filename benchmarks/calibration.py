@@ -6,7 +6,7 @@ python -m benchmarks.calibration
 import numpy as np
 import shapely
 
-from hailchi import samples
+from hailchi.evidence import samples
 from hailchi.model.bootstrap import CDF_DISTANCES, bootstrap_bands
 from hailchi.model.normal import ellipse_outline
 from hailchi.model.radial import chi_cdf, chi_quantile
@@ -45,7 +45,7 @@ def share_of_books_flagged(books: int, ring_claims: int) -> float:
     outbreak, ring, flagged = samples.outbreak(), " + ".join(f"{role} {name}" for role, name in RING.items()), 0
     for seed in range(books):
         claims = as_claims(simulated_book(outbreak.events, 600, seed, ring_claims=ring_claims))
-        table = compare_parties(triage(claims, outbreak, Settings()).found)
+        table = compare_parties(triage(claims, outbreak, Settings()).findings)
         standing_out = table["who"][table["stands_out"]].tolist()
         flagged += ring in standing_out if ring_claims else bool(standing_out)
     return flagged / books

@@ -18,18 +18,17 @@ import pyarrow.csv
 
 from benchmarks.measuring import hailchi, hardware, report, seconds
 from hailchi.arrays import Floats
-from hailchi.dataset import Dataset
 from hailchi.events import combine, hours_since_first
+from hailchi.evidence.dataset import Dataset
 from hailchi.places.gazetteer import Place
-from hailchi.simulate import outbreak_days
-from hailchi.sources.archive import Archive
+from hailchi.sources.archive.store import Archive
 from hailchi.sources.coverage import inferred
+from hailchi.sources.simulation import outbreak_days
 from hailchi.storms.catalogue import Catalogue
 from hailchi.storms.cuts import CUT_BOUNDS_KM
 from hailchi.storms.linkage import single_linkage, space_time_points
 from hailchi.triage.demo import as_claims, simulated_book
-from hailchi.triage.history import history
-from hailchi.triage.needs import around_place
+from hailchi.triage.history import history_at
 from hailchi.triage.reasons import results
 from hailchi.triage.rules import Settings
 from hailchi.triage.verdicts import triage as judge
@@ -156,7 +155,7 @@ def archive(folder: Path) -> None:
     report("  peak memory", again.peak_gb, "GB", at_most=1.5)
     report("hailchi history, one place over that archive", hailchi("history", "-97.5,35.5", repeats=5, **home).seconds)
     place, year = Place("Oklahoma City", -97.5, 35.5), Archive(folder / "home0")
-    report("  within a running process", seconds(lambda: history(place, around_place(year, place.lon, place.lat))))
+    report("  within a running process", seconds(lambda: history_at(place, year)))
     report("  starting Python and its libraries", hailchi("simulate", "--events", 1, repeats=5).seconds)
 
 

@@ -9,17 +9,19 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hailchi.dataset import Dataset
 from hailchi.errors import InputError
 from hailchi.events import KINDS, SOURCES, in_order, make_events
-from hailchi.sources.coverage import describe, inferred
+from hailchi.evidence import Source
+from hailchi.evidence.dataset import Dataset
+from hailchi.sources.archive.store import Archive
+from hailchi.sources.coverage import describe
 from hailchi.sources.reading import read_files
-from hailchi.sources.tables.containers import File
-from hailchi.sources.tables.dates import given_day
-from hailchi.sources.tables.options import ReadOptions
 from hailchi.storms.catalogue import Catalogue
-from hailchi.storms.level import Level
-from hailchi.views.tables import EVENT_COLUMNS
+from hailchi.storms.grouping import Grouping
+from hailchi.tables.containers import File
+from hailchi.tables.dates import given_day
+from hailchi.tables.options import ReadOptions
+from hailchi.views.documents.tables import EVENT_COLUMNS
 from hailchi.words import Units
 
 
@@ -57,7 +59,7 @@ def fit_storm(events: pd.DataFrame, *, as_published: bool = False) -> pd.Series:
     checked = _checked(events)
     if checked["kind"].nunique() != 1:
         raise InputError("A storm needs events of one kind. Pass radar signatures or ground reports, at least one.")
-    return Level(checked, np.zeros(len(checked), int), ["S1"], as_published=as_published).table.iloc[0]
+    return Grouping(checked, np.zeros(len(checked), int), ["S1"], as_published=as_published).table.iloc[0]
 
 
 def triage_claims(
@@ -76,27 +78,27 @@ def triage_claims(
     `events` is one or more files, or a table that counts as one file. Without it the archive is used.
     """
     # Imported here, so that the commands that do no triage start sooner.
-    from hailchi.sources.archive import Archive
-    from hailchi.triage import claims, needs, reasons, rules, verdicts
+    from hailchi.triage import claims, reasons, rules, verdicts
 
     options = ReadOptions(columns or {}, date_order=date_order, decimal=decimal, encoding=encoding, sheet=sheet)
     book, settings = claims.read_claims(File.at(path), options), rules.Settings(tolerance_days)
     _log(book.notes)
-    if events is None:
-        dataset = needs.from_archive(Archive(), book, settings)
-    elif isinstance(events, pd.DataFrame):
-        checked = _checked(events)
-        dataset = Dataset("the events given", checked, inferred(checked, "the events given"))
-    else:
-        files = [File.at(own) for own in ([events] if isinstance(events, str | Path) else events)]
-        if not files:
-            raise InputError("No file of events was given. Pass one or more paths, or leave `events` out.")
-        reading = read_files(files, ReadOptions())
-        _log(reading.account.report())
-        dataset = Dataset("the files given", reading.events, reading.account.coverage)
-    _log(describe(dataset.coverage))
-    triage = verdicts.triage(book, dataset, settings)
+    triage = verdicts.triage(book, _source(events), settings)
+    _log(describe(triage.dataset.coverage))
     return reasons.with_own_columns(triage, reasons.results(triage, Units()))
+
+
+def _source(events: str | Path | Sequence[str | Path] | pd.DataFrame | None) -> Source:
+    if events is None:
+        return Archive()
+    if isinstance(events, pd.DataFrame):
+        return Dataset.of_events("the events given", _checked(events))
+    files = [File.at(path) for path in ([events] if isinstance(events, str | Path) else events)]
+    if not files:
+        raise InputError("No file of events was given. Pass one or more paths, or leave `events` out.")
+    dataset = Dataset.of_reading("the files given", read_files(files, ReadOptions()))
+    _log(dataset.notes)
+    return dataset
 
 
 def _log(notes: Iterable[str]) -> None:

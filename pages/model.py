@@ -1,6 +1,7 @@
 """The Model screen."""
 
-from hailchi.ui import frame, model_screen
+from hailchi.ui.model import model_screen
+from hailchi.ui.shared import frame
 
 frame.set_up("Model", with_events=False)
 frame.display_settings()

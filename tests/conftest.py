@@ -3,8 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from hailchi.dataset import Dataset
+from hailchi.evidence.dataset import Dataset
 from hailchi.sources.services import client
+from tests import invented
 from tests.helpers import read
 from tests.services import Services
 
@@ -22,6 +23,11 @@ def data():
 def dallas(data):
     reading = read(data / "dfw/radar.csv")
     return Dataset("Dallas", reading.events, reading.account.coverage)
+
+
+@pytest.fixture(scope="session")
+def invented_day():
+    return Dataset.of_reading("an invented day", read(invented.outbreak()))
 
 
 @pytest.fixture(scope="session")

@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hailchi.dataset import Dataset
+from hailchi.data import DATA
 from hailchi.events import in_order, make_events
+from hailchi.evidence.dataset import Dataset
 from hailchi.geo import from_local_km
-from hailchi.paths import DATA
 from hailchi.sources.reading import read_files
-from hailchi.sources.tables.containers import File
-from hailchi.sources.tables.options import ReadOptions
+from hailchi.tables.containers import File
+from hailchi.tables.options import ReadOptions
 from hailchi.triage.claims import read_claims
 from hailchi.triage.reasons import results
 from hailchi.triage.rules import Settings
@@ -72,3 +72,8 @@ def csv_rows(content):
     return pd.read_csv(
         io.BytesIO(content) if isinstance(content, bytes) else io.StringIO(content), dtype=str, keep_default_na=False
     )
+
+
+def upload(name, content):
+    """A file as Playwright takes it."""
+    return {"name": name, "mimeType": "text/csv", "buffer": content.encode() if isinstance(content, str) else content}

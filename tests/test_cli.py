@@ -5,7 +5,7 @@ import pytest
 
 import hailchi
 from hailchi.cli import main
-from hailchi.views.tables import to_csv
+from hailchi.views.documents.tables import to_csv
 from tests.helpers import LAUREL, csv_rows
 from tests.services import rows
 

@@ -10,9 +10,9 @@ import pandas as pd
 import scipy
 from numpy.typing import ArrayLike
 
+from hailchi.data import DATA
 from hailchi.errors import InputError
 from hailchi.geo import Box, to_earth_km
-from hailchi.paths import DATA
 
 # A town's reach is guessed from its population, at a usual suburban density.
 PEOPLE_PER_KM2 = 1000

@@ -8,8 +8,8 @@ import pandas as pd
 import shapely
 
 from hailchi.arrays import Floats
+from hailchi.data import APP
 from hailchi.geo import Box, unwrap
-from hailchi.paths import APP
 from hailchi.places.gazetteer import towns
 
 CREDIT = "Outlines: US Census Bureau, Natural Earth. Towns and ZIP codes: GeoNames (CC BY 4.0)."

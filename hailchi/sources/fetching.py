@@ -12,7 +12,7 @@ from hailchi.errors import InputError
 from hailchi.events import SOURCE_NAMES, utc_times
 from hailchi.geo import Box
 from hailchi.places.zones import day_starts_utc, zone_at
-from hailchi.sources.archive import Archive
+from hailchi.sources.archive.store import Archive
 from hailchi.sources.coverage import DAY, Coverage, days_from, midnight, now_utc, runs
 from hailchi.sources.services import iem, swdi
 from hailchi.sources.services.client import ServiceError, Unreachable

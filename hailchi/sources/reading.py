@@ -11,10 +11,10 @@ from hailchi.events import combine
 from hailchi.sources.coverage import Coverage, Inference
 from hailchi.sources.formats import VOCABULARY, format_of
 from hailchi.sources.formats.batch import SOUND_REASONS, Batch
-from hailchi.sources.tables.ahead import one_ahead
-from hailchi.sources.tables.containers import File, opened
-from hailchi.sources.tables.options import ReadOptions
-from hailchi.sources.tables.table import Table, name_lines
+from hailchi.tables.containers import File, opened
+from hailchi.tables.options import ReadOptions
+from hailchi.tables.prefetch import one_ahead
+from hailchi.tables.table import Table, name_lines
 
 Progress = Callable[[float], object]
 

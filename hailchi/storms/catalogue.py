@@ -11,7 +11,7 @@ import pandas as pd
 from hailchi.arrays import Ints
 from hailchi.events import KINDS, hours_since_first
 from hailchi.storms.cuts import jump_cut_km, swath_labels
-from hailchi.storms.level import Level
+from hailchi.storms.grouping import Grouping
 from hailchi.storms.linkage import KM_PER_HOUR, Tree, single_linkage, space_time_points
 
 
@@ -32,25 +32,27 @@ class Catalogue:
         """`events` must be in the order of `events.in_order`, as all that the sources return is."""
         trees = {}
         for kind in KINDS.categories:
-            if len(own := events[events["kind"] == kind]):
-                points = space_time_points(own["lon"].to_numpy(), own["lat"].to_numpy(), hours_since_first(own))
+            if len(of_kind := events[events["kind"] == kind]):
+                points = space_time_points(
+                    of_kind["lon"].to_numpy(), of_kind["lat"].to_numpy(), hours_since_first(of_kind)
+                )
                 trees[kind] = single_linkage(points)
         return cls(events, trees)
 
     def cut_km(self, kind: str) -> float:
         return self.chosen_cuts_km.get(kind) or jump_cut_km(self.trees[kind], kind)
 
-    def level(self, name: str) -> Level:
+    def level(self, name: str) -> Grouping:
         return self.storms if name == "storm" else self.swaths
 
     @cached_property
-    def storms(self) -> Level:
+    def storms(self) -> Grouping:
         storm_of, first_rows = self._numbered({kind: tree.cut(self.cut_km(kind)) for kind, tree in self.trees.items()})
         ids = [f"S{number + 1}" for number in range(len(first_rows))]
-        return Level(self.events, storm_of, ids, as_published=self.as_published)
+        return Grouping(self.events, storm_of, ids, as_published=self.as_published)
 
     @cached_property
-    def swaths(self) -> Level:
+    def swaths(self) -> Grouping:
         local_km = np.empty((len(self.events), 3))
         local_km[self.storms.rows] = self.storms.frame.points * [1, 1, KM_PER_HOUR]
         swath_of, first_rows = self._numbered(
@@ -61,7 +63,7 @@ class Catalogue:
         )
         storm = pd.Series(self.storms.group_of[first_rows])
         ids = [f"S{s + 1}-{n + 1}" for s, n in zip(storm, storm.groupby(storm).cumcount(), strict=True)]
-        return Level(self.events, swath_of, ids, as_published=self.as_published)
+        return Grouping(self.events, swath_of, ids, as_published=self.as_published)
 
     @cached_property
     def storm_of_swath(self) -> Ints:

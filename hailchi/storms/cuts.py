@@ -17,6 +17,12 @@ CELL_RADIUS_KM = 3.0
 # What a split must gain in log-likelihood: about one unit for each of a swath's ten parameters, as in AIC.
 SWATH_PENALTY = 10.0
 
+# The columns of a part of the tree: its events, their mean (three columns: east, north and time), the six sums of
+# their scatter about it, and the log-likelihood of the part's best split.
+COUNT, MEAN = 0, 1
+XX, XY, XT, YY, YT, TT = range(4, 10)
+SCORE = 10
+
 
 def jump_cut_km(tree: Tree, kind: str) -> float:
     """The paper's rule, within bounds: cut where the next merge is disproportionately higher than the last."""
@@ -33,10 +39,10 @@ def swath_labels(tree: Tree, cut_km: float, local_km: Floats) -> Ints:
     `local_km` has each event's east, north and time, in km, in its own storm's projection.
     """
     whole = np.zeros(tree.merges_up_to(cut_km), bool)
-    # Per part: events, mean (3), scatter (6), best score. A merged part takes over its left child's row.
-    parts = np.zeros((tree.events, 11))
-    parts[:, 0], parts[:, 1:4] = 1, local_km
-    parts[:, 10] = -3 * math.log(CELL_RADIUS_KM) - SWATH_PENALTY
+    # Each event starts as a part of its own. A merged part takes over its left child's row.
+    parts = np.zeros((tree.events, SCORE + 1))
+    parts[:, COUNT], parts[:, MEAN:XX] = 1, local_km
+    parts[:, SCORE] = -3 * math.log(CELL_RADIUS_KM) - SWATH_PENALTY
     row_of = np.arange(tree.events + len(whole))
     kernels.suited_to(tree.events, _prune)(tree.children, parts, row_of, whole)
     return tree.labels(whole)
@@ -47,23 +53,23 @@ def _prune(children: Ints, parts: Floats, row_of: Ints, whole: Bools) -> None:
     for merge in range(len(whole)):
         a, b = row_of[children[merge, 0]], row_of[children[merge, 1]]
         row_of[len(parts) + merge] = a
-        count = parts[a, 0] + parts[b, 0]
-        pull = parts[a, 0] * parts[b, 0] / count
-        slot = 4
-        for i in range(1, 4):
-            for j in range(i, 4):
+        count = parts[a, COUNT] + parts[b, COUNT]
+        pull = parts[a, COUNT] * parts[b, COUNT] / count
+        slot = XX
+        for i in range(MEAN, XX):
+            for j in range(i, XX):
                 parts[a, slot] += parts[b, slot] + pull * (parts[b, i] - parts[a, i]) * (parts[b, j] - parts[a, j])
                 slot += 1
-        for i in range(1, 4):
-            parts[a, i] += (parts[b, i] - parts[a, i]) * parts[b, 0] / count
-        parts[a, 0] = count
+        for i in range(MEAN, XX):
+            parts[a, i] += (parts[b, i] - parts[a, i]) * parts[b, COUNT] / count
+        parts[a, COUNT] = count
 
-        xx, yy, tt = parts[a, 4] / count + floor, parts[a, 7] / count + floor, parts[a, 9] / count + floor
-        xy, xt, yt = parts[a, 5] / count, parts[a, 6] / count, parts[a, 8] / count
+        xx, yy, tt = parts[a, XX] / count + floor, parts[a, YY] / count + floor, parts[a, TT] / count + floor
+        xy, xt, yt = parts[a, XY] / count, parts[a, XT] / count, parts[a, YT] / count
         minor_x, minor_y, minor_t = yy * tt - yt * yt, xx * tt - xt * xt, xx * yy - xy * xy
         volume = xx * minor_x - xy * (xy * tt - yt * xt) + xt * (xy * yt - yy * xt)
         misfit = 3 - floor * (minor_x + minor_y + minor_t) / volume
         as_one = count * (math.log(count) - math.log(volume) / 2 - misfit / 2) - SWATH_PENALTY
-        as_parts = parts[a, 10] + parts[b, 10]
+        as_parts = parts[a, SCORE] + parts[b, SCORE]
         whole[merge] = as_one >= as_parts
-        parts[a, 10] = as_one if as_one >= as_parts else as_parts
+        parts[a, SCORE] = as_one if as_one >= as_parts else as_parts

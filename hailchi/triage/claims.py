@@ -9,20 +9,20 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from hailchi.arrays import Bools
+from hailchi.arrays import Bools, as_seconds
 from hailchi.errors import InputError
 from hailchi.places.gazetteer import Place
 from hailchi.places.zones import by_zone, local_days, zone_at, zones_at
-from hailchi.sources.formats.batch import as_seconds
-from hailchi.sources.tables.block import Block
-from hailchi.sources.tables.columns import POSITION_ROLES, MissingColumns, Roles, guess_columns, knows, named
-from hailchi.sources.tables.containers import File, opened
-from hailchi.sources.tables.date_parts import whole_dates
-from hailchi.sources.tables.dates import stamps
-from hailchi.sources.tables.numbers import amounts, each_distinct, has_value
-from hailchi.sources.tables.options import ReadOptions
-from hailchi.sources.tables.points import read_points
-from hailchi.sources.tables.table import Table, Vocabulary
+from hailchi.tables.amounts import amounts
+from hailchi.tables.block import Block
+from hailchi.tables.columns import POSITION_ROLES, MissingColumns, Roles, guess_columns, knows, named
+from hailchi.tables.containers import File, opened
+from hailchi.tables.date_parts import whole_dates
+from hailchi.tables.dates import stamps
+from hailchi.tables.numbers import each_distinct, has_value
+from hailchi.tables.options import ReadOptions
+from hailchi.tables.points import read_points
+from hailchi.tables.table import Table, Vocabulary
 from hailchi.triage.locating import locate
 from hailchi.triage.rules import asset_and_size
 
@@ -80,16 +80,20 @@ TEMPLATE = (
 
 @dataclass(frozen=True, eq=False)
 class Claims:
-    """`own` is the user's text. `parsed` has, row for row: label, lon, lat, zone, located_by, radius_km, remark,
+    """`as_written` is the user's text. `parsed` has, row for row: label, lon, lat, zone, located_by, radius_km, remark,
     may_geocode, day, policy_start, policy_end, amount, insured_value, asset, damage_from_in, the parties that the
     table has, and `fault`, which is empty for a usable claim."""
 
-    own: pd.DataFrame
+    as_written: pd.DataFrame
     parsed: pd.DataFrame
     header: list[str] = field(default_factory=list)
     guess: Mapping[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     simulated: bool = False
+
+    @property
+    def usable(self) -> pd.DataFrame:
+        return self.parsed[self.parsed["fault"] == ""]
 
 
 def read_claims(file: File, options: ReadOptions, *, send_addresses: bool = False) -> Claims:

@@ -9,9 +9,9 @@ from hailchi.arrays import ONE_DAY
 from hailchi.events import utc_times
 from hailchi.geo import Box, from_local_km
 from hailchi.places.zones import local_days
-from hailchi.sources.tables.containers import File
-from hailchi.sources.tables.options import ReadOptions
 from hailchi.storms.cuts import CELL_RADIUS_KM
+from hailchi.tables.containers import File
+from hailchi.tables.options import ReadOptions
 from hailchi.triage.claims import Claims, read_claims
 
 RING = {"agent": "A-07", "adjuster": "J-3", "contractor": "C-4"}

@@ -6,16 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from hailchi.dataset import Dataset
 from hailchi.events import utc_times
+from hailchi.evidence import Source, ask
+from hailchi.evidence.dataset import Dataset
+from hailchi.evidence.question import HailQuestion
 from hailchi.geo import KM_PER_MILE, to_earth_km
 from hailchi.places.gazetteer import Place
 from hailchi.places.zones import local_days, zone_at
 from hailchi.sources.coverage import Coverage, covered
 from hailchi.triage.claims import one_claim
-from hailchi.triage.evidence import Search, gather_evidence
 from hailchi.triage.reasons import results
-from hailchi.triage.rules import NEAR_KM, Settings
+from hailchi.triage.rules import Settings
 from hailchi.triage.verdicts import Triage, triage
 from hailchi.words import Units, count, day_name
 
@@ -48,19 +49,16 @@ class Finding:
     loss_day: dt.date | None = None
 
 
-def history(place: Place, dataset: Dataset) -> History:
-    zone = zone_at(place.lon, place.lat)
+def history_at(place: Place, source: Source) -> History:
+    answer = ask(HailQuestion.of_every_day(replace(place, radius_km=0), REACH_KM), source)
+    dataset, zone = answer.dataset, zone_at(place.lon, place.lat)
     km = np.linalg.norm(
         to_earth_km(dataset.events["lon"], dataset.events["lat"]) - to_earth_km(place.lon, place.lat), axis=1
     )
     events = dataset.events.assign(km=km)[km <= REACH_KM]
     events["day"] = local_days(utc_times(events), zone)
 
-    # One search for each day with an event in reach, so that no other day is looked at.
-    days = np.unique(events["day"].to_numpy("M8[D]"))
-    lon, lat, zones, reach_km = (np.full(len(days), value) for value in (place.lon, place.lat, zone, NEAR_KM))
-    search = Search(lon, lat, zones.astype(object), reach_km, days, days, days, days)
-    evidence = gather_evidence(dataset.catalogue, search).set_index("day")
+    evidence = answer.hail.table().set_index("day").sort_index()
     table = pd.DataFrame(
         {
             "hail": np.select([evidence["hit"], evidence["near"]], ["here", "nearby"], "in the area"),
@@ -68,10 +66,10 @@ def history(place: Place, dataset: Dataset) -> History:
         }
     )
     for kind, counted in (("radar", "signatures"), ("report", "reports")):
-        own = events[events["kind"] == kind]
-        table[counted] = own.groupby("day").size().reindex(table.index, fill_value=0)
+        of_kind = events[events["kind"] == kind]
+        table[counted] = of_kind.groupby("day").size().reindex(table.index, fill_value=0)
         for name, miles in RINGS_MI.items():
-            table[f"{kind}_{name}_in"] = own[own["km"] <= miles * KM_PER_MILE].groupby("day")["size_in"].max()
+            table[f"{kind}_{name}_in"] = of_kind[of_kind["km"] <= miles * KM_PER_MILE].groupby("day")["size_in"].max()
     table.insert(0, "date", table.index.to_numpy("M8[D]").astype(object))
     if dataset.simulated:
         table["note"] = "Simulated."
@@ -84,9 +82,9 @@ def history(place: Place, dataset: Dataset) -> History:
 
 
 def claim_history(judged: Triage, row: int) -> History:
-    claim = judged.found.loc[row]
+    claim = judged.findings.loc[row]
     place = Place(f"claim {claim['label']}", claim["lon"], claim["lat"], claim["located_by"], claim["radius_km"])
-    return replace(history(place, judged.dataset), simulated=judged.simulated)
+    return replace(history_at(place, judged.dataset), simulated=judged.simulated)
 
 
 def _covered_days(coverage: list[Coverage], kind: str, place: Place, zone: str) -> list[dt.date]:
@@ -95,12 +93,12 @@ def _covered_days(coverage: list[Coverage], kind: str, place: Place, zone: str) 
     return days[covered(coverage, kind, lon, lat, zones, days)].tolist()
 
 
-def finding(past: History, loss_day: dt.date | None, settings: Settings, units: Units) -> Finding:
+def finding_for(history: History, loss_day: dt.date | None, settings: Settings, units: Units) -> Finding:
     if loss_day:
-        added = results(triage(one_claim(past.place, loss_day), past.dataset, settings), units)
+        added = results(triage(one_claim(history.place, loss_day), history.dataset, settings), units)
         return claim_finding(added.iloc[0], loss_day)
-    here = past.days[past.days["hail"] == "here"]
-    radar_days, reach = len(past.covered_days["radar"]), units.distance(REACH_KM)
+    here = history.days[history.days["hail"] == "here"]
+    radar_days, reach = len(history.covered_days["radar"]), units.distance(REACH_KM)
     scope = f"radar data cover {count(radar_days, 'day')} here, and say nothing of any other day"
     if not radar_days:
         scope = "radar data cover no whole day here, so there may have been hail on any other day"
@@ -109,19 +107,19 @@ def finding(past: History, loss_day: dt.date | None, settings: Settings, units: 
             f"Hail is indicated at this place on {count(len(here), 'day')}, last on "
             f"{day_name(here['date'].iloc[-1])}; {scope}"
         )
-    elif len(past.days):
+    elif len(history.days):
         sentence = (
-            f"Hail came within {reach} on {count(len(past.days), 'day')}, but is not indicated at the place itself; "
+            f"Hail came within {reach} on {count(len(history.days), 'day')}, but is not indicated at the place itself; "
             f"{scope}"
         )
     elif radar_days:
         sentence = f"The data show no hail within {reach}; {scope}"
     else:
         sentence = "There are no radar data for this place, so they cannot say whether it has hailed"
-    if past.place.radius_km:
-        sentence += f"; placed by {past.place.located_by}, to within about {units.distance(past.place.radius_km)}"
-    shown = here if len(here) else past.days
-    prefix = "SIMULATED: " if past.simulated else ""
+    if history.place.radius_km:
+        sentence += f"; placed by {history.place.located_by}, to within about {units.distance(history.place.radius_km)}"
+    shown = here if len(here) else history.days
+    prefix = "SIMULATED: " if history.simulated else ""
     return Finding(f"{prefix}{sentence}.", None, shown["date"].iloc[-1] if len(shown) else None)
 
 

@@ -12,9 +12,9 @@ from hailchi.errors import InputError
 from hailchi.geo import to_earth_km, unwrap
 from hailchi.places.gazetteer import Place, find_place, town_place, zip_place
 from hailchi.sources.services.census import Address, geocode, is_street
-from hailchi.sources.tables.numbers import each_distinct, has_value
-from hailchi.sources.tables.positions import all_mirror_the_us, position_faults
-from hailchi.sources.tables.table import Table
+from hailchi.tables.numbers import each_distinct, has_value
+from hailchi.tables.positions import all_mirror_the_us, position_faults
+from hailchi.tables.table import Table
 
 FAR_FROM_ZIP_KM = 80
 # A postal town can lie this far beyond its ZIP code's reach.

@@ -16,14 +16,14 @@ MEASURES = {"unsupported": ["unsupported"], "unsupported or other date": ["unsup
 COUNTS = ["claims", "without_support", "others_claims", "others_without_support"]
 
 
-def compare_parties(found: pd.DataFrame) -> pd.DataFrame:
+def compare_parties(findings: pd.DataFrame) -> pd.DataFrame:
     """A row for each party, pair or triplet and each measure, the most unusual first.
 
     Each gets Fisher's exact test, one-sided, against all other claims. Benjamini and Hochberg's rule then runs over all
     the rows together, so the rate holds for the whole table.
     """
     # A claim whose own day is outside the data was never put to the test, even if another day had hail.
-    judged = found[found["verdict"].isin(["supported", "marginal"]) | found["covered"]]
+    judged = findings[findings["verdict"].isin(["supported", "marginal"]) | findings["covered"]]
     names = {role: judged[role].to_numpy(object) for role in PARTIES if role in judged}
     keys = pd.DataFrame({role: judged[role].str.casefold().str.split().str.join(" ").to_numpy() for role in names})
     outcomes = {measure: judged["verdict"].isin(verdicts).to_numpy() for measure, verdicts in MEASURES.items()}
@@ -34,12 +34,12 @@ def compare_parties(found: pd.DataFrame) -> pd.DataFrame:
         group_of = keys.groupby(roles).ngroup().where((keys[roles] != "").all(axis=1))
         large = group_of[group_of.map(group_of.value_counts()).between(MIN_CLAIMS, len(judged) - MIN_CLAIMS)]
         for at in large.groupby(large).indices.values():
-            own = large.index.to_numpy()[at]
-            who = " + ".join(f"{role} {names[role][own[0]]}" for role in roles)
+            its_claims = large.index.to_numpy()[at]
+            who = " + ".join(f"{role} {names[role][its_claims[0]]}" for role in roles)
             for measure, outcome in outcomes.items():
-                without = outcome[own].sum()
-                counts = len(own), without, len(judged) - len(own), totals[measure] - without
-                rows.append((who, len(roles), measure, own, *counts))
+                without = outcome[its_claims].sum()
+                counts = len(its_claims), without, len(judged) - len(its_claims), totals[measure] - without
+                rows.append((who, len(roles), measure, its_claims, *counts))
 
     table = pd.DataFrame(rows, columns=["who", "parties", "measure", "rows", *COUNTS])
     claims, without, others, others_without = (table[name].to_numpy(int) for name in COUNTS)
@@ -64,9 +64,9 @@ def _explanations(flagged: pd.DataFrame, outcome: Bools) -> list[str]:
     """Whoever shares claims with a more unusual group stands out through them. Name that group where, without its
     claims, nothing unusual is left."""
     led_by, explanations = np.full(len(outcome), "", object), []
-    for who, own in zip(flagged["who"], flagged["rows"], strict=True):
+    for who, its_claims in zip(flagged["who"], flagged["rows"], strict=True):
         rest = led_by == ""
-        left, leaders = own[rest[own]], led_by[own[~rest[own]]]
+        left, leaders = its_claims[rest[its_claims]], led_by[its_claims[~rest[its_claims]]]
         ordinary = not len(left) or _fisher(outcome[left].sum(), len(left), outcome[rest].sum(), rest.sum()) > 0.01
         if len(leaders) and ordinary:
             explanations.append(pd.Series(leaders).mode()[0])

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from hailchi.events import utc_times
+from hailchi.evidence.question import AROUND_KM, NEAR_KM
 from hailchi.model.radial import chi_cdf
 from hailchi.places.zones import by_zone, local_clocks
-from hailchi.storms.level import FOOTPRINT_RADIUS
-from hailchi.triage.rules import AROUND_KM, NEAR_KM
+from hailchi.storms.grouping import FOOTPRINT_RADIUS
 from hailchi.triage.verdicts import Triage
 from hailchi.words import Units, count, day_name
 
@@ -24,16 +24,16 @@ _day = lru_cache(4096)(day_name)
 
 def results(triage: Triage, units: Units) -> pd.DataFrame:
     """What triage adds to each claim."""
-    found = triage.found
+    findings = triage.findings
     other_days: dict[int, list[Any]] = {}
     for place, day in zip(triage.hail_days["place"].tolist(), _dates(triage.hail_days["day"]), strict=True):
         other_days.setdefault(place, []).append(day)
     swath_ids = np.array([*triage.dataset.catalogue.swaths.ids, ""], object)
-    rows = found.assign(
-        **{name: _dates(found[name]) for name in ("day", "evidence_day", "hail_day", "policy_start", "policy_end")},
+    rows = findings.assign(
+        **{name: _dates(findings[name]) for name in ("day", "evidence_day", "hail_day", "policy_start", "policy_end")},
         **{f"{kind}_clock": _clocks(triage, kind) for kind in ("radar", "report")},
-        swath_id=swath_ids[found["swath"].where(found["rank"] > 0).fillna(-1).astype(int)],
-        share=chi_cdf(found["depth"].to_numpy()),
+        swath_id=swath_ids[findings["swath"].where(findings["rank"] > 0).fillna(-1).astype(int)],
+        share=chi_cdf(findings["depth"].to_numpy()),
     )
     reasons, flags, others = [], [], []
     # Plain Python values, which are several times faster to read one by one.
@@ -43,20 +43,20 @@ def results(triage: Triage, units: Units) -> pd.DataFrame:
         sentence = "; ".join(filter(None, [_finding(row, triage, units), *_context(row, days, units), flags[-1]]))
         reasons.append(("SIMULATED: " if triage.simulated else "") + sentence + ".")
         others.append(" ".join(map(str, days)))
-    hail = found["rank"] > 0
+    hail = findings["rank"] > 0
     return pd.DataFrame(
         {
-            "verdict": found["verdict"],
-            "support": found["support"],
+            "verdict": findings["verdict"],
+            "support": findings["support"],
             "reason": reasons,
             "hail_date": rows["hail_day"].astype("str"),
-            "nearest_km": found["nearest_km"].where(found["verdict"] != "no_data").round(2),
-            "radar_size_in": found["radar_size_in"].where(hail),
-            "report_size_in": found["report_size_in"].where(hail),
+            "nearest_km": findings["nearest_km"].where(findings["verdict"] != "no_data").round(2),
+            "radar_size_in": findings["radar_size_in"].where(hail),
+            "report_size_in": findings["report_size_in"].where(hail),
             "swath": rows["swath_id"],
             "other_hail_dates": others,
-            "located_by": found["located_by"],
-            "location_radius_km": found["radius_km"],
+            "located_by": findings["located_by"],
+            "location_radius_km": findings["radius_km"],
             "flags": flags,
         }
     )
@@ -64,16 +64,18 @@ def results(triage: Triage, units: Units) -> pd.DataFrame:
 
 def with_own_columns(triage: Triage, added: pd.DataFrame) -> pd.DataFrame:
     """An own column with one of our names, as in a file that is triaged again, is kept and marked."""
-    own = triage.claims.own
-    while clashes := {name: f"{name} (yours)" for name in added.columns if name in own.columns}:
+    as_written = triage.claims.as_written
+    while clashes := {name: f"{name} (yours)" for name in added.columns if name in as_written.columns}:
         taken = {new: f"{new} (older)" for new in clashes.values()}
-        own = own.rename(columns=lambda name, new=clashes | taken: new.get(name, name))
-    return pd.concat([own, added], axis=1)
+        as_written = as_written.rename(columns=lambda name, new=clashes | taken: new.get(name, name))
+    return pd.concat([as_written, added], axis=1)
 
 
 def review_order(triage: Triage) -> pd.Index:
     """Least support first and, among about equal support, the largest amount. Claims that were not judged come last."""
-    keys = pd.DataFrame({"support": (triage.found["support"] * 20).floordiv(1), "amount": -triage.found["amount"]})
+    keys = pd.DataFrame(
+        {"support": (triage.findings["support"] * 20).floordiv(1), "amount": -triage.findings["amount"]}
+    )
     return keys.sort_values(["support", "amount"], kind="stable").index
 
 
@@ -83,9 +85,9 @@ def _dates(days: pd.Series) -> np.ndarray:
 
 def _clocks(triage: Triage, kind: str) -> np.ndarray:
     """The local time of each claim's nearest event."""
-    found, times = triage.found, utc_times(triage.dataset.events)
-    clocks, event = np.full(len(found), "", object), found[f"{kind}_row"].fillna(-1).to_numpy(int)
-    for zone, rows in by_zone(found["zone"].to_numpy(object)):
+    findings, times = triage.findings, utc_times(triage.dataset.events)
+    clocks, event = np.full(len(findings), "", object), findings[f"{kind}_row"].fillna(-1).to_numpy(int)
+    for zone, rows in by_zone(findings["zone"].to_numpy(object)):
         rows = rows[event[rows] >= 0]
         clocks[rows] = local_clocks(times[event[rows]], zone, "%H:%M %Z")
     return clocks

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from hailchi.arrays import Floats
+from hailchi.evidence.nearby import MAX_DEPTH
 from hailchi.geo import to_local_km
 from hailchi.model.groups import Groups
 from hailchi.model.normal import quadratic_norm
 from hailchi.model.radial import chi_cdf, chi_quantile, empirical_cdf
 from hailchi.places.zones import zone_at
-from hailchi.storms.chosen import Chosen
-from hailchi.triage.evidence import MAX_DEPTH
+from hailchi.storms.selected import SelectedStorm
 from hailchi.triage.verdicts import Triage
 
 RING_SHARES = np.array([0, 0.25, 0.5, 0.75, 0.95, 1])
@@ -30,7 +30,7 @@ class RingTest:
     assumptions: list[str]
 
 
-def ring_test(triage: Triage, chosen: Chosen) -> RingTest | None:
+def ring_test(triage: Triage, chosen: SelectedStorm) -> RingTest | None:
     """None where no money is claimed around it on its dates."""
     claims = _claims_around(triage, chosen)
     assumptions = []
@@ -68,14 +68,16 @@ def ring_test(triage: Triage, chosen: Chosen) -> RingTest | None:
     return RingTest(rings, claims, curve, assumptions)
 
 
-def _claims_around(triage: Triage, chosen: Chosen) -> pd.DataFrame:
+def _claims_around(triage: Triage, chosen: SelectedStorm) -> pd.DataFrame:
     """Those dated to it and within its reach, less those that another storm or swath supports better."""
-    shape, found = chosen.shape, triage.found
+    shape, findings = chosen.shape, triage.findings
     zone, tolerance = zone_at(shape["lon"], shape["lat"]), pd.Timedelta(days=triage.settings.tolerance_days)
     first, last = (shape[end].tz_convert(zone).tz_localize(None).normalize() for end in ("start_utc", "end_utc"))
     own_swaths = chosen.swaths if chosen.level_name == "storm" else [chosen.group]
-    elsewhere = (found["verdict"] == "supported") & (found["swath"] >= 0) & ~found["swath"].isin(own_swaths)
-    claims = found[(found["fault"] == "") & found["day"].between(first - tolerance, last + tolerance) & ~elsewhere]
+    elsewhere = (findings["verdict"] == "supported") & (findings["swath"] >= 0) & ~findings["swath"].isin(own_swaths)
+    claims = findings[
+        (findings["fault"] == "") & findings["day"].between(first - tolerance, last + tolerance) & ~elsewhere
+    ]
     offsets = to_local_km(claims["lon"], claims["lat"], shape["lon"], shape["lat"])
     depth = quadratic_norm(offsets, np.linalg.inv(chosen.level.footprint_covariance[chosen.group]))
     claims = claims[["label", "verdict", "amount", "insured_value"]].assign(depth=depth)

@@ -4,16 +4,8 @@ import re
 from dataclasses import dataclass
 
 from hailchi.errors import InputError
-from hailchi.geo import KM_PER_MILE
 
 VERDICTS = ("supported", "marginal", "other_date", "unsupported", "no_data", "invalid")
-
-# A cell's radius, and half the way that it moves between two scans.
-CLOSE_KM = 3 * KM_PER_MILE
-# Most ground reports have a signature this near, so sizes are taken from this far around.
-AROUND_KM = 5 * KM_PER_MILE
-# Four cell radii, for wind drift and for radars' errors of position.
-NEAR_KM = 12.0
 
 MAX_TOLERANCE_DAYS = 30
 MAX_WINDOW_DAYS = 3660

@@ -1,31 +1,42 @@
 """A verdict and a support score for each claim."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 
 import numpy as np
 import pandas as pd
 
 from hailchi.arrays import ONE_DAY, Floats
-from hailchi.dataset import Dataset
-from hailchi.sources.coverage import covered
+from hailchi.evidence import Source, ask
+from hailchi.evidence.dataset import Dataset
+from hailchi.evidence.question import AROUND_KM, CLOSE_KM, NEAR_KM, HailQuestion
 from hailchi.triage.claims import Claims
-from hailchi.triage.evidence import Search, gather_evidence
-from hailchi.triage.rules import AROUND_KM, CLOSE_KM, NEAR_KM, Settings
+from hailchi.triage.rules import Settings
 
 SUPPORT_BANDS = {"supported": (0.6, 1.0), "marginal": (0.2, 0.6), "other_date": (0.1, 0.1), "unsupported": (0.0, 0.0)}
 # About what three radars' scans add up to as a cell passes overhead with an even chance of severe hail.
 USUAL_DENSITY = 3.0
 
 
+class Rank(IntEnum):
+    """What one day does for a claim. The day of the highest rank decides it."""
+
+    NO_HAIL = 0
+    OTHER_DATE = 1
+    MARGINAL = 2
+    SUPPORTS = 3
+
+
 @dataclass(frozen=True, eq=False)
 class Triage:
-    """`found` has, for each claim: the claim as parsed, its verdict and support, `hail_day`, what is covered, and the
-    evidence of the day that decided it. `hail_days` has a row (place, day) for each day that would support a claim."""
+    """`findings` has a row for each claim: the columns of `Claims.parsed` and of `Sight`, those of `HailDays` for the
+    day that decided it (`evidence_day`), and its `verdict`, `support` and `hail_day`. `hail_days` has a row
+    (place, day) for each day that would support a claim."""
 
     claims: Claims
     dataset: Dataset
     settings: Settings
-    found: pd.DataFrame
+    findings: pd.DataFrame
     hail_days: pd.DataFrame
 
     @property
@@ -33,48 +44,47 @@ class Triage:
         return self.claims.simulated or self.dataset.simulated
 
 
-def triage(claims: Claims, dataset: Dataset, settings: Settings) -> Triage:
-    usable = claims.parsed[claims.parsed["fault"] == ""]
-    lon, lat, zone = usable["lon"].to_numpy(), usable["lat"].to_numpy(), usable["zone"].to_numpy(object)
-    day, (before, after), tolerance = usable["day"].to_numpy("M8[D]"), settings.window, settings.tolerance_days
-    reach_km = NEAR_KM + usable["radius_km"].to_numpy()
-    search = Search(
-        lon, lat, zone, reach_km, *(day + days * ONE_DAY for days in (-before, after, -tolerance, tolerance))
-    )
-    evidence = _weighed(gather_evidence(dataset.catalogue, search), usable, tolerance)
+def question_for(claims: Claims, settings: Settings) -> HailQuestion:
+    """Its places are the usable claims, in order."""
+    usable, (before, after) = claims.usable, settings.window
+    day = usable["day"].to_numpy("M8[D]")
+    lon, lat, radius_km = (usable[name].to_numpy(float) for name in ("lon", "lat", "radius_km"))
+    first_day, last_day = day - before * ONE_DAY, day + after * ONE_DAY
+    zone = usable["zone"].to_numpy(object)
+    return HailQuestion(lon, lat, zone, radius_km, day, first_day, last_day, settings.tolerance_days)
 
-    found = claims.parsed.join(_deciding(evidence).rename(columns={"day": "evidence_day"}).set_index("place"))
-    for name, kind, offsets, margin_km in (
-        ("covered", "radar", [0], 0),
-        ("around_covered", "radar", [0], NEAR_KM),
-        ("either_side_covered", "radar", range(-tolerance, tolerance + 1), 0),
-        ("reports_covered", "report", [0], 0),
-    ):
-        found[name] = False
-        each = [
-            covered(dataset.coverage, kind, lon, lat, zone, day + offset * ONE_DAY, margin_km) for offset in offsets
-        ]
-        found.loc[usable.index, name] = np.all(each, axis=0)
 
-    rank = found["rank"].to_numpy()
-    found["verdict"] = np.select(
-        [found["fault"] != "", rank == 3, rank == 2, rank == 1, found["covered"]],
+def triage(claims: Claims, source: Source, settings: Settings) -> Triage:
+    answer, usable = ask(question_for(claims, settings), source), claims.usable
+    evidence = _weighed(answer.hail.table(), usable, settings.tolerance_days)
+    findings = claims.parsed.join(_deciding(evidence).rename(columns={"day": "evidence_day"}).set_index("place"))
+    findings = findings.join(pd.DataFrame(vars(answer.sight), usable.index).reindex(findings.index, fill_value=False))
+
+    rank = findings["rank"].to_numpy()
+    findings["verdict"] = np.select(
+        [
+            findings["fault"] != "",
+            rank == Rank.SUPPORTS,
+            rank == Rank.MARGINAL,
+            rank == Rank.OTHER_DATE,
+            findings["covered"],
+        ],
         ["invalid", "supported", "marginal", "other_date", "unsupported"],
         "no_data",
     )
-    low, high = (found["verdict"].map({name: band[end] for name, band in SUPPORT_BANDS.items()}) for end in (0, 1))
-    found["support"] = (low + (high - low) * found["strength"].fillna(0)).round(4)
-    found["hail_day"] = found["evidence_day"].where(rank > 0)
+    low, high = (findings["verdict"].map({name: band[end] for name, band in SUPPORT_BANDS.items()}) for end in (0, 1))
+    findings["support"] = (low + (high - low) * findings["strength"].fillna(0)).round(4)
+    findings["hail_day"] = findings["evidence_day"].where(rank > Rank.NO_HAIL)
 
     hail_days = evidence.loc[evidence["would_support"], ["place", "day"]].sort_values(["place", "day"])
     # Hail close by on the date of loss counts for the claimant here, even where it is not enough to support the claim.
-    last_hail = evidence[evidence["rank"] > 0].groupby("place")["day"].max().reindex(found.index)
-    found["only_before_policy"] = last_hail < found["policy_start"]
-    return Triage(claims, dataset, settings, found, hail_days)
+    last_hail = evidence[evidence["rank"] > Rank.NO_HAIL].groupby("place")["day"].max().reindex(findings.index)
+    findings["only_before_policy"] = last_hail < findings["policy_start"]
+    return Triage(claims, answer.dataset, settings, findings, hail_days)
 
 
 def _weighed(evidence: pd.DataFrame, usable: pd.DataFrame, tolerance_days: int) -> pd.DataFrame:
-    """Each day's `rank` for its claim: 3 supports it, 2 is marginal, 1 is hail on another date, 0 is none."""
+    """Each day of hail with its `Rank` for its claim."""
     claim = usable.iloc[evidence["place"]]
     evidence = evidence.assign(place=claim.index)
     radius_km = claim["radius_km"].to_numpy()
@@ -92,7 +102,7 @@ def _weighed(evidence: pd.DataFrame, usable: pd.DataFrame, tolerance_days: int) 
         on_date & evidence["near"],
         evidence["would_support"],
     ]
-    evidence["rank"] = np.select(ranked, [3, 2, 1], 0)
+    evidence["rank"] = np.select(ranked, [Rank.SUPPORTS, Rank.MARGINAL, Rank.OTHER_DATE], Rank.NO_HAIL)
     evidence["strength"] = _strength(evidence)
     return evidence[on_date | evidence["would_support"]]
 
@@ -108,6 +118,6 @@ def _strength(evidence: pd.DataFrame) -> Floats:
 def _deciding(evidence: pd.DataFrame) -> pd.DataFrame:
     """The best-ranked day; of those the closest in time, and then the strongest. With no hail, the closest in space."""
     rank = evidence["rank"].to_numpy()
-    closeness = np.where(rank > 0, evidence["days_off"], evidence["nearest_km"])
+    closeness = np.where(rank > Rank.NO_HAIL, evidence["days_off"], evidence["nearest_km"])
     order = np.lexsort((-evidence["strength"], closeness, -rank, evidence["place"]))
     return evidence.iloc[order].drop_duplicates("place")

@@ -6,21 +6,22 @@ import pypdf
 import pytest
 
 from hailchi.views.palette import CHI
-from tests.helpers import csv_rows
+from tests import invented
+from tests.helpers import csv_rows, upload
 from tests.services import rows
 
 CLAIMS = "Claims (CSV or Excel)"
 
 
-def upload(screen, text):
-    screen.upload(CLAIMS, {"name": "claims.csv", "mimeType": "text/csv", "buffer": text.encode()})
+def give_claims(screen, text):
+    screen.upload(CLAIMS, upload("claims.csv", text))
 
 
 @pytest.fixture
-def screen(visit, data):
+def screen(visit):
     screen = visit("claims")
-    screen.upload_events(data / "dfw/radar.csv")
-    screen.upload(CLAIMS, data / "awkward/claims_dfw.csv")
+    screen.upload_events(upload("radar.csv", invented.outbreak()))
+    give_claims(screen, invented.CLAIMS)
     screen.sees("6 claims, checked against: radar.csv")
     return screen
 
@@ -54,7 +55,7 @@ def test_downloads(screen):
 def test_two_sessions_never_see_each_others_claims(screen, visit):
     other = visit("claims")
     other.sees("Did it hail at each claim")
-    upload(other, "id,date,zip\nONLY-MINE,2023-05-19,75025\n")
+    give_claims(other, "id,date,zip\nONLY-MINE,2023-05-19,75025\n")
     other.sees("Claim ONLY-MINE: no data")
     screen.click("Metric units")
     assert "ONLY-MINE" not in screen.page.content()
@@ -67,7 +68,7 @@ def test_two_sessions_never_see_each_others_claims(screen, visit):
 def test_users_text_stays_text(visit):
     label = "@@=(<b>x</b> **y** $z$ :red[w] www.example.test"
     screen = visit("claims")
-    upload(
+    give_claims(
         screen,
         "id,date,lon,lat,amount,agent\n"
         + f"{label},2010-01-20,-89.46,31.58,5,<a href='x'>A</a>\n" * 10
@@ -102,7 +103,7 @@ def test_addresses_go_out_only_by_consent_and_one_button_fetches(visit, services
     screen.click("Matching dates")
     screen.fill("Days before it to search for other hail", "2")
     screen.fill("Days after it to search", "2")
-    upload(screen, "id,date,address,city,state,paid\nA,2022-05-19,12 Elm St,Plano,TX,987654\n")
+    give_claims(screen, "id,date,address,city,state,paid\nA,2022-05-19,12 Elm St,Plano,TX,987654\n")
     screen.sees("placed by town")
     assert services.requests == []
     screen.page.get_by_text("to the US Census geocoder").click()

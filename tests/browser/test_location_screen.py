@@ -3,11 +3,13 @@ import io
 import pypdf
 
 from hailchi.views.palette import EVENT
+from tests import invented
+from tests.helpers import upload
 
 
-def test_a_place_gets_a_finding_a_map_a_timeline_and_a_report(visit, data):
+def test_a_place_gets_a_finding_a_map_a_timeline_and_a_report(visit):
     screen = visit("location")
-    screen.upload_events(data / "dfw/radar.csv", data / "dfw/spc_reports.csv")
+    screen.upload_events(upload("radar.csv", invented.outbreak()), upload("reports.csv", invented.REPORTS))
     screen.fill("Place", "Springfield")
     screen.sees("could be several towns")
     screen.fill("Place", "33.105, -96.745")

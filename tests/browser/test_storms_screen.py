@@ -6,18 +6,15 @@ import numpy as np
 import pytest
 
 from hailchi.views.palette import CHI, EVENT, SELECTED
-from tests.helpers import csv_rows
-
-
-def upload(name, content):
-    return {"name": name, "mimeType": "text/csv", "buffer": content}
+from tests import invented
+from tests.helpers import csv_rows, upload
 
 
 @pytest.fixture
-def screen(visit, data):
+def screen(visit):
     screen = visit()
-    screen.upload_events(data / "dfw/radar.csv")
-    screen.sees("843 events · 4 storms")
+    screen.upload_events(upload("radar.csv", invented.outbreak()))
+    screen.sees("312 events · 4 storms")
     return screen
 
 
@@ -36,10 +33,10 @@ def test_a_cold_start_draws_laurel_offline(visit):
         assert screen.plot(key).locator(".point").count() >= 46
 
 
-def test_dallas_opens_on_a_swath_and_picking_drives_everything(screen):
+def test_an_outbreak_opens_on_a_swath_and_picking_drives_everything(screen):
     screen.sees("too sprawling for one ellipse. This is the strongest")
     assert screen.map_shows(EVENT, 300)
-    assert len(screen.layer("events")) + len(screen.layer("others")) == 843
+    assert len(screen.layer("events")) + len(screen.layer("others")) == 312
 
     opening = screen.view()
     screen.click_row(2)
@@ -91,16 +88,19 @@ def test_selections_run_in_every_direction_and_keep_the_view(screen):
     assert screen.layer("selected") == []
 
 
-def test_bad_files_are_explained_and_what_was_loaded_stays(screen, data):
+def test_bad_files_are_explained_and_what_was_loaded_stays(screen):
     for file, message in (
         (upload("nothing.csv", b""), "nothing.csv is empty"),
         (upload("noise.csv", bytes(range(256)) * 9), "binary data"),
         (upload("**list** www.example.test :smile:.csv", b"fruit,price\napple,1\n"), "found no column for longitude"),
-        (data / "spc/240426_rpts_wind.csv", "not hail"),
+        (
+            upload("240426_rpts_wind.csv", "Time,Speed,Location,County,State,Lat,Lon\n1500,60,A,B,TX,33,-97\n"),
+            "not hail",
+        ),
     ):
         screen.upload_events(file)
         screen.sees(message)
-        screen.sees("843 events · 4 storms")
+        screen.sees("312 events · 4 storms")
     assert "**list** www.example.test :smile:.csv: found no column" in screen.text()
     assert screen.page.get_by_test_id("stAlert").locator("a").count() == 0
 
@@ -136,9 +136,10 @@ def test_a_wrong_coordinate_system_can_be_corrected(visit):
     assert screen.layer("events-reports")[0]["at"][0] == pytest.approx(-96, abs=1e-3)
 
 
-def test_rows_set_aside_can_be_downloaded(visit, data):
+def test_rows_set_aside_can_be_downloaded(visit):
     screen = visit()
-    screen.upload_events(data / "awkward/events_minus_dropped.csv")
+    places = ["33.1,-96.7", "33.2,96.8", "33.3,-96.9", "0,0", "-96.6,33.4"]
+    screen.upload_events(upload("log.csv", "time,lat,lon\n" + "".join(f"2024-05-13T21:05Z,{at}\n" for at in places)))
     assert csv_rows(screen.download("Rows set aside"))["line"].tolist() == ["3", "5", "6"]
 
 

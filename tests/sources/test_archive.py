@@ -10,19 +10,20 @@ from contextlib import closing
 import pandas as pd
 import pytest
 
-from hailchi import InputError, samples
+from hailchi import InputError
 from hailchi.events import combine
+from hailchi.evidence import samples
 from hailchi.geo import Box
-from hailchi.simulate import outbreak_days
-from hailchi.sources import archive_parts
-from hailchi.sources.archive import Archive
+from hailchi.sources.archive import parts as archive_parts
+from hailchi.sources.archive.importing import import_file
+from hailchi.sources.archive.store import Archive
 from hailchi.sources.fetching import WORLD
-from hailchi.sources.importing import import_file
-from hailchi.sources.tables import delimited
-from hailchi.sources.tables.options import ReadOptions
-from hailchi.triage.needs import from_archive
+from hailchi.sources.simulation import outbreak_days
+from hailchi.tables import delimited
+from hailchi.tables.options import ReadOptions
 from hailchi.triage.rules import Settings
-from hailchi.views.tables import EVENT_COLUMNS, to_csv
+from hailchi.triage.verdicts import triage
+from hailchi.views.documents.tables import EVENT_COLUMNS, to_csv
 from tests.helpers import LAUREL, ROOT, as_file, claims_of, times, track
 
 TRACK = to_csv(track()[EVENT_COLUMNS])
@@ -98,8 +99,8 @@ def test_a_file_that_fails_at_its_end_adds_nothing():
 def test_a_kill_in_mid_write_loses_nothing():
     put(TRACK)
     program = """import os, signal
-from hailchi import samples
-from hailchi.sources.archive import Archive
+from hailchi.evidence import samples
+from hailchi.sources.archive.store import Archive
 with Archive().writing() as writer:
     writer.add(samples.laurel().events); writer.cover(samples.laurel().coverage); writer.wait()
     os.kill(os.getpid(), signal.SIGKILL)"""
@@ -155,8 +156,8 @@ def test_simulated_events_give_way_to_real_ones():
 
 def test_claims_get_no_coverage_for_days_that_were_not_read():
     put(TRACK + to_csv(track(start="2022-05-10T20:00")[EVENT_COLUMNS], header=False))
-    dataset = from_archive(Archive(), claims_of("date,lon,lat\n2024-05-10,-97,33\n"), Settings())
+    dataset = triage(claims_of("date,lon,lat\n2024-05-10,-97,33\n"), Archive(), Settings()).dataset
     assert (len(dataset.events), [record.start.year for record in dataset.coverage]) == (31, [2024])
     put(to_csv(combine([track(start=f"2021-05-{day}T20:00") for day in range(10, 20)])[EVENT_COLUMNS]))
-    dataset = from_archive(Archive(), claims_of("date,lon,lat\n2021-05-15,-97,33\n"), Settings(1, 1, 1))
+    dataset = triage(claims_of("date,lon,lat\n2021-05-15,-97,33\n"), Archive(), Settings(1, 1, 1)).dataset
     assert [day.day for record in dataset.coverage for day in record.days()] == [14, 15, 16]

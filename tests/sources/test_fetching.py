@@ -3,9 +3,9 @@ import datetime as dt
 import pytest
 
 from hailchi import InputError
+from hailchi.evidence.archived import archived
 from hailchi.geo import Box
-from hailchi.querying import archived
-from hailchi.sources.archive import Archive
+from hailchi.sources.archive.store import Archive
 from hailchi.sources.coverage import DAY, days_from, now_utc
 from hailchi.sources.fetching import fetch, utc_days
 from hailchi.sources.services import client, swdi

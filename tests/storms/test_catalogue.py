@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hailchi import find_storms, samples
+from hailchi import find_storms
 from hailchi.events import combine
+from hailchi.evidence import samples
 from hailchi.model.travelling import TravellingStorm
-from hailchi.simulate import outbreak_days
+from hailchi.sources.simulation import outbreak_days
 from hailchi.storms.catalogue import Catalogue
-from hailchi.storms.chosen import strongest
-from hailchi.storms.level import FIT_COLUMNS
+from hailchi.storms.grouping import FIT_COLUMNS
+from hailchi.storms.selected import strongest
 from tests.helpers import events_at, read, track
 
 LAUREL = samples.laurel().events
@@ -51,9 +52,11 @@ def test_dallas_is_a_sprawling_storm_of_dozens_of_swaths(dallas):
     assert not strongest(samples.laurel().catalogue, "storm").sprawling
 
 
-def test_row_order_changes_nothing(dallas):
-    shuffled = dallas.events.sample(frac=1, random_state=0)
-    pd.testing.assert_frame_equal(find_storms(shuffled, level="swath"), dallas.catalogue.swaths.table, check_exact=True)
+def test_row_order_changes_nothing(invented_day):
+    shuffled = invented_day.events.sample(frac=1, random_state=0)
+    pd.testing.assert_frame_equal(
+        find_storms(shuffled, level="swath"), invented_day.catalogue.swaths.table, check_exact=True
+    )
 
 
 def test_a_day_later_is_another_storm_and_the_cut_can_be_moved():

@@ -7,7 +7,7 @@ import pytest
 from scipy.cluster import hierarchy
 
 from hailchi.events import hours_since_first
-from hailchi.simulate import outbreak_days
+from hailchi.sources.simulation import outbreak_days
 from hailchi.storms import kernels
 from hailchi.storms.catalogue import Catalogue
 from hailchi.storms.linkage import single_linkage, space_time_points

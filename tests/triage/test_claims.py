@@ -6,9 +6,10 @@ import pytest
 
 from hailchi import InputError
 from hailchi.errors import OpenQuestions
+from hailchi.evidence.queries import queries_for
 from hailchi.triage.claims import ROLES, TEMPLATE
-from hailchi.triage.needs import queries_for
 from hailchi.triage.rules import Settings
+from hailchi.triage.verdicts import question_for
 from tests.helpers import claims_of
 
 
@@ -20,7 +21,7 @@ def test_the_template_has_every_role():
 
 def test_own_cells_come_back_unchanged():
     claims = claims_of('id,date,zip,note,note\n007, 5/19/23,01002,"a, ""b""\nc",NA\n')
-    assert claims.own.to_numpy().tolist() == [["007", " 5/19/23", "01002", 'a, "b"\nc', "NA"]]
+    assert claims.as_written.to_numpy().tolist() == [["007", " 5/19/23", "01002", 'a, "b"\nc', "NA"]]
 
 
 def test_a_workbook_as_it_shows():
@@ -30,7 +31,7 @@ def test_a_workbook_as_it_shows():
     book.active["A2"].number_format = "000000"
     book.save(content := io.BytesIO())
     claims = claims_of(content.getvalue())
-    assert claims.own.iloc[0].tolist() == ["000123", "2023-05-06", "1002", "1234.567", "=1+1"]
+    assert claims.as_written.iloc[0].tolist() == ["000123", "2023-05-06", "1002", "1234.567", "=1+1"]
     assert claims.parsed.loc[0, ["lon", "amount"]].tolist() == pytest.approx([-72.46, 1234.567], abs=0.1)
 
 
@@ -85,7 +86,7 @@ def test_each_claim_is_placed_by_the_best_it_has():
 def test_a_shifted_row_is_invalid_and_keeps_its_cells():
     claims = claims_of("date,paid,zip,note\n2023-05-19,9,400,75025,x\n2023-05-19,9,75025,\n2023-05-19,9,75025,\n")
     assert claims.parsed["fault"].str.contains("more fields").tolist() == [True, False, False]
-    assert claims.own.iloc[0].tolist()[-2:] == ["75025", "x"]
+    assert claims.as_written.iloc[0].tolist()[-2:] == ["75025", "x"]
 
 
 @pytest.mark.parametrize(
@@ -126,7 +127,7 @@ def test_a_broken_geocoder_falls_back_and_says_so(services):
 
 def test_queries_hold_the_window_but_not_the_address():
     first, second = (
-        queries_for(claims_of(f"date,lon,lat\n2023-05-19,{place}\n"), Settings())
+        queries_for(question_for(claims_of(f"date,lon,lat\n2023-05-19,{place}\n"), Settings()))
         for place in ("-96.7,33.1", "-97.9,32.2")
     )
     assert first == second
@@ -174,7 +175,7 @@ def test_a_zip_that_contradicts_the_town_gets_no_verdict(code):
 def test_dates_in_parts_and_points_in_one_column(header, row):
     claims = claims_of(f"{header}\n{row}\n")
     assert claims.parsed.loc[0, ["day", "lon", "lat"]].tolist() == [dt.datetime(2023, 5, 6), -96.745, 33.105]
-    assert ",".join(claims.own.iloc[0]) == row
+    assert ",".join(claims.as_written.iloc[0]) == row
 
 
 def test_rounded_coordinates_are_pointed_out():

@@ -3,12 +3,12 @@ import datetime as dt
 import numpy as np
 import pytest
 
-from hailchi.dataset import Dataset
 from hailchi.events import combine
+from hailchi.evidence.dataset import Dataset
 from hailchi.geo import KM_PER_MILE
 from hailchi.places.gazetteer import Place
 from hailchi.sources.coverage import inferred
-from hailchi.triage.history import finding, history
+from hailchi.triage.history import finding_for, history_at
 from hailchi.triage.rules import Settings
 from hailchi.words import Units
 from tests.helpers import events_at
@@ -24,18 +24,18 @@ DATASET = Dataset("rings", EVENTS, inferred(EVENTS, "a test"))
 
 
 def test_largest_sizes_by_distance_and_kind():
-    past = history(Place("here", -97, 33), DATASET)
+    history = history_at(Place("here", -97, 33), DATASET)
     rings = ["site", "1mi", "3mi", "5mi", "10mi"]
-    assert past.days["date"].tolist() == past.covered_days["radar"] == [dt.date(2024, 5, 10), dt.date(2024, 6, 1)]
-    assert past.days["hail"].tolist() == ["here", "nearby"]
-    assert [past.days[f"radar_{ring}_in"][0] for ring in rings] == [0.5, 1, 1.5, 2, 2.5]
-    assert [past.days[f"report_{ring}_in"][0] for ring in rings] == pytest.approx(
+    assert history.days["date"].tolist() == history.covered_days["radar"] == [dt.date(2024, 5, 10), dt.date(2024, 6, 1)]
+    assert history.days["hail"].tolist() == ["here", "nearby"]
+    assert [history.days[f"radar_{ring}_in"][0] for ring in rings] == [0.5, 1, 1.5, 2, 2.5]
+    assert [history.days[f"report_{ring}_in"][0] for ring in rings] == pytest.approx(
         [np.nan] * 2 + [0.88] * 3, nan_ok=True
     )
-    assert finding(past, dt.date(2024, 6, 1), Settings(), Units()).verdict == "marginal"
+    assert finding_for(history, dt.date(2024, 6, 1), Settings(), Units()).verdict == "marginal"
 
 
 def test_outside_the_data_it_does_not_say_no_hail():
-    sentence = finding(history(Place("far", -80, 40), DATASET), None, Settings(), Units()).sentence
+    sentence = finding_for(history_at(Place("far", -80, 40), DATASET), None, Settings(), Units()).sentence
     assert "cannot say" in sentence
     assert "no hail" not in sentence

@@ -4,11 +4,11 @@ import pytest
 from scipy import stats
 
 from benchmarks import calibration
-from hailchi import samples
-from hailchi.dataset import Dataset
+from hailchi.evidence import samples
+from hailchi.evidence.dataset import Dataset
 from hailchi.geo import from_local_km
 from hailchi.sources.coverage import inferred
-from hailchi.storms.chosen import Chosen
+from hailchi.storms.selected import SelectedStorm
 from hailchi.triage.demo import demo_claims
 from hailchi.triage.parties import compare_parties
 from hailchi.triage.rings import ring_test
@@ -47,7 +47,7 @@ def test_too_few_claims_give_an_empty_table():
 
 
 def test_the_demo_has_every_verdict_and_exactly_one_ring():
-    found = triage(demo_claims(samples.outbreak().events), samples.outbreak(), Settings()).found
+    found = triage(demo_claims(samples.outbreak().events), samples.outbreak(), Settings()).findings
     assert set(found["verdict"]) == set(VERDICTS)
     table = compare_parties(found)
     assert set(table["who"][table["stands_out"] & (table["explained_by"] == "")]) == {
@@ -69,7 +69,7 @@ def rings_for(valued):
     """Policies on an even grid, each damaged exactly as the model says."""
     events = track()
     dataset, rng = Dataset("track", events, inferred(events, "")), np.random.default_rng(0)
-    chosen = Chosen(dataset.catalogue, "swath", 0)
+    chosen = SelectedStorm(dataset.catalogue, "swath", 0)
     points = np.stack(np.meshgrid(np.arange(-75, 75, 2.0), np.arange(-13, 13, 0.3)), axis=-1).reshape(-1, 2)
     lon, lat = from_local_km(points, chosen.shape["lon"], chosen.shape["lat"]).T
     value = rng.integers(1, 5, len(points)) * np.where(points[:, 0] > 20, 9, 1) if valued else 1

@@ -6,8 +6,8 @@ import pytest
 from pyproj import Geod
 
 from benchmarks import accuracy
-from hailchi.dataset import Dataset
 from hailchi.events import combine
+from hailchi.evidence.dataset import Dataset
 from hailchi.geo import KM_PER_MILE, Box
 from hailchi.places.gazetteer import zip_place
 from hailchi.sources.coverage import inferred, overridden

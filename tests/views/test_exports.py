@@ -11,16 +11,16 @@ import pypdf
 import pytest
 from pyproj import Geod
 
-from hailchi import samples
-from hailchi.dataset import Dataset
 from hailchi.events import combine
+from hailchi.evidence import samples
+from hailchi.evidence.dataset import Dataset
 from hailchi.places.gazetteer import Place
 from hailchi.sources.coverage import inferred
 from hailchi.storms.catalogue import Catalogue
-from hailchi.triage.history import finding, history
+from hailchi.triage.history import finding_for, history_at
 from hailchi.triage.rules import Settings
-from hailchi.views import ellipses, tables
-from hailchi.views.report import location_report
+from hailchi.views.documents import ellipses, tables
+from hailchi.views.documents.report import location_report
 from hailchi.words import Units
 from tests.helpers import csv_rows, events_at, track
 
@@ -56,18 +56,18 @@ def test_ellipses_open_in_a_gis_with_their_true_area(write, ending, centre, tmp_
 
 
 def pages(place, dataset, day=None):
-    past = history(place, dataset)
-    report = location_report(past, finding(past, day, Settings(), Units()), Settings(), Units())
+    history = history_at(place, dataset)
+    report = location_report(history, finding_for(history, day, Settings(), Units()), Settings(), Units())
     return [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(io.BytesIO(report)).pages]
 
 
-def test_the_report_has_what_a_claim_file_needs(dallas):
-    text = " ".join(pages(Place("<b>Łódź</b> & 冰", -96.745, 33.105), dallas, dt.date(2023, 5, 19)))
+def test_the_report_has_what_a_claim_file_needs(invented_day):
+    text = " ".join(pages(Place("<b>Łódź</b> & 冰", -96.745, 33.105), invented_day, dt.date(2023, 5, 19)))
     for part in (
         "<b>Łódź</b> & [U+51B0]",
         "supported",
-        "18:44 CDT",
-        "2023-05-19 23:44",
+        "18:45 CDT",
+        "2023-05-19 23:45",
         "NOAA SWDI",
         "; read ",
         "Settings",

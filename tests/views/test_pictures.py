@@ -1,13 +1,15 @@
 import numpy as np
 import pytest
 
-from hailchi import samples
+from hailchi.evidence import samples
 from hailchi.model.travelling import TravellingStorm
-from hailchi.simulate import outbreak_days
+from hailchi.sources.simulation import outbreak_days
 from hailchi.storms.catalogue import Catalogue
-from hailchi.storms.chosen import strongest
-from hailchi.views import model_plots, storm_map, storm_plots, summaries
-from hailchi.views.basemap import Viewport
+from hailchi.storms.selected import strongest
+from hailchi.views.maps import storm_map
+from hailchi.views.maps.basemap import Viewport
+from hailchi.views.plots import model_plots, storm_plots
+from hailchi.views.wording import summaries
 from hailchi.words import Units
 from tests.helpers import events_at, track
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from hailchi.sources.formats import generic, iem, spc, storm_events, swdi
 from hailchi.sources.formats.batch import Format
-from hailchi.sources.tables.columns import knows
-from hailchi.sources.tables.table import Table, Vocabulary, name_key
+from hailchi.tables.columns import knows
+from hailchi.tables.table import Table, Vocabulary, name_key
 
 KNOWN: tuple[type[Format], ...] = (
     swdi.Tiles,

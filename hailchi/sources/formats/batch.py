@@ -11,14 +11,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike, NDArray
 
-from hailchi.arrays import Bools, Floats, Ints
+from hailchi.arrays import Bools, Floats, Ints, as_seconds
 from hailchi.events import identities, make_events
 from hailchi.geo import unwrap
-from hailchi.sources.tables.block import Block, as_mask
-from hailchi.sources.tables.dates import stamps
-from hailchi.sources.tables.numbers import degrees, digits, each_distinct, has_value, number, numbers
-from hailchi.sources.tables.positions import all_mirror_the_us, position_faults
-from hailchi.sources.tables.table import Table
+from hailchi.tables.block import Block, as_mask
+from hailchi.tables.dates import stamps
+from hailchi.tables.numbers import degrees, digits, each_distinct, has_value, number, numbers
+from hailchi.tables.positions import all_mirror_the_us, position_faults
+from hailchi.tables.table import Table
 
 # The largest hailstone measured in the United States was 8 inches across.
 MAX_SIZE_IN = 10.0
@@ -177,8 +177,3 @@ class Format(ABC):
 
     def finish(self, rows: int) -> None:  # noqa: B027
         """A last check, once all rows are counted."""
-
-
-def as_seconds(seconds: Floats) -> NDArray[np.timedelta64]:
-    """NaN becomes NaT."""
-    return np.where(np.isnan(seconds), np.timedelta64("NaT", "s"), np.nan_to_num(seconds).astype("timedelta64[s]"))

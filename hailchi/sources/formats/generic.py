@@ -12,12 +12,12 @@ from hailchi.arrays import Floats
 from hailchi.events import SOURCE_NAMES
 from hailchi.sources.formats.batch import MAX_SIZE_IN, OTHER_WEATHER, Batch, Format
 from hailchi.sources.formats.plain_times import plain_times
-from hailchi.sources.tables.columns import POSITION_ROLES, MissingColumns, Roles, guess_columns, named
-from hailchi.sources.tables.date_parts import hour_column
-from hailchi.sources.tables.numbers import each_distinct, has_value, number
-from hailchi.sources.tables.options import PER_INCH
-from hailchi.sources.tables.points import read_points
-from hailchi.sources.tables.table import Table, name_key
+from hailchi.tables.columns import POSITION_ROLES, MissingColumns, Roles, guess_columns, named
+from hailchi.tables.date_parts import hour_column
+from hailchi.tables.numbers import each_distinct, has_value, number
+from hailchi.tables.options import PER_INCH
+from hailchi.tables.points import read_points
+from hailchi.tables.table import Table, name_key
 
 _WHEN = "(utc|gmt|local|z|x?z|begin|start|event|report(ed)?|obs|observ(ed|ation)|valid|hail|storm)?"
 _ZONE = "(utc|gmt|z|zulu|local|iso|[ecmp][sd]?t|(utc|gmt)\\d+)?"

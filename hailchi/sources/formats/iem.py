@@ -6,7 +6,7 @@ import pandas as pd
 
 from hailchi.events import REPORT_WEIGHT
 from hailchi.sources.formats.batch import CELL_WITHOUT_HAIL, OTHER_WEATHER, Batch, Format
-from hailchi.sources.tables.block import Block
+from hailchi.tables.block import Block
 
 NO_RESULTS = "ERROR: no results found for your query"
 

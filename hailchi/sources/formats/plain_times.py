@@ -12,13 +12,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from hailchi.arrays import Floats
+from hailchi.arrays import Floats, as_seconds
 from hailchi.places.zones import by_zone, named_zone, zones_at
-from hailchi.sources.formats.batch import Batch, as_seconds
-from hailchi.sources.tables.date_parts import whole_clocks, whole_dates
-from hailchi.sources.tables.dates import CLOCK, Stamps, clock_seconds, stamps
-from hailchi.sources.tables.numbers import each_as_text, tidy
-from hailchi.sources.tables.options import LOCAL_ZONE
+from hailchi.sources.formats.batch import Batch
+from hailchi.tables.date_parts import whole_clocks, whole_dates
+from hailchi.tables.dates import CLOCK, Stamps, clock_seconds, stamps
+from hailchi.tables.numbers import each_as_text, tidy
+from hailchi.tables.options import LOCAL_ZONE
 
 NOON = np.timedelta64(12, "h")
 

@@ -8,13 +8,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from hailchi.arrays import as_seconds
 from hailchi.errors import InputError
 from hailchi.events import REPORT_WEIGHT
-from hailchi.sources.formats.batch import OTHER_WEATHER, Batch, Format, as_seconds
-from hailchi.sources.tables.block import Block
-from hailchi.sources.tables.dates import clock_seconds, parse_day
-from hailchi.sources.tables.numbers import degrees, digits, each_distinct, number, tidy
-from hailchi.sources.tables.table import Table, name_key
+from hailchi.sources.formats.batch import OTHER_WEATHER, Batch, Format
+from hailchi.tables.block import Block
+from hailchi.tables.dates import clock_seconds, parse_day
+from hailchi.tables.numbers import degrees, digits, each_distinct, number, tidy
+from hailchi.tables.table import Table, name_key
 
 DATABASE_HEADER = "om,yr,mo,dy,date,time,tz,st,stf,stn,mag,inj,fat,loss,closs,slat,slon"
 # The database's zone codes. 3 is Central Standard Time, all year and in every state.

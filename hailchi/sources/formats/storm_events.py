@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hailchi.arrays import as_seconds
 from hailchi.errors import InputError
 from hailchi.events import REPORT_WEIGHT
 from hailchi.places.zones import OFFSET_H
-from hailchi.sources.formats.batch import OTHER_WEATHER, Batch, Format, as_seconds
-from hailchi.sources.tables.dates import clock_seconds, stamps
-from hailchi.sources.tables.numbers import each_distinct
+from hailchi.sources.formats.batch import OTHER_WEATHER, Batch, Format
+from hailchi.tables.dates import clock_seconds, stamps
+from hailchi.tables.numbers import each_distinct
 
 SHARED = ("begintime", "eventtype", "magnitude", "cztimezone", "beginlat", "beginlon")
 

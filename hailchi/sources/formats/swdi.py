@@ -7,9 +7,9 @@ import pandas as pd
 
 from hailchi.errors import InputError
 from hailchi.sources.formats.batch import CELL_WITHOUT_HAIL, RADAR_UNSURE, Batch, Format
-from hailchi.sources.tables.block import Block
-from hailchi.sources.tables.numbers import number
-from hailchi.sources.tables.table import Table, name_key
+from hailchi.tables.block import Block
+from hailchi.tables.numbers import number
+from hailchi.tables.table import Table, name_key
 
 TRAILER = ("summary", "count", "totalTimeInSeconds")
 

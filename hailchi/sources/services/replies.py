@@ -3,8 +3,8 @@
 from hailchi.errors import InputError
 from hailchi.sources.reading import Reading, read_files
 from hailchi.sources.services.client import PassingFault
-from hailchi.sources.tables.containers import File
-from hailchi.sources.tables.options import ReadOptions
+from hailchi.tables.containers import File
+from hailchi.tables.options import ReadOptions
 
 
 def read_reply(body: bytes) -> Reading:

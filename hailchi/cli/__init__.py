@@ -1,0 +1,32 @@
+"""The command line: `arguments` declares the flags, `commands` does the work, and `output` writes the rows."""
+
+import atexit
+import gc
+import os
+import re
+import sys
+from collections.abc import Sequence
+
+from hailchi.cli.arguments import build_parser
+from hailchi.cli.output import tell
+from hailchi.errors import InputError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # argparse takes -96.7,33.1 for a flag, unless it has a space in it.
+    words = [
+        f" {word}" if re.match(r"-\d[\d.]*°?[,:]", word) else word for word in (sys.argv[1:] if argv is None else argv)
+    ]
+    arguments = build_parser().parse_args(words)
+    # Python's last collection of garbage would keep every command waiting for about a quarter of a second.
+    atexit.register(gc.freeze)
+    try:
+        return arguments.run(arguments) or 0
+    except InputError as error:
+        tell(f"hailchi: {error}")
+        return 2
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        return 130

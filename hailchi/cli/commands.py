@@ -1,0 +1,161 @@
+"""What each command does. Rows go to stdout, notes to stderr. Each imports only what it needs, to start soon."""
+
+import socket
+from argparse import Namespace
+from dataclasses import fields, replace
+from typing import Any
+
+from hailchi.cli.output import chosen_format, reading_progress, save, tell, write_events, write_rows
+from hailchi.data import APP
+from hailchi.errors import InputError
+from hailchi.events import combine
+from hailchi.evidence import Source
+from hailchi.evidence.dataset import Dataset
+from hailchi.sources.archive.store import Archive
+from hailchi.sources.coverage import describe
+from hailchi.sources.reading import read_files
+from hailchi.tables.containers import File
+from hailchi.tables.options import ReadOptions
+from hailchi.triage.rules import Settings
+from hailchi.views.documents import tables
+from hailchi.words import Units, count
+
+
+def serve(arguments: Namespace) -> None:
+    from streamlit.web import cli
+
+    try:
+        family = socket.AF_INET6 if ":" in arguments.host else socket.AF_INET
+        socket.create_server((arguments.host, arguments.port or 0), family=family).close()
+    except OSError as error:
+        raise InputError(
+            f"Cannot listen on {arguments.host}: {error.strerror}. Give another --port or --host."
+        ) from error
+    port = [f"--server.port={arguments.port}"] if arguments.port else []
+    cli.main(["run", str(APP / "app.py"), f"--server.address={arguments.host}", *port], prog_name="hailchi")
+
+
+def events(arguments: Namespace) -> None:
+    write_events(arguments, _dataset(arguments).events)
+
+
+def storms(arguments: Namespace) -> None:
+    catalogue = _dataset(arguments).catalogue
+    cuts = dict.fromkeys(catalogue.trees, arguments.cut_km)
+    level = replace(catalogue, chosen_cuts_km=cuts, as_published=arguments.as_published).level(arguments.level)
+
+    def geojson() -> bytes:
+        from hailchi.views.documents import ellipses
+
+        return ellipses.to_geojson(ellipses.ellipse_layer(level, footprints=arguments.level == "swath"))
+
+    write_rows(arguments, level.table, geojson)
+
+
+def triage(arguments: Namespace) -> None:
+    from hailchi.triage import claims, reasons, verdicts
+
+    settings, options = _settings(arguments), replace(_options(arguments), columns=dict(arguments.claim_column))
+    book = claims.read_claims(File.at(arguments.claims), options, send_addresses=arguments.geocode)
+    tell(*book.notes)
+    judged = verdicts.triage(book, _source(arguments), settings)
+    _tell_coverage(arguments, judged.dataset)
+    rows = reasons.with_own_columns(judged, reasons.results(judged, Units(arguments.metric)))
+    tell(", ".join(f"{number:,} {verdict}" for verdict, number in rows["verdict"].value_counts().items()) + ".")
+    write_rows(arguments, rows, lambda: tables.to_points_geojson(rows, judged.findings["lon"], judged.findings["lat"]))
+
+
+def history(arguments: Namespace) -> None:
+    from hailchi.places.gazetteer import find_place
+    from hailchi.triage.history import finding_for, history_at
+
+    place, settings, units = find_place(arguments.place), _settings(arguments), Units(arguments.metric)
+    history = history_at(place, _source(arguments))
+    _tell_coverage(arguments, history.dataset)
+    finding = finding_for(history, arguments.loss_date, settings, units)
+    tell(f"{place.label}: {finding.verdict + '. ' if finding.verdict else ''}{finding.sentence}")
+    if arguments.pdf:
+        from hailchi.views.documents.report import location_report
+
+        save(arguments, arguments.pdf, [location_report(history, finding, settings, units)])
+    write_rows(arguments, history.days)
+
+
+def fetch(arguments: Namespace) -> int:
+    from hailchi.sources import fetching
+
+    needs = [(arguments.bbox, fetching.utc_days(arguments.bbox, arguments.start, arguments.end))]
+    services, archive = [arguments.source] if arguments.source else fetching.SERVICES, Archive()
+    fetched = fetching.fetch(
+        archive, needs, services=services, refresh=arguments.refresh, progress=lambda _, text: tell(text + " ...")
+    )
+    tell(*fetched.gaps, f"Added {count(fetched.added, 'event')} to the archive in {archive.home}.")
+    if fetched.offline:
+        tell("With no connection, 'hailchi import' takes files that were downloaded elsewhere.")
+    return 1 if fetched.failed else 0
+
+
+def import_files(arguments: Namespace) -> None:
+    from hailchi.sources.archive.importing import import_file
+
+    archive, set_aside = Archive(), list[bytes]()
+    for path in arguments.files:
+        with reading_progress([path]) as progress:
+            account = import_file(
+                archive,
+                File.at(path),
+                _options(arguments),
+                covers_box=arguments.covers_bbox,
+                covers_dates=arguments.covers_dates,
+                on_set_aside=arguments.set_aside
+                and (lambda rows: set_aside.append(tables.to_csv(rows, header=not set_aside))),
+                progress=progress,
+            )
+        tell(*account.report(), *describe(account.coverage))
+        tell(f"Added {count(account.kept, 'event')} to the archive in {archive.home}.")
+    if arguments.set_aside:
+        save(arguments, arguments.set_aside, set_aside)
+
+
+def simulate(arguments: Namespace) -> None:
+    from hailchi.sources.simulation import outbreak_days
+
+    tell("These events are simulated.")
+    days = outbreak_days(arguments.events, arguments.seed)
+    if (arguments.format or (chosen_format(arguments) if arguments.output else "csv")) == "csv":
+        pieces = (tables.to_csv(day[tables.EVENT_COLUMNS], header=not number) for number, day in enumerate(days))
+        save(arguments, arguments.output, pieces)
+    else:
+        write_events(arguments, combine(list(days)))
+
+
+def _options(arguments: Namespace) -> ReadOptions:
+    given: dict[str, Any] = {field.name: getattr(arguments, field.name, None) for field in fields(ReadOptions)}
+    return ReadOptions(**given | {"columns": dict(arguments.column)})
+
+
+def _settings(arguments: Namespace) -> Settings:
+    return Settings(arguments.tolerance_days, arguments.days_before, arguments.days_after)
+
+
+def _dataset(arguments: Namespace) -> Dataset:
+    with reading_progress(arguments.files) as progress:
+        reading = read_files([File.at(path) for path in arguments.files], _options(arguments), progress)
+    tell(*reading.account.report())
+    if arguments.set_aside:
+        save(arguments, arguments.set_aside, [tables.to_csv(reading.set_aside)])
+    return Dataset.of_reading(", ".join(arguments.files), reading)
+
+
+def _source(arguments: Namespace) -> Source:
+    if arguments.files:
+        return _dataset(arguments).stated_to_cover(arguments.covers_bbox, arguments.covers_dates)
+    if arguments.covers_bbox or arguments.covers_dates:
+        raise InputError("The --covers flags describe the files of --events. For the archive, give them to 'import'.")
+    return Archive()
+
+
+def _tell_coverage(arguments: Namespace, dataset: Dataset) -> None:
+    tell(*describe(dataset.coverage))
+    if not (arguments.files or dataset.coverage):
+        tell("The archive has nothing for this. Fill it with 'hailchi fetch' or 'hailchi import', or give --events.")

@@ -1,0 +1,1 @@
+"""What was fetched or imported, kept on this computer."""

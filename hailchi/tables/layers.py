@@ -1,0 +1,142 @@
+"""Parquet, JSON, GeoPackage and shapefile into rows of text. Points become two columns of WGS84 degrees."""
+
+import json
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+import pyproj
+
+from hailchi.errors import InputError, OpenQuestions, Question
+from hailchi.tables.block import Block, check_width
+from hailchi.tables.containers import Member
+from hailchi.tables.crs import CRS_QUESTION, named_crs
+from hailchi.tables.options import ReadOptions
+
+Note = Callable[[str], None]
+BATCH_ROWS = 200_000
+
+
+def parquet_blocks(member: Member, options: ReadOptions, note: Note) -> Iterator[Block]:
+    content = member.whole()
+    try:
+        parquet = pq.ParquetFile(content)
+        if b"geo" in (parquet.schema_arrow.metadata or {}):
+            import geopandas
+
+            yield from _point_blocks(member.name, geopandas.read_parquet(content), options, note)
+        else:
+            yield from _arrow_blocks(member.name, parquet.schema_arrow.names, parquet.iter_batches(BATCH_ROWS))
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(f"{member.name} is not a readable Parquet file. Export it again.") from error
+
+
+def json_blocks(name: str, text: str, options: ReadOptions, note: Note) -> Iterator[Block]:
+    # Parsed here and not by GDAL, which guesses at dates and follows links in a file.
+    try:
+        records = _json_records(text)
+        document = records[0]
+        if document.get("type") not in ("Feature", "FeatureCollection"):
+            return _point_blocks(name, pd.DataFrame([{**record} for record in records], dtype=object), options, note)
+        import geopandas
+
+        features = [feature for record in records for feature in record.get("features", [record])]
+        points = [_single_point(feature.get("geometry") or {}) for feature in features]
+        properties = pd.DataFrame([feature.get("properties") or {} for feature in features], dtype=object)
+        crs = ((document.get("crs") or {}).get("properties") or {}).get("name")
+        geometry = geopandas.points_from_xy(*np.array(points, float).reshape(-1, 2).T)
+        layer = geopandas.GeoDataFrame(properties, geometry=geometry, crs=crs)
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError, pyproj.exceptions.CRSError) as error:
+        raise InputError(
+            f"{name} is not a whole GeoJSON file or JSON list of rows. Export it again, or as CSV."
+        ) from error
+    if not crs and not options.crs and _fits_degrees(layer):
+        layer = layer.set_crs(4326)
+    return _point_blocks(name, layer, options, note)
+
+
+def _json_records(text: str) -> list[Any]:
+    """A list of objects, one object, or one on each line."""
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError:
+        return [json.loads(line) for line in text.split("\n") if line.strip()]
+    return document if isinstance(document, list) else [document]
+
+
+def _single_point(geometry: dict[str, Any]) -> list[float]:
+    points = [geometry["coordinates"]] if geometry.get("type") == "Point" else geometry.get("coordinates")
+    if geometry.get("type") in ("Point", "MultiPoint") and points and len(points) == 1 and points[0]:
+        return points[0][:2]
+    return [np.nan, np.nan]
+
+
+def gis_blocks(member: Member, options: ReadOptions, note: Note) -> Iterator[Block]:
+    import pyogrio
+
+    content = member.whole().getvalue()
+    try:
+        with warnings.catch_warnings(action="ignore"):  # GDAL remarks that a file in memory has no extension.
+            layers = pyogrio.list_layers(content)
+            names = [name for name, shape in layers if "Point" in (shape or "")] or [name for name, _ in layers]
+            if len(names) > 1 and options.sheet not in names:
+                raise OpenQuestions(member.name, [Question("sheet", "Which layer holds the table?", tuple(names))])
+            chosen = options.sheet if options.sheet in names else names[0]
+            layer = pyogrio.read_dataframe(content, layer=chosen, datetime_as_string=True)
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, IndexError) as error:
+        raise InputError(
+            f"{member.name} is not a readable {member.form}. Export it again; a shapefile needs its .shx and .dbf."
+        ) from error
+    return _point_blocks(member.name, layer, options, note)
+
+
+def _fits_degrees(layer: Any) -> bool:
+    return not (layer.bounds.abs() > 360).any(axis=None)
+
+
+def _point_blocks(name: str, layer: Any, options: ReadOptions, note: Note) -> Iterator[Block]:
+    columns = {str(title): _as_arrow(column) for title, column in layer.items() if column.dtype.name != "geometry"}
+    if hasattr(layer, "crs"):
+        if layer.crs is None or not (layer.crs.is_geographic or layer.crs.is_projected):
+            if not options.crs:
+                if not _fits_degrees(layer):
+                    raise OpenQuestions(name, [CRS_QUESTION])
+                note("It names no coordinate system, so its points were taken as WGS84 degrees.")
+            layer = layer.set_crs(named_crs(options.crs or "EPSG:4326"), allow_override=True)
+        bounds = layer.geometry.to_crs(4326).bounds.round(7)
+        is_point = (bounds["minx"] == bounds["maxx"]) & (bounds["miny"] == bounds["maxy"])
+        if is_point.any():
+            columns["point lon"], columns["point lat"] = (pa.array(bounds[c].where(is_point)) for c in ("minx", "miny"))
+        elif len(layer):
+            note("Its shapes are not points, so only its columns were read.")
+    return _arrow_blocks(name, list(columns), iter(pa.table(columns).combine_chunks().to_batches(BATCH_ROWS)))
+
+
+def _as_arrow(column: pd.Series) -> pa.Array:
+    return pa.array(column.map(str, na_action="ignore") if column.dtype == object else column, from_pandas=True)
+
+
+def _arrow_blocks(name: str, header: list[str], batches: Iterator[pa.RecordBatch]) -> Iterator[Block]:
+    """Rows are numbered as in a spreadsheet, the header being row 1."""
+    check_width(name, len(header))
+    yield Block.of_rows(name, [(1, header)])
+    line = 2
+    for batch in batches:
+        columns = [_as_text(column).fill_null("") for column in batch.columns]
+        yield Block(columns, np.arange(line, line + len(batch)), np.full(len(batch), len(header)))
+        line += len(batch)
+
+
+def _as_text(column: pa.Array) -> pa.Array:
+    if pa.types.is_timestamp(column.type):
+        text = column.cast(pa.timestamp("s"), safe=False).cast(pa.string())
+        return pc.binary_join_element_wise(text, "Z", "") if column.type.tz else text
+    try:
+        return column.cast(pa.string())
+    except pa.ArrowException:
+        return pa.array([None if value is None else str(value) for value in column.to_pylist()], pa.string())

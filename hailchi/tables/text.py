@@ -1,0 +1,82 @@
+"""A file in any encoding as UTF-8, in pieces that end at a line end."""
+
+import codecs
+import io
+import re
+from collections.abc import Callable
+from typing import IO, Any
+
+from hailchi.errors import InputError
+from hailchi.tables.containers import Member
+
+MAX_LINE_CHARS = 1_000_000
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+NOT_UTF8 = re.compile("[\udc80-\udcff]")
+AS_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
+CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+
+
+class Text:
+    def __init__(self, member: Member, encoding: str | None, note: Callable[[str], None]) -> None:
+        self.name, self._member, self._note = member.name, member, note
+        start = member.stream.read(4096)
+        member.stream.seek(0)
+        self._encoding = _marked_encoding(start) or encoding or "utf-8"
+        self.start = start.decode(self._encoding, "replace").lstrip("\ufeff \t\r\n")
+        controls = len(CONTROLS.findall(self.start))
+        if controls > len(self.start) / 50 and controls > 2:
+            raise InputError(f"{self.name} is not a table: it holds binary data. Export it as CSV or .xlsx.")
+        if re.match(r"<(!doctype|html|head|body|\?xml|!--|h1|title|table)", self.start, re.IGNORECASE):
+            raise InputError(
+                f"{self.name} is a web page or XML, not a table. A download may have failed: get it again, as CSV."
+            )
+        self._stream: IO[Any] = member.stream
+        if not (self._encoding.startswith("utf-8") and b"\n" in start):
+            errors = "surrogateescape" if self._encoding.startswith("utf-8") else "strict"
+            self._stream = io.TextIOWrapper(member.stream, self._encoding, errors, newline="")
+
+    def whole(self) -> str:
+        return self._member.whole().getvalue().decode(self._encoding, "replace")
+
+    def read(self, characters: int) -> bytes:
+        """That many characters and the rest of their last line; nothing at the end of the file."""
+        try:
+            piece = self._stream.read(characters)
+            rest = self._stream.readline(MAX_LINE_CHARS)
+        except UnicodeError as error:
+            raise InputError(f"{self.name} is not valid {self._encoding} text. Save it again as CSV UTF-8.") from error
+        if len(rest) == MAX_LINE_CHARS:
+            raise InputError(f"{self.name} has a line of over {MAX_LINE_CHARS:,} characters. Export it again as CSV.")
+        piece += rest
+        if isinstance(piece, bytes):
+            if piece.isascii() and b"\x00" not in piece:
+                return piece
+            piece = piece.decode("utf-8", "surrogateescape")
+        if NOT_UTF8.search(piece):
+            self._note(
+                "Some text is not UTF-8 and was read as Western (Windows-1252). "
+                "If names look wrong, set the encoding (--encoding)."
+            )
+            piece = piece.translate(AS_WINDOWS_1252)
+        return piece.replace("\x00", "").replace("\ufeff", "").encode()
+
+    def release(self) -> None:
+        """Leave the member's stream open for its owner to close."""
+        if isinstance(self._stream, io.TextIOWrapper) and not self._stream.closed:
+            self._stream.detach()
+
+
+def _marked_encoding(start: bytes) -> str | None:
+    for mark, encoding in MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    for encoding, low, high in (("utf-16-le", start[::2], start[1::2]), ("utf-16-be", start[1::2], start[::2])):
+        if high.count(0) > 0.8 * len(high) and 0 not in low:
+            return encoding
+    return None

@@ -1,0 +1,140 @@
+"""Reads an uploaded file, asking what it leaves open and letting the user change the guess at its columns."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, TypeVar
+
+import streamlit as st
+
+from hailchi.errors import InputError, OpenQuestions, Question
+from hailchi.tables.columns import MissingColumns
+from hailchi.tables.containers import File
+from hailchi.tables.options import CHOICES, LOCAL_ZONE, ReadOptions
+from hailchi.ui.shared.widgets import day_input, plain
+
+Result = TypeVar("Result")
+
+OPTION_LABELS = {
+    "date": "Date",
+    "timezone": "Time zone",
+    "date_order": "Order in dates",
+    "size_unit": "Unit of size",
+    "kind": "The rows are",
+    "decimal": "Decimal mark in amounts",
+    "encoding": "Text encoding",
+    "sheet": "Sheet or layer",
+    "crs": "Coordinate system",
+}
+ANSWERS = CHOICES | {
+    "timezone": ("UTC", LOCAL_ZONE, "America/New_York", "America/Chicago", "America/Denver", "America/Los_Angeles"),
+    "encoding": ("utf-8", "cp1252", "cp1250", "cp1251", "gbk", "cp932", "cp949"),
+    "crs": ("EPSG:4326", "EPSG:3857", "EPSG:5070"),
+}
+ANSWER_LABELS = {
+    "mdy": "Month first (5/19/2023)",
+    "dmy": "Day first (19/5/2023)",
+    LOCAL_ZONE: "Local time at each event",
+    "in": "Inches",
+    "hundredths": "Hundredths of an inch",
+    "radar": "Radar signatures",
+    "report": "Ground reports",
+}
+ROLE_LABELS = {
+    "lon": "Longitude",
+    "lat": "Latitude",
+    "zip": "ZIP code",
+    "weight": "Severe probability",
+    "zone": "Time zone column",
+}
+
+
+@dataclass(eq=False)
+class Upload(Generic[Result]):
+    """The last good reading stays when a change of options fails."""
+
+    key: str
+    file: File
+    options: ReadOptions = field(default_factory=ReadOptions)
+    result: Result | None = None
+    error: InputError | None = None
+    stale: bool = True
+
+    def refresh(self, read: Callable[[File, ReadOptions], Result]) -> bool:
+        """Says whether there is a new result."""
+        if not self.stale:
+            return False
+        try:
+            self.result, self.error = read(self.file, self.options), None
+        except InputError as error:
+            self.error = error
+        self.stale = False
+        return self.error is None
+
+    def change(self, **answers: Any) -> None:
+        try:
+            self.options, self.stale = replace(self.options, **answers), True
+        except InputError as error:
+            self.error = error
+
+
+def show_problem(upload: Upload, roles: list[str]) -> None:
+    error = upload.error
+    if isinstance(error, OpenQuestions):
+        _ask(upload, error.questions)
+    elif error:
+        st.error(plain(str(error)))
+        if isinstance(error, MissingColumns):
+            with st.expander("Choose the columns"):
+                columns_form(upload, error.header, error.guess, roles, [])
+
+
+def _ask(upload: Upload, questions: tuple[Question, ...]) -> None:
+    with st.form(f"{upload.key}-questions"):
+        st.warning(plain(f"{upload.file.name} can be read in more than one way."))
+        keys = {question.option: f"{upload.key}-ask-{question.option}" for question in questions}
+        for question in {question.option: question for question in questions}.values():
+            _option_input(question.option, plain(question.text), None, keys[question.option], question.answers)
+        st.form_submit_button("Read the file", type="primary", on_click=lambda: upload.change(**_values(keys)))
+
+
+def columns_form(
+    upload: Upload, header: list[str], guess: Mapping[str, str], roles: list[str], options: list[str]
+) -> None:
+    form = f"{upload.key}-columns-{'mend' if upload.error and not options else 'change'}"
+    # Most files never ask for these, but a wrong answer must stay open to change.
+    options = options + [name for name in ("crs", "sheet") if options and getattr(upload.options, name)]
+    role_keys, option_keys = (
+        {name: f"{form}-{kind}-{name}" for name in names} for kind, names in enumerate((roles, options))
+    )
+
+    def submitted() -> None:
+        upload.change(columns={role: name or "" for role, name in _values(role_keys).items()}, **_values(option_keys))
+
+    with st.form(form, border=False):
+        with st.container(horizontal=True):
+            for role, key in role_keys.items():
+                label = ROLE_LABELS.get(role, role.replace("_", " ").capitalize())
+                choices = ["", *header]
+                st.selectbox(
+                    label, choices, choices.index(guess.get(role, "")), lambda name: name or "(none)", key, width=200
+                )
+            for option, key in option_keys.items():
+                _option_input(option, OPTION_LABELS[option], getattr(upload.options, option), key, width=200)
+        st.form_submit_button("Read again", on_click=submitted)
+
+
+def _option_input(option: str, label: str, value: Any, key: str, answers: tuple[str, ...] = (), **look: Any) -> None:
+    if option == "date":
+        day_input(label, value, key=key, **look)
+        return
+    choices = list(dict.fromkeys([*ANSWERS.get(option, answers), *filter(None, [value])]))
+    labels = {} if option == "sheet" else ANSWER_LABELS
+    typed = option in ("timezone", "encoding", "crs", "sheet")
+    index = choices.index(value) if value else None
+    st.selectbox(
+        label, choices, index, lambda answer: labels.get(answer, answer), key, accept_new_options=typed, **look
+    )
+
+
+def _values(keys: Mapping[str, str]) -> dict[str, Any]:
+    return {name: st.session_state[key] for name, key in keys.items()}

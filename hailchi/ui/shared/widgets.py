@@ -1,0 +1,87 @@
+"""Small parts that several screens use."""
+
+import datetime as dt
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from hailchi.errors import InputError
+
+PLOT_TOOLS = {"displaylogo": False, "modeBarButtonsToRemove": ["autoScale2d", "sendChartToCloud"]}
+EARLIEST_DAY = dt.date(1950, 1, 1)
+
+
+def plain(text: str) -> str:
+    """Text that Markdown will show as it is, less any hint at a command-line flag."""
+    text = re.sub(r" \((?:change with )?--[^)]*\)", "", text)
+    # Links and emoji are found after escapes are read, so an invisible joiner has to part those.
+    text = re.sub(r"(:(?=//|[a-zA-Z_+-]|\d+:(?!\d))|@|www)", "\\1\u2060", text, flags=re.IGNORECASE)
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text).replace("\n", "  \n")
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        st.error(plain(str(error)))
+
+
+@contextmanager
+def stopping_at_errors() -> Iterator[None]:
+    """For work that the rest of the page cannot do without."""
+    with plain_errors():
+        yield
+        return
+    st.stop()
+
+
+@contextmanager
+def progress_bar(text: str) -> Iterator[Callable[..., object]]:
+    slot = st.empty()
+    try:
+        yield lambda share, step=text: slot.progress(min(share, 1.0), plain(step))
+    finally:
+        slot.empty()
+
+
+def plot(figure: go.Figure, key: str, **selection: Any) -> None:
+    st.plotly_chart(figure, key=key, config=PLOT_TOOLS, **selection)
+
+
+def download(label: str, name: str, make: Callable[[], bytes]) -> None:
+    """The file is made when it is asked for."""
+    st.download_button(label, make, name, icon=":material/download:", on_click="ignore")
+
+
+def day_input(label: str, value: Any, **more: Any) -> Any:
+    latest = dt.date.today() + dt.timedelta(days=1)
+    return st.date_input(label, value, min_value=EARLIEST_DAY, max_value=latest, format="YYYY-MM-DD", **more)
+
+
+def picking_table(
+    rows: pd.DataFrame, key: str, picked: int | None, on_pick: Callable[[int], None], **look: Any
+) -> None:
+    """A click anywhere in a row passes its index to `on_pick`. The tick follows `picked`, wherever that was chosen."""
+
+    def clicked() -> None:
+        selection = st.session_state[key]["selection"]
+        if positions := [position for position, _ in selection.get("cells", [])] or selection["rows"]:
+            on_pick(int(rows.index[positions[0]]))
+
+    ticked = [rows.index.get_loc(picked)] if picked in rows.index else []
+    st.session_state[key] = {"selection": {"rows": ticked, "columns": [], "cells": []}}
+    st.dataframe(
+        rows,
+        key=key,
+        on_select=clicked,
+        selection_mode=["single-row", "single-cell"],
+        hide_index=True,
+        row_height=30,
+        **look,
+    )

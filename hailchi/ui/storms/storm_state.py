@@ -1,0 +1,66 @@
+"""What is picked and selected on the Storms screen. The map, the table and the plots all read and write it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hailchi.arrays import Ints
+from hailchi.geo import Box
+from hailchi.storms.catalogue import Catalogue
+from hailchi.storms.selected import SelectedStorm, strongest
+from hailchi.views.maps.basemap import Viewport
+from hailchi.views.maps.storm_map import Backdrop, chosen_box
+
+
+@dataclass(eq=False)
+class StormState:
+    backdrop: Backdrop
+    chosen: SelectedStorm
+    viewport: Viewport
+    # Places within the chosen storm.
+    selected: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    changes: int = 0
+
+    @classmethod
+    def opening(cls, catalogue: Catalogue, before: "StormState | None") -> "StormState":
+        """On the strongest storm. Where only the grouping changed, on the same hail and with the same view."""
+        if before and before.chosen.catalogue.events is catalogue.events:
+            level, row = before.chosen.level_name, before.chosen.events["weight"].idxmax()
+            chosen = SelectedStorm(catalogue, level, int(catalogue.level(level).group_of[row]))
+            return cls(Backdrop(catalogue), chosen, before.viewport, changes=before.changes + 1)
+        chosen = strongest(catalogue, "storm").best_view()
+        move, changes = (before.viewport.move + 1, before.changes + 1) if before else (0, 0)
+        return cls(Backdrop(catalogue), chosen, Viewport(chosen_box(chosen), move), changes=changes)
+
+    def pick(self, level_name: str, group: int, *, move: bool) -> None:
+        self.chosen = SelectedStorm(self.chosen.catalogue, level_name, group)
+        self.select([])
+        if move:
+            self.look_at(chosen_box(self.chosen))
+
+    def pick_by_event(self, row: int) -> None:
+        self.pick(self.chosen.level_name, int(self.chosen.level.group_of[row]), move=False)
+
+    def pick_by_footprint(self, swath: int) -> None:
+        """While storms are listed, another storm's footprint picks that storm, and one's own goes down to the swath."""
+        storm = int(self.chosen.catalogue.storm_of_swath[swath])
+        if self.chosen.level_name == "storm" and storm != self.chosen.group:
+            self.pick("storm", storm, move=False)
+        else:
+            self.pick("swath", swath, move=False)
+
+    def switch_level(self, level_name: str) -> None:
+        chosen = self.chosen
+        other = chosen.storm if level_name == "storm" else strongest(chosen.catalogue, "swath", chosen.swaths)
+        self.pick(level_name, other.group, move=True)
+
+    def look_at(self, box: Box) -> None:
+        self.viewport = Viewport(box, self.viewport.move + 1)
+
+    def select(self, places: Iterable[int]) -> None:
+        self.selected = np.array(list(places), np.int64)
+        self.changes += 1
+
+    def toggle(self, row: int) -> None:
+        self.select(np.setxor1d(self.selected, np.flatnonzero(self.chosen.rows == row)))

@@ -1,0 +1,1 @@
+"""Files to keep: the PDF report, spreadsheets and GIS layers."""

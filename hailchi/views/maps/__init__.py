@@ -1,0 +1,1 @@
+"""The maps, as pydeck layers."""

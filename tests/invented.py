@@ -1,0 +1,50 @@
+"""An invented day of hail north of Dallas, in the layouts of NOAA's files. None of it happened."""
+
+import numpy as np
+
+from hailchi.geo import from_local_km
+
+PLANO = (-96.745, 33.105)
+CLAIMS = """Claim No.,Date of Loss,Latitude,Longitude,ZIP,Paid,Agent,Notes
+000123,5/19/2023,33.105,-96.745,,"$21,000.00",A-1,hit
+000124,5/19/2023,32.95,-98.15,,"$8,100",A-2,=1+1
+000125,5/29/2023,33.115,-96.705,,11500,A-1,<i>late</i>
+000126,5/19/2023,,,75025,"6,400.25",A-3,@@=(
+000127,5/19/2023,44.48,-73.21,,4300,A-2,
+000128,,33.105,-96.745,,2500,A-3,undated
+"""
+REPORTS = "time_utc,lat,lon,size_in\n2023-05-19T23:46:00Z,33.11,-96.73,1.75\n2023-05-19T23:52:00Z,33.09,-96.68,1\n"
+
+
+def signature_rows(track_km, start, sizes, centre=PLANO, radars=("KFWS", "KDYX", "KTLX"), seed=0):
+    """A row for each radar and each scan of five minutes, a little off the cell's place."""
+    rng, rows = np.random.default_rng(seed), []
+    for scan, (place, size) in enumerate(zip(track_km, sizes, strict=True)):
+        for number, radar in enumerate(radars):
+            lon, lat = from_local_km(place + rng.normal(0, 0.7, 2), *centre)
+            moment = np.datetime64(start, "s") + 300 * scan + 20 * number
+            rows.append(f"{moment}Z,{radar},A1,100,{min(round(size * 4) * 10, 100)},{size},{lat:.3f},{lon:.3f}")
+    return rows
+
+
+def swdi_file(rows):
+    return "\n".join(["ZTIME,WSR_ID,CELL_ID,PROB,SEVPROB,MAXSIZE,LAT,LON", *sorted(rows), ""])
+
+
+def cell(east_km, north_km, start, scans, peak_in=2.0, **options):
+    """It moves east at 48 km/h, and is strongest half way, at the given place."""
+    steps = np.arange(scans) - (scans - 1) / 2
+    sizes = np.rint(4 * (0.5 + (peak_in - 0.5) * np.cos(np.pi * steps / scans) ** 2)) / 4
+    track_km = np.column_stack([east_km + 4 * steps, np.full(scans, north_km)])
+    return signature_rows(track_km, start, sizes, seed=scans, **options)
+
+
+def outbreak():
+    """A line of five cells that chain into one storm, and three cells on their own: 312 rows."""
+    line = [cell(0, -25 * number, "2023-05-19T23:00", 19 - 2 * number, 2.5 - number / 4) for number in range(5)]
+    alone = [
+        cell(-170, -90, "2023-05-20T02:00", 12, 1.5),
+        cell(-160, 45, "2023-05-19T18:30", 9, 1.25),
+        cell(70, 45, "2023-05-19T19:00", 8, 1.25),
+    ]
+    return swdi_file(row for rows in line + alone for row in rows)
