@@ -22,14 +22,14 @@ from hailchi.events import combine, hours_since_first
 from hailchi.evidence.dataset import Dataset
 from hailchi.places.gazetteer import Place
 from hailchi.sources.archive.store import Archive
-from hailchi.sources.coverage import inferred
+from hailchi.sources.file_coverage import inferred
 from hailchi.sources.simulation import outbreak_days
 from hailchi.storms.catalogue import Catalogue
 from hailchi.storms.cuts import CUT_BOUNDS_KM
 from hailchi.storms.linkage import single_linkage, space_time_points
 from hailchi.triage.demo import as_claims, simulated_book
 from hailchi.triage.history import history_at
-from hailchi.triage.reasons import results
+from hailchi.triage.results import results
 from hailchi.triage.rules import Settings
 from hailchi.triage.verdicts import triage as judge
 from hailchi.words import Units

@@ -78,14 +78,14 @@ def triage_claims(
     `events` is one or more files, or a table that counts as one file. Without it the archive is used.
     """
     # Imported here, so that the commands that do no triage start sooner.
-    from hailchi.triage import claims, reasons, rules, verdicts
+    from hailchi.triage import claims, results, rules, verdicts
 
     options = ReadOptions(columns or {}, date_order=date_order, decimal=decimal, encoding=encoding, sheet=sheet)
     book, settings = claims.read_claims(File.at(path), options), rules.Settings(tolerance_days)
     _log(book.notes)
     triage = verdicts.triage(book, _source(events), settings)
-    _log(describe(triage.dataset.coverage))
-    return reasons.with_own_columns(triage, reasons.results(triage, Units()))
+    _log([*triage.dataset.gaps, *describe(triage.dataset.coverage)])
+    return results.with_own_columns(triage, results.results(triage, Units()))
 
 
 def _source(events: str | Path | Sequence[str | Path] | pd.DataFrame | None) -> Source:

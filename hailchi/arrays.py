@@ -1,4 +1,7 @@
-"""Names for the array types and units used across the package."""
+"""Names and small helpers for the arrays used across the package."""
+
+from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,3 +20,17 @@ ONE_DAY = np.timedelta64(1, "D")
 def as_seconds(seconds: Floats) -> NDArray[np.timedelta64]:
     """NaN becomes NaT."""
     return np.where(np.isnan(seconds), np.timedelta64("NaT", "s"), np.nan_to_num(seconds).astype("timedelta64[s]"))
+
+
+class Records:
+    """A base for dataclasses whose fields are arrays with one entry for each record."""
+
+    def __len__(self) -> int:
+        return len(next(iter(vars(self).values())))
+
+    def take(self, rows: Ints | Bools | slice) -> Self:
+        return type(self)(**{name: column[rows] for name, column in vars(self).items()})
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        return cls(**{name: np.concatenate([vars(part)[name] for part in parts]) for name in vars(parts[0])})

@@ -103,3 +103,14 @@ def combine(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     radars = sorted({name for table in tables for name in table["radar"].cat.categories})
     events = in_order(pd.concat([table.assign(radar=table["radar"].cat.set_categories(radars)) for table in tables]))
     return events[~pd.Index(identities(events)).duplicated()].reset_index(drop=True)
+
+
+def without_cells_seen_twice(events: pd.DataFrame) -> pd.DataFrame:
+    """Once SWDI has caught up with a day that came from IEM, the same radar scans are there from both."""
+    from_iem, from_swdi = events["source"] == "iem-cells", events["source"] == "swdi"
+    if not (from_iem.any() and from_swdi.any()):
+        return events
+    scans = pd.MultiIndex.from_arrays(
+        [events["radar"].str[-3:], events["time_utc"].dt.floor("min"), events["weight"], events["size_in"]]
+    )
+    return events[~(from_iem & scans.isin(scans[from_swdi]))].reset_index(drop=True)

@@ -7,6 +7,19 @@ from typing import Any
 from hailchi.geo import KM_PER_MILE
 
 COMPASS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
+SIZE_NAMES = {
+    0.25: "pea",
+    0.5: "marble",
+    0.75: "penny",
+    1.0: "quarter",
+    1.25: "half dollar",
+    1.5: "ping-pong ball",
+    1.75: "golf ball",
+    2.0: "hen's egg",
+    2.5: "tennis ball",
+    2.75: "baseball",
+    4.0: "softball",
+}
 
 
 @dataclass(frozen=True)
@@ -48,8 +61,16 @@ class Units:
     def size(self, inches: float) -> str:
         return f"{inches * self.per_inch:.{0 if self.metric else 2}f} {self.size_name}"
 
+    def round_size(self, inches: float) -> str:
+        return f"{inches * self.per_inch:.0f} mm" if self.metric else f"{inches:g} in"
+
     def speed(self, kmh: float) -> str:
         return f"{kmh * self.per_km:.0f} {self.speed_name}"
+
+
+def size_name(inches: float) -> str:
+    """The nearest of the things that the National Weather Service compares hail to."""
+    return SIZE_NAMES[min(SIZE_NAMES, key=lambda size: abs(size - inches))]
 
 
 def compass(bearing_deg: float) -> str:

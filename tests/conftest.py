@@ -22,7 +22,7 @@ def data():
 @pytest.fixture(scope="session")
 def dallas(data):
     reading = read(data / "dfw/radar.csv")
-    return Dataset("Dallas", reading.events, reading.account.coverage)
+    return Dataset.of_reading("Dallas", reading)
 
 
 @pytest.fixture(scope="session")

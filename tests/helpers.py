@@ -13,7 +13,7 @@ from hailchi.sources.reading import read_files
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
 from hailchi.triage.claims import read_claims
-from hailchi.triage.reasons import results
+from hailchi.triage.results import results
 from hailchi.triage.rules import Settings
 from hailchi.triage.verdicts import triage
 from hailchi.words import Units
@@ -36,7 +36,7 @@ def claims_of(content, send_addresses=False, **options):
     return read_claims(as_file(content), ReadOptions(**options), send_addresses=send_addresses)
 
 
-def judge(content, dataset: Dataset, **settings):
+def judge(content, dataset, **settings):
     return results(triage(claims_of(content), dataset, Settings(**settings)), Units())
 
 
@@ -77,3 +77,12 @@ def csv_rows(content):
 def upload(name, content):
     """A file as Playwright takes it."""
     return {"name": name, "mimeType": "text/csv", "buffer": content.encode() if isinstance(content, str) else content}
+
+
+def dataset_of(*contents, **options):
+    files = [as_file(content, f"file{number}.csv") for number, content in enumerate(contents)]
+    return Dataset.of_reading("files", read_files(files, ReadOptions(**options)))
+
+
+def judge_one(source, lon, lat, day="2023-05-19", asset="", **settings):
+    return judge(f"date,lon,lat,asset\n{day},{lon},{lat},{asset}\n", source, **settings).iloc[0]

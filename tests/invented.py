@@ -1,6 +1,10 @@
 """An invented day of hail north of Dallas, in the layouts of NOAA's files. None of it happened."""
 
+import io
+import struct
+
 import numpy as np
+from PIL import Image
 
 from hailchi.geo import from_local_km
 
@@ -48,3 +52,31 @@ def outbreak():
         cell(70, 45, "2023-05-19T19:00", 8, 1.25),
     ]
     return swdi_file(row for rows in line + alone for row in rows)
+
+
+def mesh_file(end, mm, west=-98.995, north=34.995, parameter=34, bits=16):
+    """A GRIB2 message as NOAA's MRMS writes them. `mm` runs from north to south."""
+    rows, columns = mm.shape
+    Image.fromarray(np.rint(10 * mm + 30).astype(f"uint{bits}")).save(png := io.BytesIO(), "PNG")
+    corners = [
+        round(1e6 * degrees)
+        for degrees in (north, west + 360, north - (rows - 1) / 100, west + 360 + (columns - 1) / 100)
+    ]
+    bodies = {
+        1: struct.pack(">HHBBBH5BBB", 161, 0, 255, 1, 3, *end.timetuple()[:6], 2, 7),
+        3: struct.pack(">BIBBHB15xIIII", 0, mm.size, 0, 0, 0, 6, columns, rows, 1, 10**6)
+        + struct.pack(">IIBIIIIB", *corners[:2], 48, *corners[2:], 10_000, 10_000, 0),
+        4: struct.pack(">HHBBBBBHBBIBBIBBI", 0, 0, 3, parameter, 8, 0, 97, 0, 0, 0, 0, 102, 0, 500, 255, 1, 0),
+        5: struct.pack(">IHfHHBB", mm.size, 41, -30, 0, 1, bits, 0),
+        6: b"\xff",
+        7: png.getvalue(),
+    }
+    sections = b"".join(struct.pack(">IB", len(body) + 5, number) + body for number, body in bodies.items())
+    return b"GRIB" + struct.pack(">2xBBQ", 209, 2, len(sections) + 20) + sections + b"7777"
+
+
+def mesh_swath(peak_mm=45, centre=PLANO):
+    """Four degrees square around Dallas, with one swath of hail that runs east and west."""
+    lon, lat = np.meshgrid(-98.995 + np.arange(400) / 100, 34.995 - np.arange(400) / 100)
+    mm = peak_mm * np.exp(-(((lon - centre[0]) / 0.25) ** 2 + ((lat - centre[1]) / 0.04) ** 2) / 2)
+    return np.where(mm >= 1, mm.round(1), -1)

@@ -1,17 +1,20 @@
-"""SWDI, IEM and the Census geocoder on the loopback address, with the quirks that the real ones are known for."""
+"""SWDI, IEM, MRMS and the Census geocoder on the loopback address, with the quirks that the real ones are known for."""
 
 import csv
 import datetime as dt
 import email
+import gzip
 import io
 import re
 import threading
 import time
+from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
 import pandas as pd
 
+MESH, XML = "MESH_Max_1440min_00.50", '<?xml version="1.0" encoding="UTF-8"?>'
 COLUMNS = ["time", "lon", "lat", "size"]
 REPORT_HEADER = "VALID,VALID2,LAT,LON,MAG,WFO,TYPECODE,TYPETEXT,CITY,COUNTY,STATE,SOURCE,REMARK,UGC,UGCNAME,QUALIFIER"
 CELL_HEADER = (
@@ -43,10 +46,17 @@ class Services:
         self.signatures, self.cells, self.reports = rows(), rows(), rows()
         self.addresses, self.requests, self.uploads, self.faults, self.broken = {}, [], [], [], None
         self.cap = 10_000
+        # MESH files by their stamp, the paths that never answer, and the clients' ports.
+        self.grids, self.hanging, self.connections = {}, None, set()
 
     def environment(self):
         base = f"http://127.0.0.1:{self._server.server_port}"
-        return {"HAILCHI_SWDI_URL": f"{base}/swdiws", "HAILCHI_IEM_URL": base, "HAILCHI_CENSUS_URL": base}
+        return {
+            "HAILCHI_SWDI_URL": f"{base}/swdiws",
+            "HAILCHI_IEM_URL": base,
+            "HAILCHI_CENSUS_URL": base,
+            "HAILCHI_MRMS_URL": f"{base}/mrms",
+        }
 
     def asked(self, pattern):
         return [path for path in self.requests if re.search(pattern, path)]
@@ -83,6 +93,24 @@ class Services:
         ]
         return 200, "\n".join([CELL_HEADER, *lines, ""]) if lines else "ERROR: no results found for your query"
 
+    def mrms(self, path, query):
+        keys = {
+            f"CONUS/{MESH}/{stamp:%Y%m%d}/MRMS_{MESH}_{stamp:%Y%m%d-%H%M%S}.grib2.gz": content
+            for stamp, content in sorted(self.grids.items())
+        }
+        if query.get("list-type") == "2":
+            first = int(query.get("continuation-token", 0))
+            listed = [key for key in keys if key.startswith(query["prefix"])]
+            page = "".join(f"<Contents><Key>{key}</Key></Contents>" for key in listed[first : first + 2])
+            more = f"<NextContinuationToken>{first + 2}</NextContinuationToken>" * (first + 2 < len(listed))
+            return (
+                200,
+                f'{XML}<ListBucketResult xmlns="http://s3.amazonaws.com/doc/2006-03-01/">{page}{more}</ListBucketResult>',
+            )
+        if content := keys.get(path.removeprefix("/mrms/")):
+            return 200, gzip.compress(content)
+        return 404, f"{XML}<Error><Code>NoSuchKey</Code></Error>"
+
     def census(self, content_type, body):
         message = email.message_from_bytes(f"Content-Type: {content_type}\n\n".encode() + body)
         form = {
@@ -110,11 +138,13 @@ def _within(table, start, end, box):
 
 
 class _Handler(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+
     def do_GET(self):
         url, services = urlsplit(self.path), self.server.services
-        self._send(
-            *(services.swdi if url.path.startswith("/swdiws") else services.iem)(url.path, dict(parse_qsl(url.query)))
-        )
+        answer = {"swdiws": services.swdi, "mrms": services.mrms}.get(url.path.split("/")[1], services.iem)
+        self._send(*answer(url.path, dict(parse_qsl(url.query))))
 
     def do_POST(self):
         body = self.rfile.read(int(self.headers["Content-Length"]))
@@ -124,6 +154,9 @@ class _Handler(BaseHTTPRequestHandler):
     def _send(self, status, text):
         services = self.server.services
         services.requests.append(self.path)
+        services.connections.add(self.client_address)
+        while services.hanging and re.search(services.hanging, self.path):
+            time.sleep(0.05)
         fault = services.faults.pop(0) if services.faults else None
         if fault == "500" or (services.broken and re.search(services.broken, self.path)):
             status, text = 500, "Internal Server Error"
@@ -136,12 +169,16 @@ class _Handler(BaseHTTPRequestHandler):
         elif fault == "miscount":
             text = re.sub(r"\n.*", "", text, count=1)
         elif fault == "slow":
-            time.sleep(0.6)
+            time.sleep(0.3)
+            self.close_connection = True
             return
+        content = text if isinstance(text, bytes) else text.encode()
+        self.close_connection |= fault == "dropped"
         self.send_response(status)
-        self.send_header("Content-Length", str(len(text.encode()) + 100 * (fault == "dropped")))
+        self.send_header("Content-Length", str(len(content) + 100 * (fault == "dropped")))
         self.end_headers()
-        self.wfile.write(text.encode())
+        with suppress(ConnectionError):
+            self.wfile.write(content)
 
     def log_message(self, *arguments):
         pass

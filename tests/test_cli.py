@@ -142,3 +142,19 @@ def test_the_public_api():
 def test_two_files_do_not_cover_the_land_between_them(run, tmp_path):
     (tmp_path / "far.csv").write_text("time,lon,lat,weight\n2010-01-20T20:00Z,-75,42,1\n")
     assert hailchi.triage_claims("claims.csv", events=[LAUREL, "far.csv"])["verdict"][2] == "no_data"
+
+
+def test_fetch_flags_fill_the_archive_and_add_to_files(run, services, tmp_path):
+    services.signatures = rows(("2010-01-20T20:00", -80, 40, 1.5))
+    fetched = csv_rows(run("triage", "claims.csv", "--fetch", "--events", LAUREL, "--format", "csv").out)
+    assert fetched["verdict"].tolist() == ["supported", "unsupported", "supported"]
+    printed = run("history", "-80,40", "--fetch", "--loss-date", "2010-01-20")
+    assert "supported" in printed.err
+    assert "unconfirmed" in printed.err
+
+
+def test_mesh_fails_a_fetch_only_when_it_is_asked_for_by_name(run, services):
+    services.signatures = rows(("2023-05-19T20:00", -96.7, 33.05, 1), ("2023-05-20T02:00", -96.7, 33.05, 2))
+    services.broken, query = "mrms", ("fetch", "--start", "2023-05-19", "--end", "2023-05-19", "--bbox=-98,32,-96,34")
+    assert "Gap in NOAA MRMS" in run(*query).err
+    run(*query, "--source", "mesh", code=1)

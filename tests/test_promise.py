@@ -19,7 +19,11 @@ READING = [
     "--date 2023-05-19 --timezone UTC --column lat=Y --encoding cp1251 --sheet A --crs EPSG:3857 --set-aside b.csv",
 ]
 COVERS = [f"--covers-bbox={BOX} --covers-dates 2023-05-01 2023-05-31"]
-EVIDENCE = [*READING, *COVERS, "--events a b --events c --metric --tolerance-days 2 --days-before 9 --days-after 9"]
+EVIDENCE = [
+    *READING,
+    *COVERS,
+    "--fetch --events a b --events c --metric --tolerance-days 2 --days-before 9 --days-after 9",
+]
 
 
 def output(*more):
@@ -39,7 +43,13 @@ FLAGS = {
     "history 75025": [*EVIDENCE, *output(), "--loss-date 2023-05-19 --pdf a.pdf"],
     f"fetch --start 2023-05-19 --end 2023-05-20 --bbox={BOX}": [
         "--refresh",
-        *(f"--source {source}" for source in ("swdi", "iem-cells", "iem-reports")),
+        *(f"--source {source}" for source in ("swdi", "iem-cells", "iem-reports", "mesh")),
+    ],
+    "hailmap --day 2023-05-19": [
+        *READING,
+        *COVERS,
+        f"--events a b --bbox={BOX} -o a.kml",
+        *(f"--format {form}" for form in ("geojson", "gpkg", "kml")),
     ],
     "import a b": [*READING, *COVERS],
     "simulate --events 5": [*output("geojson"), "--seed 1"],
@@ -51,11 +61,13 @@ STORMS = (
     "total_weight max_size_in chi_lambda chi_sse lognormal_mu lognormal_sigma lognormal_sse lognormal_euclid_sse "
     "f_pvalue note"
 )
+SIZES = "site_size_in site_size_low_in site_size_high_in hail_time_utc mesh_in"
+HAIL_MAP = "date size_min_in size_max_in label area_km2"
 TRIAGE = (
     "verdict support reason hail_date nearest_km radar_size_in report_size_in swath other_hail_dates located_by "
-    "location_radius_km flags"
+    f"location_radius_km flags {SIZES}"
 )
-HISTORY = "date hail nearest_km signatures reports " + " ".join(
+HISTORY = f"date hail nearest_km signatures reports {SIZES} " + " ".join(
     f"{kind}_{ring}_in" for kind in ("radar", "report") for ring in ("site", "1mi", "3mi", "5mi", "10mi")
 )
 SIGNATURES = {
@@ -90,7 +102,9 @@ def test_columns_of_commands_and_of_functions(claims, capsys):
 
     events = hailchi.read_events(LAUREL)
     ellipse = json.loads(printed("storms", LAUREL, form="geojson"))["features"][0]["properties"]
+    bands = json.loads(printed("hailmap", "--day", "2010-01-20", "--events", LAUREL, form="geojson"))["features"]
     for promised, columns in (
+        (HAIL_MAP, bands[0]["properties"]),
         (EVENTS, csv_rows(printed("events", LAUREL))),
         (EVENTS, csv_rows(printed("simulate", "--events", 5))),
         (EVENTS, events),

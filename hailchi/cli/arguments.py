@@ -54,12 +54,20 @@ def build_parser() -> argparse.ArgumentParser:
     _add_output(history)
     _add_evidence(history)
 
+    hailmap = command("hailmap", commands.hailmap, "one local day's hail, as polygons by size")
+    hailmap.add_argument("--day", type=_day, required=True, metavar="DATE")
+    hailmap.add_argument("--bbox", type=_checked(Box.parse), metavar="W,S,E,N", help="default: wherever there is hail")
+    _add_formats(hailmap, ["geojson", "gpkg", "kml"])
+    _add_events(hailmap)
+
     fetch = command("fetch", commands.fetch, "query the services into the archive")
     fetch.add_argument("--start", type=_day, required=True, metavar="DATE", help="the first local day")
     fetch.add_argument("--end", type=_day, required=True, metavar="DATE", help="the last local day, included")
     fetch.add_argument("--bbox", type=_checked(Box.parse), required=True, metavar="W,S,E,N")
-    fetch.add_argument("--source", choices=["swdi", "iem-cells", "iem-reports"], help="default: all that are needed")
-    fetch.add_argument("--refresh", action="store_true", help="ask again for recent days and days that were empty")
+    fetch.add_argument(
+        "--source", choices=["swdi", "iem-cells", "iem-reports", "mesh"], help="default: all that are needed"
+    )
+    fetch.add_argument("--refresh", action="store_true", help="ask again for days that were empty")
 
     importing = command("import", commands.import_files, "put files into the archive")
     importing.add_argument("files", nargs="+", metavar="FILE")
@@ -74,8 +82,11 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def _add_output(parser: argparse.ArgumentParser, *more: str) -> None:
-    formats = ["table", "csv", "json", *more]
-    parser.add_argument("--format", choices=formats, help="default: by FILE's ending, else a table")
+    _add_formats(parser, ["table", "csv", "json", *more])
+
+
+def _add_formats(parser: argparse.ArgumentParser, formats: list[str]) -> None:
+    parser.add_argument("--format", choices=formats, help=f"default: by FILE's ending, else {formats[0]}")
     parser.add_argument("-o", dest="output", type=Path, metavar="FILE", help="write the rows here")
     parser.set_defaults(formats=formats)
 
@@ -95,15 +106,23 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_coverage(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("what files of events cover; by default their bounding box and local days")
+    group = parser.add_argument_group(
+        "what files of events cover; by default the hours that they hold, around their events"
+    )
     group.add_argument("--covers-bbox", type=_checked(Box.parse), metavar="W,S,E,N")
     group.add_argument("--covers-dates", type=_day, nargs=2, metavar=("FIRST", "LAST"))
 
 
-def _add_evidence(parser: argparse.ArgumentParser) -> None:
+def _add_events(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--events", dest="files", nargs="+", action="extend", metavar="FILE", help="default: the archive"
     )
+    _add_coverage(parser)
+    _add_reading(parser)
+
+
+def _add_evidence(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--fetch", action="store_true", help="first ask NOAA for what is needed; no address is sent")
     parser.add_argument("--metric", action="store_true", help="km and mm in sentences")
     for name, meaning in (
         ("tolerance_days", "hail this many days off still counts"),
@@ -114,8 +133,7 @@ def _add_evidence(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(
             flag, type=int, default=getattr(Settings, name), metavar="N", help=f"{meaning} (%(default)s)"
         )
-    _add_coverage(parser)
-    _add_reading(parser)
+    _add_events(parser)
 
 
 def _checked(parse: Callable[[str], Any]) -> Callable[[str], Any]:

@@ -2,8 +2,9 @@
 
 import socket
 from argparse import Namespace
+from collections.abc import Callable
 from dataclasses import fields, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hailchi.cli.output import chosen_format, reading_progress, save, tell, write_events, write_rows
 from hailchi.data import APP
@@ -11,6 +12,7 @@ from hailchi.errors import InputError
 from hailchi.events import combine
 from hailchi.evidence import Source
 from hailchi.evidence.dataset import Dataset
+from hailchi.evidence.question import HailQuestion
 from hailchi.sources.archive.store import Archive
 from hailchi.sources.coverage import describe
 from hailchi.sources.reading import read_files
@@ -19,6 +21,9 @@ from hailchi.tables.options import ReadOptions
 from hailchi.triage.rules import Settings
 from hailchi.views.documents import tables
 from hailchi.words import Units, count
+
+if TYPE_CHECKING:
+    from hailchi.sources.fetching import Fetched, Fetcher
 
 
 def serve(arguments: Namespace) -> None:
@@ -45,35 +50,37 @@ def storms(arguments: Namespace) -> None:
     level = replace(catalogue, chosen_cuts_km=cuts, as_published=arguments.as_published).level(arguments.level)
 
     def geojson() -> bytes:
-        from hailchi.views.documents import ellipses
+        from hailchi.views.documents import ellipses, gis
 
-        return ellipses.to_geojson(ellipses.ellipse_layer(level, footprints=arguments.level == "swath"))
+        return gis.to_geojson(ellipses.ellipse_layer(level, footprints=arguments.level == "swath"))
 
     write_rows(arguments, level.table, geojson)
 
 
 def triage(arguments: Namespace) -> None:
-    from hailchi.triage import claims, reasons, verdicts
+    from hailchi.triage import claims, results, verdicts
 
     settings, options = _settings(arguments), replace(_options(arguments), columns=dict(arguments.claim_column))
     book = claims.read_claims(File.at(arguments.claims), options, send_addresses=arguments.geocode)
     tell(*book.notes)
-    judged = verdicts.triage(book, _source(arguments), settings)
+    judged = verdicts.triage(book, _source(arguments, lambda: verdicts.question_for(book, settings)), settings)
     _tell_coverage(arguments, judged.dataset)
-    rows = reasons.with_own_columns(judged, reasons.results(judged, Units(arguments.metric)))
+    rows = results.with_own_columns(judged, results.results(judged, Units(arguments.metric)))
     tell(", ".join(f"{number:,} {verdict}" for verdict, number in rows["verdict"].value_counts().items()) + ".")
     write_rows(arguments, rows, lambda: tables.to_points_geojson(rows, judged.findings["lon"], judged.findings["lat"]))
 
 
 def history(arguments: Namespace) -> None:
     from hailchi.places.gazetteer import find_place
-    from hailchi.triage.history import finding_for, history_at
+    from hailchi.triage.history import finding_for, history_at, question_at, scope_of
 
     place, settings, units = find_place(arguments.place), _settings(arguments), Units(arguments.metric)
-    history = history_at(place, _source(arguments))
+    history = history_at(place, _source(arguments, lambda: question_at(place, arguments.loss_date, settings)))
     _tell_coverage(arguments, history.dataset)
     finding = finding_for(history, arguments.loss_date, settings, units)
     tell(f"{place.label}: {finding.verdict + '. ' if finding.verdict else ''}{finding.sentence}")
+    if arguments.loss_date:
+        tell(*scope_of(history))
     if arguments.pdf:
         from hailchi.views.documents.report import location_report
 
@@ -82,17 +89,45 @@ def history(arguments: Namespace) -> None:
 
 
 def fetch(arguments: Namespace) -> int:
-    from hailchi.sources import fetching
+    from hailchi.evidence.fetching import fetch_area
+    from hailchi.sources.fetching import MESH, SERVICES
 
-    needs = [(arguments.bbox, fetching.utc_days(arguments.bbox, arguments.start, arguments.end))]
-    services, archive = [arguments.source] if arguments.source else fetching.SERVICES, Archive()
-    fetched = fetching.fetch(
-        archive, needs, services=services, refresh=arguments.refresh, progress=lambda _, text: tell(text + " ...")
-    )
-    tell(*fetched.gaps, f"Added {count(fetched.added, 'event')} to the archive in {archive.home}.")
+    fetcher = _fetcher(refresh=arguments.refresh)
+    services = [arguments.source] if arguments.source else SERVICES
+    fetched = fetch_area(arguments.bbox, arguments.start, arguments.end, fetcher, services)
+    _tell_fetched(fetched)
+    # MESH is a second witness, so its failure counts only where it was asked for by name.
+    return 1 if fetched.failed - {MESH} or (fetched.failed and arguments.source) else 0
+
+
+def _fetcher(*, refresh: bool = False) -> "Fetcher":
+    from hailchi.sources.fetching import Fetcher
+
+    return Fetcher(Archive(), refresh=refresh, on_step=lambda text: tell(text + " ..."))
+
+
+def _tell_fetched(fetched: "Fetched") -> None:
+    tell(*fetched.gaps, _added(fetched.added, fetched.grids))
     if fetched.offline:
         tell("With no connection, 'hailchi import' takes files that were downloaded elsewhere.")
-    return 1 if fetched.failed else 0
+
+
+def _added(events: int, grids: int) -> str:
+    of_grids = f" and {count(grids, 'MESH grid')}" if grids else ""
+    return f"Added {count(events, 'event')}{of_grids} to the archive in {Archive().home}."
+
+
+def hailmap(arguments: Namespace) -> None:
+    from hailchi.evidence.hail_map import hail_map
+    from hailchi.views.documents import gis
+
+    chosen = chosen_format(arguments)
+    if chosen == "gpkg" and not arguments.output:
+        raise InputError("A GeoPackage cannot go to the screen. Add -o FILE.gpkg.")
+    found = hail_map(arguments.day, _source(arguments), arguments.bbox)
+    _tell_coverage(arguments, found.dataset)
+    tell(found.note)
+    save(arguments, arguments.output, [gis.WRITERS[chosen](gis.hail_layer(found), "hail")])
 
 
 def import_files(arguments: Namespace) -> None:
@@ -112,7 +147,7 @@ def import_files(arguments: Namespace) -> None:
                 progress=progress,
             )
         tell(*account.report(), *describe(account.coverage))
-        tell(f"Added {count(account.kept, 'event')} to the archive in {archive.home}.")
+        tell(_added(account.kept, len(account.grids)))
     if arguments.set_aside:
         save(arguments, arguments.set_aside, set_aside)
 
@@ -147,15 +182,20 @@ def _dataset(arguments: Namespace) -> Dataset:
     return Dataset.of_reading(", ".join(arguments.files), reading)
 
 
-def _source(arguments: Namespace) -> Source:
-    if arguments.files:
-        return _dataset(arguments).stated_to_cover(arguments.covers_bbox, arguments.covers_dates)
-    if arguments.covers_bbox or arguments.covers_dates:
+def _source(arguments: Namespace, question: Callable[[], HailQuestion] | None = None) -> Source:
+    """The files of --events, or else the archive. With --fetch it is first filled, and files add to it."""
+    if not arguments.files and (arguments.covers_bbox or arguments.covers_dates):
         raise InputError("The --covers flags describe the files of --events. For the archive, give them to 'import'.")
-    return Archive()
+    files = arguments.files and _dataset(arguments).stated_to_cover(arguments.covers_bbox, arguments.covers_dates)
+    if not (question and arguments.fetch):
+        return files or Archive()
+    from hailchi.evidence.fetching import fetch_for
+
+    _tell_fetched(fetch_for(question(), _fetcher()))
+    return (Archive(), files) if files else Archive()
 
 
 def _tell_coverage(arguments: Namespace, dataset: Dataset) -> None:
-    tell(*describe(dataset.coverage))
+    tell(*dataset.gaps, *describe(dataset.coverage))
     if not (arguments.files or dataset.coverage):
         tell("The archive has nothing for this. Fill it with 'hailchi fetch' or 'hailchi import', or give --events.")

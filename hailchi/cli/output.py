@@ -39,12 +39,15 @@ def reading_progress(paths: Iterable[str]) -> Iterator[Progress]:
 
 def chosen_format(arguments: Namespace) -> str:
     if arguments.format or not arguments.output:
-        return arguments.format or "table"
+        return arguments.format or arguments.formats[0]
     ending = arguments.output.suffix.lower().removeprefix(".")
-    if ending in ("pdf", "xlsx", "gpkg", "parquet", "geojson", "gz", "zip") and ending not in arguments.formats:
+    if (
+        ending in ("pdf", "xlsx", "gpkg", "parquet", "geojson", "gz", "zip", "kml", "kmz", "shp", "csv")
+        and ending not in arguments.formats
+    ):
         hint = " For the report, use --pdf FILE." if hasattr(arguments, "pdf") else ""
         raise InputError(f"-o cannot write .{ending} here. The formats are {', '.join(arguments.formats)}.{hint}")
-    return ending if ending in arguments.formats else "csv"
+    return next(form for form in (ending, "csv", arguments.formats[0]) if form in arguments.formats)
 
 
 def write_events(arguments: Namespace, events: pd.DataFrame) -> None:

@@ -1,17 +1,22 @@
-"""Events together with what is known of where they came from."""
+"""Events and grids, together with what is known of where they came from."""
 
 import datetime as dt
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
+import numpy as np
 import pandas as pd
 
-from hailchi.events import is_simulated
-from hailchi.geo import Box
+from hailchi.arrays import ONE_DAY, Floats, Ints, Records, Times
+from hailchi.events import combine, is_simulated, utc_times, without_cells_seen_twice
+from hailchi.evidence.tracks import Scans, scans_of
+from hailchi.geo import Box, to_earth_km
 from hailchi.model.travelling import TravellingStorm
 from hailchi.places.gazetteer import Place
-from hailchi.sources.coverage import Coverage, inferred, overridden
+from hailchi.sources.coverage import Coverage, overridden
+from hailchi.sources.file_coverage import inferred
+from hailchi.sources.grids import MeshGrid
 from hailchi.sources.reading import Reading
 from hailchi.storms.catalogue import Catalogue
 
@@ -27,10 +32,12 @@ class Dataset:
     circle: Place | None = None
     # The storm that simulated events were drawn from.
     truth: TravellingStorm | None = None
+    grids: list[MeshGrid] = field(default_factory=list)
 
     @classmethod
     def of_reading(cls, name: str, reading: Reading) -> Self:
-        return cls(name, reading.events, reading.account.coverage, reading.account.report())
+        account, events = reading.account, without_cells_seen_twice(reading.events)
+        return cls(name, events, account.coverage, account.report(), grids=[grid for grid, _ in account.grids])
 
     @classmethod
     def of_events(cls, name: str, events: pd.DataFrame) -> Self:
@@ -40,6 +47,29 @@ class Dataset:
     def stated_to_cover(self, box: Box | None, dates: tuple[dt.date, dt.date] | None) -> Self:
         return replace(self, coverage=overridden(self.coverage, box, dates))
 
+    def around(self, box: Box, day: dt.date) -> "Dataset":
+        """The events and grids in a box, from a little before a local day to a little after, in any zone."""
+        span = np.datetime64(day, "s") + np.array([-18, 40], "m8[h]")
+        events = self.events.iloc[slice(*np.searchsorted(utc_times(self.events), span))]
+        grids = [grid.cropped([box]) for grid in self.grids if span[0] < np.datetime64(grid.end) < span[1] + ONE_DAY]
+        return replace(self, events=events[box.holds(events["lon"], events["lat"])], grids=grids)
+
+    def joined_with(self, other: "Dataset") -> "Dataset":
+        """Simulated events must never bear on a real claim, so they give way to real ones."""
+        if not other.coverage or other.simulated:
+            return self
+        if not self.coverage or self.simulated:
+            return other
+        events = without_cells_seen_twice(combine([self.events, other.events]))
+        return Dataset(
+            f"{self.name} and {other.name}",
+            events,
+            self.coverage + other.coverage,
+            self.notes + other.notes,
+            self.gaps + other.gaps,
+            grids=self.grids + other.grids,
+        )
+
     @cached_property
     def simulated(self) -> bool:
         return is_simulated(self.events) or any(record.source == "simulated" for record in self.coverage)
@@ -47,3 +77,35 @@ class Dataset:
     @cached_property
     def catalogue(self) -> Catalogue:
         return Catalogue.of(self.events)
+
+    @cached_property
+    def scans(self) -> Scans:
+        return scans_of(self.events)
+
+    @cached_property
+    def signatures(self) -> "Sightings":
+        return Sightings.of(self.events, "radar")
+
+    @cached_property
+    def reports(self) -> "Sightings":
+        return Sightings.of(self.events, "report")
+
+
+@dataclass(frozen=True, eq=False)
+class Sightings(Records):
+    """The events of one kind as arrays, in time order."""
+
+    time: Times
+    # The position in the table of events.
+    row: Ints
+    point_km: Floats
+    size_in: Floats
+
+    @classmethod
+    def of(cls, events: pd.DataFrame, kind: str) -> Self:
+        rows = np.flatnonzero(events["kind"] == kind)
+        lon, lat, size_in = (events[name].to_numpy()[rows] for name in ("lon", "lat", "size_in"))
+        return cls(utc_times(events)[rows], rows, to_earth_km(lon, lat), size_in)
+
+    def between(self, start: np.datetime64, end: np.datetime64) -> Self:
+        return self.take(slice(*np.searchsorted(self.time, [start, end])))

@@ -1,160 +1,197 @@
-"""What the events say at each of many places, local day by local day."""
+"""The hail at and near each of many places, local day by local day."""
 
 import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
-from hailchi.arrays import ONE_DAY, Bools, Days, Floats, Ints
+from hailchi.arrays import Bools, Days, Floats, Ints, Records, Times
 from hailchi.events import utc_times
-from hailchi.evidence.dataset import Dataset
-from hailchi.evidence.question import AROUND_KM, CLOSE_KM, NEAR_KM, HailQuestion
-from hailchi.geo import east_and_north, to_earth_km
-from hailchi.model.normal import ellipse_axes, quadratic_norm
+from hailchi.evidence.dataset import Dataset, Sightings
+from hailchi.evidence.hail_field import HailAt, HailField, middle_of, tree_of
+from hailchi.evidence.mesh import mesh_at
+from hailchi.evidence.question import AREA_KM, NEAR_KM, HailQuestion
+from hailchi.geo import from_local_km, to_earth_km
+from hailchi.model import field
 from hailchi.places.zones import by_zone, day_starts_utc, local_days
-from hailchi.storms.catalogue import Catalogue
-from hailchi.storms.cuts import CELL_RADIUS_KM
-from hailchi.storms.grouping import FOOTPRINT_RADIUS
 
-# A signature of severe probability 0 still tells of small hail.
-LEAST_WEIGHT = 0.05
-# Beyond this distance d, which holds all but 0.03% of the damage, a swath has no bearing on a place.
-MAX_DEPTH = 4.0
-PLACES_AT_ONCE = 2000
+# A place known to within this is a point. A coarser one is a disc, judged at its centre and these many more points.
+POINT_KM, DISC_POINTS = 1.0, 40
+# A disc lies under the hail if all but this share of its points do. Its rim is only a guess at a town's edge.
+RIM_SHARE = 0.1
+# A grid that holds more than this of a second day may be showing that day's hail.
+SHARED_HOURS = np.timedelta64(90, "m")
 
 
 @dataclass(frozen=True, eq=False)
-class HailDays:
-    """One entry for each place and local day with something to show."""
+class HailDays(HailAt):
+    """One entry for each place and local day with something to show.
+
+    For a place with a date of loss, those are the close days and the days with hail at the place. For any other place,
+    they are the days with hail within AREA_KM.
+
+    For a disc, `size_in` and `strength` are the medians, `evidenced_in` holds for nearly all of it, and the witnesses
+    are those of any part. The rest of `HailAt` is for its centre.
+    """
 
     # The place's position in the question.
     place: Ints
     day: Days
-    # For signatures and for ground reports: the nearest one's row in the events and its distance (-1 and inf for
-    # none); the largest size within AROUND_KM; and their weights, fading with distance as a cell's hail does.
+    size_low_in: Floats
+    size_high_in: Floats
+    # As `evidenced_in`, at the centre and in the worst-hit part.
+    centre_in: Floats
+    somewhere_in: Floats
+    # The nearest signature and ground report: its row in the events, and its distance (-1 and inf for none).
     radar_row: Ints
     radar_km: Floats
-    radar_size_in: Floats
-    radar_density: Floats
     report_row: Ints
     report_km: Floats
-    report_size_in: Floats
-    report_density: Floats
-    # The swath whose footprint the place is deepest in, and its distance d there (-1 and inf for none).
-    swath: Ints
-    depth: Floats
     nearest_km: Floats
-    # Hail is indicated at the place; or at it or near it.
-    hit: Bools
+    # Hail fell at the place or near it.
     near: Bools
+    # A grid that went to the day before or after shows hail here, and holds some hours of this day too.
+    undated_mesh: Bools
 
     def table(self) -> pd.DataFrame:
-        return pd.DataFrame(vars(self))
+        return pd.DataFrame(vars(self), copy=False)
 
 
 def hail_days(question: HailQuestion, dataset: Dataset) -> HailDays:
-    scene = _Scene(dataset.catalogue)
-    here = to_earth_km(question.lon, question.lat)
-    parts = [scene.on_day(question, here, np.zeros(0, int), np.zeros(0, int), np.datetime64("NaT", "D"))]
-    # Zones whose days hold the same events share one search.
-    asking: dict[tuple[np.datetime64, int, int], list[Ints]] = {}
+    quarter_hours = np.unique(np.append(utc_times(dataset.events), dataset.scans.time).view(np.int64) // 900 * 900)
+    of_grids = [
+        [np.datetime64(grid.start, "s"), middle_of(grid) - 1, np.datetime64(grid.end, "s")] for grid in dataset.grids
+    ]
+    moments = np.append(quarter_hours.view("M8[s]"), np.array(of_grids, "M8[s]"))
+    # Zones whose clocks agree share one search.
+    by_hours: dict[tuple[np.datetime64, ...], list[Ints]] = {}
     for zone, places in by_zone(question.zone):
         # Sort by position, so that k-d tree queries hit the cache.
         places = places[np.lexsort((question.lon[places], question.lat[places] // 0.2))]
-        days = np.unique(local_days(scene.quarter_hours, zone))
-        starts = np.searchsorted(scene.times, day_starts_utc(days, zone))
         first, last = question.first_day[places], question.last_day[places]
-        for day, start, end in zip(days, starts, np.append(starts, len(scene.times))[1:], strict=True):
-            if len(own := places[(first <= day) & (day <= last)]):
-                asking.setdefault((day, start, end), []).append(own)
-
-    def on_day(key: tuple[np.datetime64, int, int]) -> dict[str, np.ndarray]:
-        return scene.on_day(question, here, np.concatenate(asking[key]), np.arange(*key[1:]), key[0])
-
+        for day in np.unique(local_days(moments, zone)):
+            if len(asking := places[(first <= day) & (day <= last)]):
+                by_hours.setdefault((day, *day_starts_utc(day + np.arange(2), zone)), []).append(asking)
+    # With nothing to search, one empty search still gives every column its type.
+    by_hours = by_hours or {(np.datetime64(0, "D"), np.datetime64(0, "s"), np.datetime64(0, "s")): [np.zeros(0, int)]}
+    search = _Search(question, dataset)
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-        parts += pool.map(on_day, asking)
-    found = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    found["nearest_km"] = np.minimum(found["radar_km"], found["report_km"])
-    inside = found["depth"] <= FOOTPRINT_RADIUS
-    # A swath may run past midnight, so its footprint counts on a day when its hail came near.
-    found["hit"] = (found["nearest_km"] <= CLOSE_KM) | (inside & (found["radar_km"] <= NEAR_KM))
-    found["near"] = inside | (found["nearest_km"] <= NEAR_KM + question.radius_km[found["place"]])
-    return HailDays(**found)
-
-
-class _Scene:
-    def __init__(self, catalogue: Catalogue) -> None:
-        events, self.swaths = catalogue.events, catalogue.swaths
-        self.times = utc_times(events)
-        self.quarter_hours = np.unique(self.times.astype(np.int64) // 900 * 900).view("M8[s]")
-        self.points = to_earth_km(events["lon"], events["lat"])
-        self.is_radar = (events["kind"] == "radar").to_numpy()
-        self.weight, self.size_in = events["weight"].to_numpy() + LEAST_WEIGHT, events["size_in"].to_numpy()
-        self.centres = to_earth_km(self.swaths.frame.lon, self.swaths.frame.lat)
-        self.has_footprint = self.swaths.has_footprint
-        self.east_and_north = east_and_north(self.swaths.frame.lon, self.swaths.frame.lat)
-        self.major_km = ellipse_axes(self.swaths.footprint_covariance)[0]
-        self.inverse = np.linalg.inv(self.swaths.footprint_covariance)
-
-    def on_day(
-        self, question: HailQuestion, here: Floats, places: Ints, rows: Ints, day: np.datetime64
-    ) -> dict[str, np.ndarray]:
-        always = np.abs(day - question.day[places]) <= question.tolerance_days * ONE_DAY
-        reach_km = question.reach_km + question.radius_km[places]
-        own_rows = {"radar": rows[self.is_radar[rows]], "report": rows[~self.is_radar[rows]]}
-        trees = {kind: _tree(self.points[own]) for kind, own in own_rows.items()}
-        nearest = {kind: _nearest(trees[kind], here[places], reach_km, always) for kind in trees}
-        keep = always | (np.minimum(nearest["radar"][0], nearest["report"][0]) <= reach_km)
-        places = places[keep]
-        found: dict[str, np.ndarray] = {"place": places, "day": np.full(len(places), day)}
-        for kind, own in own_rows.items():
-            km, row = nearest[kind][0][keep], np.append(own, -1)[nearest[kind][1][keep]]
-            size_in, density = self._around(trees[kind], own, here[places], km)
-            size_in[km <= NEAR_KM] = np.fmax(size_in[km <= NEAR_KM], self.size_in[row[km <= NEAR_KM]])
-            found |= {f"{kind}_row": row, f"{kind}_km": km, f"{kind}_size_in": size_in, f"{kind}_density": density}
-        found["swath"], found["depth"] = self._deepest(here, places, np.unique(self.swaths.group_of[rows]))
-        return found
-
-    def _around(self, tree: KDTree, rows: Ints, here: Floats, nearest_km: Floats) -> tuple[Floats, Floats]:
-        size_in, density = np.full(len(here), np.nan), np.zeros(len(here))
-        within = np.flatnonzero(nearest_km <= AROUND_KM)
-        for first in range(0, len(within), PLACES_AT_ONCE):
-            some = within[first : first + PLACES_AT_ONCE]
-            pairs = _tree(here[some]).sparse_distance_matrix(tree, AROUND_KM, output_type="ndarray")
-            place, event = some[pairs["i"]], rows[pairs["j"]]
-            np.fmax.at(size_in, place, self.size_in[event])
-            np.add.at(density, place, self.weight[event] * np.exp(-((pairs["v"] / CELL_RADIUS_KM) ** 2) / 2))
-        return size_in, density
-
-    def _deepest(self, here: Floats, places: Ints, swaths: Ints) -> tuple[Ints, Floats]:
-        deepest, depth = np.full(len(places), -1), np.full(len(places), np.inf)
-        swaths = swaths[self.has_footprint[swaths]]
-        if not (len(swaths) and len(places)):
-            return deepest, depth
-        reached = _tree(here[places]).query_ball_point(
-            self.centres[swaths], MAX_DEPTH * self.major_km[swaths], return_sorted=False
+        return HailDays.joined(
+            list(
+                pool.map(lambda key: search.on_day(key[0], np.array(key[1:]), np.concatenate(by_hours[key])), by_hours)
+            )
         )
-        swath = np.repeat(swaths, list(map(len, reached)))
-        place = np.fromiter(chain.from_iterable(reached), int, len(swath))
-        offsets = np.einsum("nij,nj->ni", self.east_and_north[swath], here[places[place]] - self.centres[swath])
-        d = quadratic_norm(offsets, self.inverse[swath])
-        np.minimum.at(depth, place, np.where(d <= MAX_DEPTH, d, np.inf))
-        deepest[place[d == depth[place]]] = swath[d == depth[place]]
-        return deepest, depth
 
 
-def _tree(points: Floats) -> KDTree:
-    return KDTree(points, balanced_tree=False)
+class _Search:
+    def __init__(self, question: HailQuestion, dataset: Dataset) -> None:
+        self.question, self.dataset = question, dataset
+        self.points = to_earth_km(question.lon, question.lat)
+        self.signatures, self.reports = dataset.signatures, dataset.reports
+
+    def on_day(self, day: np.datetime64, hours: Times, places: Ints) -> HailDays:
+        question, points = self.question, self.points[places]
+        radius_km, close = question.radius_km[places], question.is_close(places, day)
+        bounds_km = np.array([points.min(axis=0, initial=np.inf), points.max(axis=0, initial=-np.inf)])
+        hail_field = HailField(
+            self.dataset, hours[0], hours[1], bounds_km + np.outer([-1, 1], [radius_km.max(initial=0)] * 3)
+        )
+        undated = np.isnat(question.day[places])
+        reach_km = np.where(undated, AREA_KM, NEAR_KM) + radius_km
+        radar, report = (
+            _nearest(kind.between(*hours), points, reach_km, close) for kind in (self.signatures, self.reports)
+        )
+        in_reach = close | (np.minimum(radar.km, report.km) <= reach_km)
+        wanted = in_reach | bool(hail_field.grids)
+        if len(filled_in := hail_field.scans.point_km[hail_field.scans.inferred]):
+            wanted |= tree_of(filled_in).query(points, distance_upper_bound=reach_km.max(initial=0))[0] <= reach_km
+        places, radar, report = places[wanted], radar.take(wanted), report.take(wanted)
+
+        columns = _over_areas(hail_field, question.take(places))
+        for name, nearest in (("radar", radar), ("report", report)):
+            # The nearest event's size counts even beyond AROUND_KM, if it is near.
+            near_in = np.where(nearest.km <= NEAR_KM, nearest.size_in, np.nan)
+            columns[f"{name}_size_in"] = np.fmax(columns[f"{name}_size_in"], near_in)
+            columns |= {f"{name}_row": nearest.row, f"{name}_km": nearest.km}
+        nearest_km, undated_mesh = np.minimum(radar.km, report.km), self._undated_mesh(day, hours, places)
+        near = columns["touched"] | undated_mesh | (nearest_km <= NEAR_KM + question.radius_km[places])
+        found = HailDays(
+            **columns,
+            place=places,
+            day=np.full(len(places), day),
+            nearest_km=nearest_km,
+            near=near,
+            undated_mesh=undated_mesh,
+        )
+        return found.take(np.where(undated[wanted], in_reach[wanted] | near, close[wanted] | (found.somewhere_in > 0)))
+
+    def _undated_mesh(self, day: np.datetime64, hours: Times, places: Ints) -> Bools:
+        undated, on_date = np.zeros(len(places), bool), np.flatnonzero(self.question.day[places] == day)
+        for grid in self.dataset.grids:
+            shared = min(hours[1], np.datetime64(grid.end)) - max(hours[0], np.datetime64(grid.start))
+            if len(on_date) and shared > SHARED_HOURS and not hours[0] < middle_of(grid) <= hours[1]:
+                lon, lat = self.question.lon[places[on_date]], self.question.lat[places[on_date]]
+                undated[on_date] |= mesh_at(grid, lon, lat).anything > 0
+        return undated
 
 
-def _nearest(tree: KDTree, here: Floats, reach_km: Floats, always: Bools) -> tuple[Floats, Ints]:
-    km, index = np.full(len(here), np.inf), np.full(len(here), tree.n)
-    if tree.n:
-        for some, limit in ((always, np.inf), (~always, reach_km.max(initial=0) + 1e-6)):
-            if some.any():
-                km[some], index[some] = tree.query(here[some], distance_upper_bound=limit)
-    return km, index
+@dataclass(frozen=True, eq=False)
+class _Nearest(Records):
+    row: Ints
+    km: Floats
+    size_in: Floats
+
+
+def _nearest(sightings: Sightings, points: Floats, reach_km: Floats, however_far: Bools) -> _Nearest:
+    km, index = np.full(len(points), np.inf), np.full(len(points), len(sightings))
+    if len(sightings):
+        tree = tree_of(sightings.point_km)
+        for rows, limit in ((however_far, np.inf), (~however_far, reach_km.max(initial=0) + 1e-6)):
+            km[rows], index[rows] = tree.query(points[rows], distance_upper_bound=limit)
+    return _Nearest(np.append(sightings.row, -1)[index], km, np.append(sightings.size_in, np.nan)[index])
+
+
+def _over_areas(hail_field: HailField, question: HailQuestion) -> dict[str, np.ndarray]:
+    """The columns of `HailDays` that come from the field."""
+    centres = hail_field.at(question.lon, question.lat)
+    columns = {name: column.copy() for name, column in vars(centres).items()}
+    least_in, most_in, somewhere_in = centres.size_in.copy(), centres.size_in.copy(), centres.evidenced_in.copy()
+    if len(discs := np.flatnonzero(question.radius_km > POINT_KM)):
+        # Many claims share one ZIP code or town.
+        shapes = np.column_stack([question.lon, question.lat, question.radius_km])[discs]
+        distinct, which = np.unique(shapes, axis=0, return_inverse=True)
+        hail = hail_field.at(*_disc_points(*distinct.T).reshape(-1, 2).T)
+
+        def ranked(values: Floats, share: float) -> Floats:
+            return np.sort(values.reshape(len(distinct), -1))[which, round(share * DISC_POINTS)]
+
+        for name in ("by_signatures", "by_mesh", "by_reports", "touched"):
+            columns[name][discs] = ranked(getattr(hail, name), 1)
+        columns["evidenced_in"][discs], somewhere_in[discs] = (
+            ranked(hail.evidenced_in, RIM_SHARE),
+            ranked(hail.evidenced_in, 1),
+        )
+        columns["strength"][discs], columns["size_in"][discs] = ranked(hail.strength, 0.5), ranked(hail.size_in, 0.5)
+        least_in[discs], most_in[discs] = (
+            ranked(hail.size_in, RIM_SHARE),
+            ranked(np.nan_to_num(hail.size_in), 1 - RIM_SHARE),
+        )
+    columns["size_in"] = (columns["size_in"] * 20).round() / 20
+    low_in = field.size_range_in(np.minimum(least_in, columns["size_in"]))[0]
+    high_in = field.size_range_in(np.maximum(most_in, columns["size_in"]))[1]
+    return columns | {
+        "size_low_in": low_in,
+        "size_high_in": high_in,
+        "centre_in": centres.evidenced_in,
+        "somewhere_in": somewhere_in,
+    }
+
+
+def _disc_points(lon: Floats, lat: Floats, radius_km: Floats) -> Floats:
+    """The centre, and a sunflower's spiral around it, in which each point stands for the same area."""
+    steps = np.arange(DISC_POINTS + 1)
+    turn = steps * np.pi * (3 - np.sqrt(5))
+    spiral = np.sqrt(steps / (DISC_POINTS + 0.5))[:, None] * np.column_stack([np.cos(turn), np.sin(turn)])
+    return from_local_km(radius_km[:, None, None] * spiral, lon[:, None], lat[:, None])

@@ -5,45 +5,45 @@ from typing import Self
 
 import numpy as np
 
-from hailchi.arrays import Days, Floats, Texts
+from hailchi.arrays import Bools, Days, Floats, Ints, Records, Texts
 from hailchi.geo import KM_PER_MILE
 from hailchi.places.gazetteer import Place
 from hailchi.places.zones import zone_at
 
-# A cell's radius, and half the way that it moves between two scans.
+# A ground report this near speaks for a place: a cell's radius, and the error in a report's position.
 CLOSE_KM = 3 * KM_PER_MILE
 # Most ground reports have a signature this near, so the largest size is taken from this far around.
 AROUND_KM = 5 * KM_PER_MILE
 # Four cell radii, for wind drift and for radars' errors of position.
 NEAR_KM = 12.0
+# Hail farther off than this has no bearing on a place.
+AREA_KM = 10 * KM_PER_MILE
 EARLIEST, LATEST = np.datetime64("1800-01-01"), np.datetime64("2300-01-01")
 
 
 @dataclass(frozen=True, eq=False)
-class HailQuestion:
-    """Each array has one entry for each place. Days are the place's own local days, with both ends included."""
+class HailQuestion(Records):
+    """One entry for each place. Days are the place's own local days, with both ends included."""
 
     lon: Floats
     lat: Floats
     zone: Texts
     # How far the true place may be from its point, as for a ZIP code or a town.
     radius_km: Floats
-    # The date of loss, or NaT where there is none.
+    # The date of loss, and the days around it whose hail counts as on it. NaT where there is none.
     day: Days
+    first_close: Days
+    last_close: Days
     # The days to search for hail.
     first_day: Days
     last_day: Days
-    # Hail this many days from the date of loss counts as on it.
-    tolerance_days: int = 0
-    # A day is reported if an event came this near. Days within the tolerance always are.
-    reach_km: float = NEAR_KM
 
     @classmethod
-    def of_every_day(cls, place: Place, reach_km: float) -> Self:
+    def of_every_day(cls, place: Place) -> Self:
         lon, lat, radius_km = np.array([[place.lon], [place.lat], [place.radius_km]])
-        day, first_day, last_day = np.array([["NaT"], [EARLIEST], [LATEST]], "M8[D]")
+        none, first_day, last_day = np.array([["NaT"], [EARLIEST], [LATEST]], "M8[D]")
         zone = np.array([zone_at(place.lon, place.lat)], object)
-        return cls(lon, lat, zone, radius_km, day, first_day, last_day, reach_km=reach_km)
+        return cls(lon, lat, zone, radius_km, none, none, none, first_day, last_day)
 
-    def __len__(self) -> int:
-        return len(self.lon)
+    def is_close(self, places: Ints, days: Days | np.datetime64) -> Bools:
+        return (self.first_close[places] <= days) & (days <= self.last_close[places])

@@ -6,7 +6,8 @@ from functools import cache
 from hailchi.data import DATA
 from hailchi.evidence.dataset import Dataset
 from hailchi.geo import Box
-from hailchi.sources.coverage import inferred, overridden
+from hailchi.sources.coverage import overridden
+from hailchi.sources.file_coverage import inferred
 from hailchi.sources.reading import read_files
 from hailchi.sources.simulation import outbreak_days
 from hailchi.tables.containers import File

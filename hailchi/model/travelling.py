@@ -78,3 +78,17 @@ def fit_motion(covariance: Array) -> Motion:
 def _density(points: Array, covariance: Array) -> Array:
     d = quadratic_norm(points, np.linalg.inv(covariance))
     return np.exp(-d * d / 2) / (2 * np.pi * np.sqrt(np.linalg.det(covariance)))
+
+
+def bend_km(points: Array, weights: Array) -> float:
+    """How far the middle of a track lies off the line between its ends, by a parabola through (east, north) points.
+
+    >>> along = np.linspace(-20, 20, 41)
+    >>> round(bend_km(np.column_stack([along, along**2 / 100]), np.ones(41)), 6)
+    4.0
+    """
+    centred = points - np.average(points, axis=0, weights=weights)
+    across, along = (centred @ np.linalg.eigh((centred.T * weights) @ centred)[1]).T
+    root = np.sqrt(weights)
+    curvature = np.linalg.lstsq(np.vander(along, 3) * root[:, None], across * root)[0][0]
+    return float(abs(curvature) * (np.ptp(along) / 2) ** 2)

@@ -12,7 +12,7 @@ import pandas as pd
 import tzfpy
 from numpy.typing import ArrayLike, NDArray
 
-from hailchi.arrays import Bools, Ints
+from hailchi.arrays import Bools, Days, Ints, Texts, Times
 
 STANDARD_OFFSET_H = {"AST": -4, "EST": -5, "CST": -6, "MST": -7, "PST": -8, "AKST": -9, "HST": -10, "SST": -11}
 OFFSET_H = (
@@ -86,6 +86,15 @@ def local_clocks(times_utc: NDArray[np.datetime64], zone: str, pattern: str) -> 
 def day_starts_utc(days: NDArray[np.datetime64], zone: str) -> NDArray[np.datetime64]:
     distinct, which = np.unique(days, return_inverse=True)
     return np.array([_day_start_utc(day, zone) for day in distinct.tolist()], "datetime64[s]")[which]
+
+
+def by_local_day(zones: Texts, days: Days) -> Iterator[tuple[Times, Ints]]:
+    """Each distinct day's start and end in UTC, and the rows that have it."""
+    hours = np.empty((2, len(days)), "M8[s]")
+    for zone, rows in by_zone(zones):
+        hours[:, rows] = day_starts_utc(days[rows], zone), day_starts_utc(days[rows] + np.timedelta64(1, "D"), zone)
+    for rows in pd.Series(days).groupby(list(hours.view(np.int64))).indices.values():
+        yield hours[:, rows[0]], rows
 
 
 def _day_start_utc(day: date, zone: str) -> datetime:

@@ -1,48 +1,89 @@
-"""Where and when the data can speak. Outside it, no event means no data, and not no hail."""
+"""Records of where and when the data can speak. Outside them, no event means no data, and not no hail."""
 
 import datetime as dt
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from zoneinfo import ZoneInfo
+from enum import StrEnum
 
-import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
-
-from hailchi.arrays import ONE_DAY, Bools, Floats
 from hailchi.errors import InputError
-from hailchi.events import SOURCE_NAMES, utc_times
+from hailchi.events import SOURCE_NAMES
 from hailchi.geo import Box
-from hailchi.places.zones import by_zone, day_starts_utc, in_united_states, zones_at
+from hailchi.sources.days import DAY, days_from, midnight, name_days
 from hailchi.words import day_span
 
-EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
-DAY = dt.timedelta(days=1)
+# The source and the kind of a grid's record.
+MESH = "mesh"
+NAMES = SOURCE_NAMES | {MESH: "NOAA MRMS radar grid of hail size (MESH)"}
+# Late rows and reports keep reaching the services for about this long.
+SETTLES_AFTER = dt.timedelta(days=14)
+# Areas of one file that lie this near each other are parts of one area.
+SAME_AREA_KM = 100
+
+
+class Basis(StrEnum):
+    """How a record came about. The values are stored in the archive."""
+
+    # A service answered for the box.
+    QUERY = "query"
+    # A service had no rows for the box, and it was not checked whether it has these days at all.
+    UNCONFIRMED = "unconfirmed"
+    # A service holds nothing anywhere for these days.
+    ABSENT = "absent"
+    # A MESH grid, for the time in its header.
+    GRID = "grid"
+    # Worked out from a file's events.
+    FILE = "file"
+    # The user gave a file's box or days.
+    STATED = "stated"
+    # The file was filtered. Its hail counts, but its silence does not.
+    PARTIAL = "partial"
+    # A patch in which the rest of its file's records do not hold.
+    DOUBT = "doubt"
 
 
 @dataclass(frozen=True)
 class Coverage:
-    """One source, box and stretch of time, whose end is excluded. Its `basis` is one of:
+    """One source, box and stretch of time, whose end is excluded.
 
-    query   a service answered for this box, from `start` to `end` in UTC
-    absent  a service was asked, but holds nothing anywhere for this time in UTC, so it covers nothing
-    file    inferred from a file's events; `start` and `end` are local midnights at whichever place is asked about
-    stated  as `file`, but given by the user
+    For a service or a grid, `start` and `end` are in UTC. For a file they are local midnights at whichever place is
+    asked about, and of those days the file holds only the hours from `held_from` to `held_until` in UTC.
     """
 
     source: str
     kind: str
-    basis: str
+    basis: Basis
     box: Box
     start: dt.datetime
     end: dt.datetime
     obtained: dt.datetime
+    # The file's name.
     origin: str
     had_events: bool = True
+    held_from: dt.datetime = dt.datetime.min
+    held_until: dt.datetime = dt.datetime.max
+    # The codes of the radars that it has, where it lacks others.
+    radars: tuple[str, ...] = ()
+    # What is wrong with it, as a clause for the user.
+    remark: str = ""
 
     @property
     def is_local(self) -> bool:
-        return self.basis in ("file", "stated")
+        return self.basis not in (Basis.QUERY, Basis.UNCONFIRMED, Basis.ABSENT, Basis.GRID)
+
+    @property
+    def covers(self) -> bool:
+        return self.basis in (Basis.QUERY, Basis.GRID, Basis.FILE, Basis.STATED)
+
+    @property
+    def file(self) -> tuple[str, str, dt.datetime]:
+        """Shared by the records of one reading of one file."""
+        return self.source, self.origin, self.obtained
+
+    @property
+    def utc_span(self) -> tuple[dt.datetime, dt.datetime]:
+        """Nothing covers a time after it was obtained, whatever the user stated."""
+        start, end = (self.held_from, self.held_until) if self.is_local else (self.start, self.end)
+        return start, min(end, self.obtained)
 
     @property
     def last_day(self) -> dt.date:
@@ -52,82 +93,38 @@ class Coverage:
         return days_from(self.start.date(), self.last_day)
 
 
-def now_utc() -> dt.datetime:
-    return dt.datetime.now(dt.UTC).replace(tzinfo=None, microsecond=0)
-
-
-def midnight(day: dt.date) -> dt.datetime:
-    return dt.datetime.combine(day, dt.time())
-
-
-def runs(days: Iterable[dt.date], longest: int = 10**6) -> Iterator[tuple[dt.date, dt.date]]:
-    """Consecutive days as (first, last).
-
-    >>> [(a.day, b.day) for a, b in runs(dt.date(2024, 5, day) for day in (1, 2, 3, 7))]
-    [(1, 3), (7, 7)]
-    """
-    ordered = sorted(set(days))
-    first = 0
-    for index, day in enumerate(ordered, start=1):
-        if index == len(ordered) or ordered[index] != day + DAY or index - first == longest:
-            yield ordered[first], day
-            first = index
-
-
-def days_from(first: dt.date, last: dt.date) -> list[dt.date]:
-    return [first + offset * DAY for offset in range((last - first).days + 1)]
-
-
-class Inference:
-    """A file's coverage, gathered block by block: its bounding box, on the local days that have events."""
-
-    def __init__(self, origin: str) -> None:
-        self._origin = origin
-        self._corners: dict[tuple[str, str], list[Box]] = {}
-        self._days: dict[tuple[str, str], set[dt.date]] = {}
-
-    def add(self, events: pd.DataFrame) -> None:
-        codes = events["source"].cat.codes.to_numpy() * 2 + events["kind"].cat.codes.to_numpy()
-        for code in (present := np.flatnonzero(np.bincount(codes))):
-            own = events[codes == code] if len(present) > 1 else events
-            key = own["source"].iloc[0], own["kind"].iloc[0]
-            self._corners.setdefault(key, []).append(Box.around(own["lon"], own["lat"]))
-            self._days.setdefault(key, set()).update(_local_days_with_events(own))
-
-    def coverage(self) -> list[Coverage]:
-        obtained = now_utc()
-        return [
-            Coverage(*key, "file", Box.joining(boxes), midnight(first), midnight(last + DAY), obtained, self._origin)
-            for key, boxes in self._corners.items()
-            for first, last in runs(self._days[key])
-        ]
-
-
-def inferred(events: pd.DataFrame, origin: str) -> list[Coverage]:
-    inference = Inference(origin)
-    inference.add(events)
-    return inference.coverage()
-
-
-def _local_days_with_events(events: pd.DataFrame) -> set[dt.date]:
-    lon, lat, times = events["lon"].to_numpy(), events["lat"].to_numpy(), utc_times(events)
-    # Events of one hour and one whole degree of longitude nearly always share a local day, so one stands for them all.
-    rows = np.flatnonzero(~pd.Index(times.view(np.int64) // 3600 * 512 + lon.astype(np.int16)).duplicated())
-    moments = zip(times[rows].view(np.int64).tolist(), zones_at(lon[rows], lat[rows]), strict=True)
-    return {(EPOCH + dt.timedelta(seconds=moment)).astimezone(ZoneInfo(zone)).date() for moment, zone in moments}
-
-
 def overridden(coverage: Sequence[Coverage], box: Box | None, dates: tuple[dt.date, dt.date] | None) -> list[Coverage]:
-    """With the user's box, dates or both in place of what was inferred from files."""
+    """With the user's box, dates or both in place of what was worked out from each file."""
     if dates and dates[0] > dates[1]:
         raise InputError(f"The coverage would end on {dates[1]}, before it starts on {dates[0]}. Swap the dates.")
-    stated = []
+    kept, by_file = [], dict[tuple, list[Coverage]]()
     for record in coverage:
-        if record.is_local and (box or dates):
-            start, end = (midnight(dates[0]), midnight(dates[1] + DAY)) if dates else (record.start, record.end)
-            record = replace(record, basis="stated", box=box or record.box, start=start, end=end)
-        stated.append(record)
-    return list(dict.fromkeys(stated))
+        if (box or dates) and record.basis in (Basis.FILE, Basis.STATED):
+            by_file.setdefault((record.file, record.kind), []).append(record)
+        else:
+            kept.append(record)
+    return list(dict.fromkeys(kept + [new for records in by_file.values() for new in _stated(records, box, dates)]))
+
+
+def _stated(records: list[Coverage], box: Box | None, dates: tuple[dt.date, dt.date] | None) -> list[Coverage]:
+    start, end = (midnight(dates[0]), midnight(dates[1] + DAY)) if dates else (dt.datetime.min, dt.datetime.max)
+    if not any(record.start < end and record.end > start and record.box.meets(box or record.box) for record in records):
+        # More likely a slip, such as the wrong year, than a true statement.
+        warning = "warning: the box and dates stated for this file hold none of its events, so they were not used"
+        return [replace(record, remark=warning) for record in records]
+    if not dates:
+        return [replace(record, basis=Basis.STATED, box=box or record.box) for record in records]
+    end = min(end, midnight(records[0].obtained.date() + DAY))
+    whole_days = replace(records[0], start=start, end=end, held_from=dt.datetime.min, held_until=dt.datetime.max)
+    return [replace(whole_days, basis=Basis.STATED, box=area) for area in ([box] if box else _areas(records))]
+
+
+def _areas(records: list[Coverage]) -> list[Box]:
+    areas: list[Box] = []
+    for box in dict.fromkeys(record.box for record in records):
+        touching = [area for area in areas if area.meets(box.padded(SAME_AREA_KM))]
+        areas = [area for area in areas if area not in touching] + [Box.joining([box, *touching])]
+    return areas
 
 
 def clipped(record: Coverage, box: Box, start: dt.datetime, end: dt.datetime) -> Coverage | None:
@@ -139,52 +136,44 @@ def clipped(record: Coverage, box: Box, start: dt.datetime, end: dt.datetime) ->
 
 def describe(coverage: Sequence[Coverage], most: int = 8) -> list[str]:
     """A sentence for each source and way of obtaining it."""
-    grouped: dict[tuple[str, str, str], list[Coverage]] = {}
+    grouped: dict[tuple[str, str, Basis, str], list[Coverage]] = {}
     for record in coverage:
-        grouped.setdefault((record.source, record.origin, record.basis), []).append(record)
+        grouped.setdefault((record.source, record.origin, record.basis, record.remark), []).append(record)
     sentences = []
-    for (source, origin, basis), records in grouped.items():
-        days = {day for record in records for day in record.days()}
-        spans = [day_span(first, last) for first, last in runs(days)]
-        when = ", ".join(spans) if len(spans) <= 3 else f"{len(days):,} days from {day_span(min(days), max(days))}"
-        boxes = {record.box for record in records}
-        where = f"the box {boxes.pop()}" if len(boxes) == 1 else f"{len(boxes)} boxes"
-        obtained = day_span(min(r.obtained for r in records).date(), max(r.obtained for r in records).date())
-        what = SOURCE_NAMES[source] + (f" in {origin}" if origin else "")
-        how = {
-            "query": f"covers {when} (UTC) in {where}; fetched {obtained}",
-            "absent": f"no data for {when} (UTC); asked {obtained}",
-            "file": f"taken to cover {when} (local days) in {where}, going by its events; read {obtained}",
-            "stated": f"stated to cover {when} (local days) in {where}; read {obtained}",
-        }
-        sentences.append(f"{what[0].upper()}{what[1:]}: {how[basis]}.")
+    for (source, origin, basis, remark), records in grouped.items():
+        what = NAMES[source] + (f" in {origin}" if origin else "")
+        sentences.append(
+            "; ".join(filter(None, [f"{what[0].upper()}{what[1:]}: {_how(basis, records)}", remark])) + "."
+        )
     return sentences[:most] + [f"And {len(sentences) - most:,} more sources."] * (len(sentences) > most)
 
 
-def covered(
-    coverage: Sequence[Coverage],
-    kind: str,
-    lon: Floats,
-    lat: Floats,
-    zones: NDArray[np.object_],
-    days: NDArray[np.datetime64],
-    margin_km: float = 0,
-) -> Bools:
-    """Whether each place's whole local day is covered, by one record or by several end to end."""
-    reached, day_end = np.empty(len(days), "M8[s]"), np.empty(len(days), "M8[s]")
-    for zone, rows in by_zone(zones):
-        reached[rows], day_end[rows] = day_starts_utc(days[rows], zone), day_starts_utc(days[rows] + ONE_DAY, zone)
-    by_file = np.zeros(len(days), bool)
-    for record in sorted(coverage, key=lambda record: record.start):
-        if record.kind != kind or record.basis == "absent":
-            continue
-        start, end = np.datetime64(record.start, "s"), np.datetime64(record.end, "s")
-        at = days if record.is_local else reached
-        rows = np.flatnonzero((start <= at) & (at < end))
-        rows = rows[record.box.holds(lon[rows], lat[rows], margin_km)]
-        if record.is_local:
-            by_file[rows] = True
-        else:
-            reached[rows] = end
-    # The services answer for any box on earth, but their radars and reports are the United States'.
-    return by_file | ((reached >= day_end) & in_united_states(zones))
+def _how(basis: Basis, records: list[Coverage]) -> str:
+    when = name_days(day for record in records for day in record.days())
+    boxes = list(dict.fromkeys(record.box for record in records))
+    where = f"the box {boxes[0]}" if len(boxes) == 1 else f"{len(boxes):,} boxes"
+    if 1 < len(boxes) <= 3:
+        where = f"the boxes {' and '.join(map(str, boxes))}"
+    obtained = day_span(min(r.obtained for r in records).date(), max(r.obtained for r in records).date())
+    hours = ""
+    if (start := min(record.held_from for record in records)) > min(record.start for record in records):
+        hours += f" from {start:%Y-%m-%d %H:%M} UTC"
+    if (end := max(record.held_until for record in records)) < max(record.end for record in records) + DAY / 2:
+        hours += f" until {end:%Y-%m-%d %H:%M} UTC"
+    hours = f", but only{hours}" if hours else ""
+    return {
+        Basis.QUERY: f"covers {when} (UTC) in {where}; fetched {obtained}",
+        Basis.UNCONFIRMED: f"no rows for {when} (UTC), unconfirmed, as the service may lack them; asked {obtained}",
+        Basis.ABSENT: f"no data for {when} (UTC); asked {obtained}",
+        Basis.FILE: f"taken to cover {when} (local days){hours} in {where}, going by its events; read {obtained}",
+        Basis.STATED: f"stated to cover {when} (local days){hours} in {where}; read {obtained}",
+        Basis.GRID: f"covers {_grid_hours(records)}; obtained {obtained}",
+        Basis.PARTIAL: "can show hail, but never rule it out",
+        Basis.DOUBT: f"cannot rule out hail in {where} on {when}",
+    }[basis]
+
+
+def _grid_hours(records: list[Coverage]) -> str:
+    if len(records) > 1:
+        return f"{name_days(record.start.date() for record in records)}, in {len(records):,} grids"
+    return f"{records[0].start:%Y-%m-%d %H:%M} to {records[0].end:%Y-%m-%d %H:%M} UTC"

@@ -1,38 +1,32 @@
-"""Queries the services for what the archive lacks, and records what each answer covers."""
+"""Asks the services for what the archive lacks, and records what each answer covers. Days here are UTC days."""
 
 import datetime as dt
-from collections.abc import Callable, Collection, Iterable, Sequence
+import threading
+from collections.abc import Callable, Collection, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from hailchi.errors import InputError
-from hailchi.events import SOURCE_NAMES, utc_times
+from hailchi.events import no_events, utc_times
 from hailchi.geo import Box
-from hailchi.places.zones import day_starts_utc, zone_at
 from hailchi.sources.archive.store import Archive
-from hailchi.sources.coverage import DAY, Coverage, days_from, midnight, now_utc, runs
-from hailchi.sources.services import iem, swdi
+from hailchi.sources.coverage import MESH, NAMES, SETTLES_AFTER, Basis, Coverage
+from hailchi.sources.days import DAY, days_from, midnight, now_utc, runs, windows
+from hailchi.sources.services import iem, mrms, swdi
 from hailchi.sources.services.client import ServiceError, Unreachable
+from hailchi.sources.services.reach import WORLD
+from hailchi.words import day_name, day_span
 
-SERVICES = ("swdi", "iem-cells", "iem-reports")
-FIRST_DAY = dt.date(1995, 1, 1)
-WORLD = Box(-180, -90, 180, 90)
-US_REGIONS = (
-    Box(-126, 23, -65, 51),
-    Box(-180, 50, -129, 72),
-    Box(-162, 18, -153, 23),
-    Box(-69, 16, -63, 20),
-    Box(143, 12, 147, 16),
-)
-# Late rows and reports keep arriving for about this long.
-SETTLES_AFTER = dt.timedelta(days=14)
-# Today is asked for again once what is held is this old.
-STALE_AFTER = dt.timedelta(hours=1)
-
-Progress = Callable[[float, str], object]
+SWDI, CELLS, REPORTS = "swdi", "iem-cells", "iem-reports"
+SERVICES = (SWDI, CELLS, REPORTS, MESH)
+# Whole days have reached SWDI two months late.
+STAYS_ABSENT_AFTER = dt.timedelta(days=90)
+# IEM's cells and NOAA's grids are there within minutes.
+LIVE_SETTLES_AFTER = dt.timedelta(hours=2)
+# While someone waits for a verdict, SWDI gets this long before IEM is asked in its place.
+HURRIED_S = 12.0
 
 
 @dataclass
@@ -40,169 +34,210 @@ class Fetched:
     """Each gap is a sentence: what was not obtained, and why."""
 
     added: int = 0
+    grids: int = 0
     gaps: list[str] = field(default_factory=list)
-    failed: bool = False
+    # The sources of which some request failed.
+    failed: set[str] = field(default_factory=set)
     offline: bool = False
+    cancelled: bool = False
 
 
-def utc_span(box: Box, first: dt.date, last: dt.date) -> tuple[dt.datetime, dt.datetime]:
-    """From the first local midnight to the last, anywhere in the box. A local evening is already tomorrow in UTC."""
-    zones = {zone_at(lon, lat) for lon in (box.west, box.east) for lat in (box.south, box.north)}
-    edges = np.array([day_starts_utc(np.array([first, last + DAY], "M8[D]"), zone) for zone in zones])
-    return edges[:, 0].min().item(), edges[:, 1].max().item()
+class Fetcher:
+    """One run of fetching. Each answer is stored as it arrives, so a failure or a cancel loses nothing else."""
 
-
-def utc_days(box: Box, first: dt.date, last: dt.date) -> list[dt.date]:
-    """The UTC days that hold the given local days, up to today."""
-    today = now_utc().date()
-    if first > last:
-        raise InputError(f"The last day, {last}, is before the first, {first}. Swap the dates.")
-    if first > today or first < FIRST_DAY:
-        raise InputError(f"The services have nothing for {first}. Start between {FIRST_DAY} and today.")
-    if not any(map(box.meets, US_REGIONS)):
-        raise InputError(f"The box {box} is outside the United States, whose longitudes are negative. Check its signs.")
-    start, end = utc_span(box, first, min(last, today))
-    return days_from(start.date(), min((end - dt.timedelta(seconds=1)).date(), today))
-
-
-def fetch(
-    archive: Archive,
-    needs: Sequence[tuple[Box, Collection[dt.date]]],
-    *,
-    services: Collection[str] = SERVICES,
-    refresh: bool = False,
-    progress: Progress = lambda share, text: None,
-) -> Fetched:
-    """`needs` pairs boxes with UTC days. Each part is stored as it arrives, so a failure loses nothing else."""
-    job = _Job(archive, refresh, progress)
-    for number, (whole_box, days) in enumerate(needs):
-        job.span = number / len(needs), 1 / len(needs)
-        for box in (half.rounded_out() for half in whole_box.halves()):
-            lacking = job.fetch_signatures(box, days) if "swdi" in services else set(days)
-            if "iem-cells" in services:
-                lacking = job.fetch_cells(box, lacking)
-            if {"swdi", "iem-cells"} & set(services):
-                job.gap("radar data", lacking, "the services hold nothing for these days, anywhere")
-            if "iem-reports" in services:
-                job.fetch_reports(box, days)
-    return job.outcome()
-
-
-class _Job:
-    def __init__(self, archive: Archive, refresh: bool, progress: Progress) -> None:
-        self._archive, self._refresh, self._progress = archive, refresh, progress
-        self._held, self._began = archive.coverage(), now_utc()
-        self._new: list[Coverage] = []
-        self._swdi, self._iem = swdi.Swdi(), iem.Iem()
-        answered = [record for record in self._held if (record.source, record.basis) == ("swdi", "query")]
-        self._swdi_has = {day: True for record in answered for day in record.days()}
+    def __init__(
+        self,
+        archive: Archive,
+        *,
+        refresh: bool = False,
+        on_step: Callable[[str], object] = lambda text: None,
+        cancel: threading.Event | None = None,
+    ) -> None:
+        self.archive, self.refresh, self._on_step = archive, refresh, on_step
+        self._earlier, self._new = archive.coverage(), list[Coverage]()
+        self._cancel = cancel or threading.Event()
+        self._swdi, self._iem, self._mrms = swdi.Swdi(self._cancel), iem.Iem(self._cancel), mrms.Mrms(self._cancel)
+        answered = [record for record in self._earlier if (record.source, record.basis) == (SWDI, Basis.QUERY)]
+        self._days_that_swdi_has = {day for record in answered for day in record.days()}
         self._gaps: dict[tuple[str, str], set[dt.date]] = {}
+        self._failed_radar_days: set[dt.date] = set()
+        self._errors: list[ServiceError] = []
         self._fetched = Fetched()
-        self.span = 0.0, 1.0
 
-    def fetch_signatures(self, box: Box, days: Collection[dt.date]) -> set[dt.date]:
-        """Returns the days that SWDI does not have."""
-        wanted = self._not_held("swdi", box, days)
-        for first, last in runs(wanted, swdi.MAX_DAYS):
-            self._report(0.7 * wanted.index(first) / len(wanted), f"Radar signatures, {first} to {last}")
-            part = days_from(first, last)
+    def signatures(self, box: Box, days: Collection[dt.date], *, hurried: bool = False) -> set[dt.date]:
+        """Returns the days that failed."""
+        return self._ask_swdi(box, self._lacking(SWDI, box, days), hurried)
+
+    def _ask_swdi(self, box: Box, days: list[dt.date], hurried: bool) -> set[dt.date]:
+        # Once IEM has stood in, nobody is waiting, and a slow SWDI gets its time.
+        patience_s = HURRIED_S if hurried and self._lacking(CELLS, box, days) else None
+        failed = set()
+        for first, last in windows(days, swdi.MAX_DAYS):
+            self._on_step(f"Radar signatures, {day_span(first, last)}")
             try:
-                events = self._swdi.signatures(box, first, last)
+                events = self._swdi.signatures(box, first, last, patience_s)
             except ServiceError as error:
-                self._failed("swdi", part, error)
+                failed |= (lost := set(days_from(first, last)) & set(days))
+                self._failed(SWDI, lost, error)
                 continue
-            self._swdi_has |= dict.fromkeys(_days_of(events), True)
+            self._days_that_swdi_has |= _days_of(events)
+            known = self._days_that_swdi_has
+            bases = {day: Basis.QUERY if day in known else Basis.UNCONFIRMED for day in days_from(first, last)}
+            self._store(SWDI, box, events, bases)
+        return failed
+
+    def confirm(self, box: Box, days: Collection[dt.date]) -> set[dt.date]:
+        """For a box, a quiet day and a day that SWDI lacks look the same. One row from anywhere tells them apart.
+
+        Returns the days that SWDI lacks, or could not be asked about.
+        """
+
+        def answers(basis: Basis) -> dict[dt.date, list[Coverage]]:
+            records = self._records(SWDI, box, days)
+            return {day: found for day in records if (found := [r for r in records[day] if r.basis == basis])}
+
+        absent = {day for day, found in answers(Basis.ABSENT).items() if any(self._stands(r, day) for r in found)}
+        empty = {day: found for day, found in answers(Basis.UNCONFIRMED).items() if day not in absent}
+        # The day may have reached SWDI since the box came back empty.
+        outdated = [
+            day
+            for day in empty.keys() - answers(Basis.QUERY).keys()
+            if not any(r in self._new or r.obtained >= midnight(day) + STAYS_ABSENT_AFTER for r in empty[day])
+        ]
+        failed = self._ask_swdi(box, sorted(outdated), hurried=True)
+        unsure = sorted(empty.keys() - answers(Basis.QUERY).keys() - failed)
+        if unsure:
+            self._on_step(f"Checking that quiet days are whole, {day_span(unsure[0], unsure[-1])}")
             with ThreadPoolExecutor(3) as pool:
-                list(pool.map(self._ask_if_swdi_has, [day for day in part if day not in self._swdi_has]))
-            answered = [day for day in part if day in self._swdi_has]
-            self._store("swdi", box, events, answered, absent={day for day in answered if not self._swdi_has[day]})
-        return self._absent("swdi", box, days)
+                bases = dict(zip(unsure, pool.map(self._probe, unsure), strict=True))
+            self._store(SWDI, box, no_events(), {day: basis for day, basis in bases.items() if basis})
+        return set(days) - answers(Basis.QUERY).keys()
 
-    def _ask_if_swdi_has(self, day: dt.date) -> None:
+    def _probe(self, day: dt.date) -> Basis | None:
         try:
-            self._swdi_has[day] = self._swdi.has_day(day)
+            if day in self._days_that_swdi_has or self._swdi.has_day(day, HURRIED_S):
+                self._days_that_swdi_has.add(day)
+                return Basis.QUERY
         except ServiceError as error:
-            self._failed("swdi", [day], error)
+            self._failed(SWDI, [day], error)
+            return None
+        return Basis.ABSENT
 
-    def fetch_cells(self, box: Box, days: set[dt.date]) -> set[dt.date]:
-        """Returns the days that IEM does not have either."""
-        wanted = self._not_held("iem-cells", box, [day for day in days if day >= iem.FIRST_CELLS_DAY])
-        for number, day in enumerate(wanted):
-            self._report(0.7 + 0.2 * number / len(wanted), f"Radar cells, {day}")
+    def cells(self, days: Collection[dt.date]) -> set[dt.date]:
+        """The reply is the whole country's, and all of it is kept. Returns the days that IEM does not have."""
+        wanted = self._lacking(CELLS, WORLD, [day for day in days if day >= iem.FIRST_CELLS_DAY])
+        for first, last in runs(wanted, iem.MAX_CELL_DAYS):
+            self._on_step(f"Radar cells, {day_span(first, last)}")
             try:
-                events = self._iem.cells(day)
+                events = self._iem.cells(first, last)
             except ServiceError as error:
-                self._failed("iem-cells", [day], error)
+                self._failed(CELLS, days_from(first, last), error)
+                continue
+            eventful = _days_of(events)
+            bases = {day: Basis.QUERY if day in eventful else Basis.ABSENT for day in days_from(first, last)}
+            self._store(CELLS, WORLD, events, bases)
+        records = self._records(CELLS, WORLD, days)
+        return {day for day in days if not any(record.basis == Basis.QUERY for record in records[day])}
+
+    def reports(self, box: Box, days: Collection[dt.date]) -> None:
+        for first, last in windows(self._lacking(REPORTS, box, days), iem.MAX_REPORT_DAYS):
+            self._on_step(f"Ground reports, {day_span(first, last)}")
+            try:
+                events = self._iem.reports(box, first, last)
+            except ServiceError as error:
+                self._failed(REPORTS, days_from(first, last), error)
             else:
-                # The reply is the whole country's, so keep it all and spare the next query the download.
-                self._store("iem-cells", WORLD, events, [day], absent={day} - _days_of(events))
-        return self._absent("iem-cells", box, days) | {day for day in days if day < iem.FIRST_CELLS_DAY}
+                self._store(REPORTS, box, events, dict.fromkeys(days_from(first, last), Basis.QUERY))
 
-    def fetch_reports(self, box: Box, days: Collection[dt.date]) -> None:
-        for first, last in runs(self._not_held("iem-reports", box, days), iem.MAX_REPORT_DAYS):
-            self._report(0.9, f"Ground reports, {first} to {last}")
+    def grids(self, ends: Iterable[dt.datetime]) -> None:
+        """MESH for the 24 hours up to each of these times."""
+        for end in dict.fromkeys(end for end in ends if mrms.FIRST_GRID <= end <= now_utc()):
+            if any(self._is_grid_of(record, end) for record in self._earlier + self._new):
+                continue
+            self._on_step(f"MESH, {day_name(end - DAY)}")
             try:
-                self._store("iem-reports", box, self._iem.reports(box, first, last), days_from(first, last), set())
+                grid = self._mrms.grid(end)
             except ServiceError as error:
-                self._failed("iem-reports", days_from(first, last), error)
+                self._failed(MESH, [(end - DAY).date()], error)
+                continue
+            absent = Coverage(MESH, MESH, Basis.ABSENT, WORLD, end - DAY, end, now_utc(), "", had_events=False)
+            self._new.append(record := grid.coverage("", now_utc()) if grid else absent)
+            with self.archive.writing() as writer:
+                if grid:
+                    writer.add_grid(grid, record)
+                    self._fetched.grids += 1
+                else:
+                    writer.cover([record])
+                    self._gap(NAMES[MESH], [record.start.date()], "NOAA has no file for them")
 
-    def _answers(self, source: str, box: Box, days: Iterable[dt.date]) -> dict[dt.date, list[tuple[Coverage, bool]]]:
-        """For each day, the records that hold the whole box, and whether each is from this job."""
-        answers: dict[dt.date, list[tuple[Coverage, bool]]] = {day: [] for day in days}
-        for records, is_new in ((self._held, False), (self._new, True)):
-            for record in records:
-                if record.source == source and not record.is_local and record.box.contains(box):
-                    for day in record.days():
-                        answers.get(day, []).append((record, is_new))
-        return answers
+    def _is_grid_of(self, record: Coverage, end: dt.datetime) -> bool:
+        if record.source != MESH or record.end - record.start != DAY or abs(record.end - end) > mrms.NEAR_ENOUGH:
+            return False
+        settled = record.obtained >= end + LIVE_SETTLES_AFTER and not self.refresh
+        return record.basis == Basis.GRID or settled or record in self._new
 
-    def _not_held(self, source: str, box: Box, days: Iterable[dt.date]) -> list[dt.date]:
-        def stands(record: Coverage, day: dt.date) -> bool:
-            if self._refresh:
-                return record.had_events and record.obtained >= midnight(day) + SETTLES_AFTER
-            return record.end >= min(midnight(day + DAY), self._began - STALE_AFTER)
+    def _records(self, source: str, box: Box, days: Iterable[dt.date]) -> dict[dt.date, list[Coverage]]:
+        """For each day, the service's answers that hold the whole box."""
+        by_day: dict[dt.date, list[Coverage]] = {day: [] for day in days}
+        for record in self._earlier + self._new:
+            if record.source == source and not record.is_local and record.box.contains(box):
+                for day in record.days():
+                    by_day.get(day, []).append(record)
+        return by_day
 
-        answers = self._answers(source, box, days)
-        return sorted(day for day in answers if not any(new or stands(record, day) for record, new in answers[day]))
+    def _lacking(self, source: str, box: Box, days: Iterable[dt.date]) -> list[dt.date]:
+        records = self._records(source, box, days)
+        return sorted(day for day in records if not any(self._stands(record, day) for record in records[day]))
 
-    def _absent(self, source: str, box: Box, days: Iterable[dt.date]) -> set[dt.date]:
-        answers = self._answers(source, box, days)
-        return {day for day in answers if {record.basis for record, _ in answers[day]} == {"absent"}}
+    def _stands(self, record: Coverage, day: dt.date) -> bool:
+        """Whether an answer is final, so that the day need not be asked for again."""
+        if record in self._new:
+            return True
+        if self.refresh and not record.had_events:
+            return False
+        wait = LIVE_SETTLES_AFTER if record.source == CELLS and not self.refresh else SETTLES_AFTER
+        if record.basis == Basis.ABSENT:
+            wait = STAYS_ABSENT_AFTER
+        return record.obtained >= midnight(day + DAY) + wait
 
-    def _store(self, source: str, box: Box, events: pd.DataFrame, days: list[dt.date], absent: set[dt.date]) -> None:
-        obtained, kind = now_utc(), "report" if source == "iem-reports" else "radar"
-        eventful = _days_of(events) & set(days)
+    def _store(self, source: str, box: Box, events: pd.DataFrame, bases: dict[dt.date, Basis]) -> None:
+        obtained, kind, eventful = now_utc(), "report" if source == REPORTS else "radar", _days_of(events)
+        alike: dict[tuple[Basis, bool], list[dt.date]] = {}
+        for day, basis in bases.items():
+            alike.setdefault((basis, day in eventful), []).append(day)
         records = [
             Coverage(source, kind, basis, box, midnight(first), min(midnight(last + DAY), obtained), obtained, "", had)
-            for basis, had, own_days in (
-                ("query", True, eventful),
-                ("query", False, set(days) - eventful - absent),
-                ("absent", False, absent),
-            )
-            for first, last in runs(own_days)
+            for (basis, had), days in alike.items()
+            for first, last in runs(days)
         ]
-        with self._archive.writing() as writer:
+        with self.archive.writing() as writer:
             self._fetched.added += writer.add(events)
             writer.cover(records)
         self._new += records
 
-    def _failed(self, source: str, days: list[dt.date], error: ServiceError) -> None:
-        self._fetched.failed = True
-        self._fetched.offline |= isinstance(error, Unreachable)
-        self.gap(SOURCE_NAMES[source].partition(",")[0], days, str(error))
+    def _failed(self, source: str, days: Collection[dt.date], error: ServiceError) -> None:
+        self._fetched.failed.add(source)
+        if source in (SWDI, CELLS):
+            self._failed_radar_days.update(days)
+        self._errors.append(error)
+        self._gap(NAMES[source].partition(",")[0], days, str(error))
 
-    def gap(self, what: str, days: Iterable[dt.date], why: str) -> None:
+    def _gap(self, what: str, days: Iterable[dt.date], why: str) -> None:
         self._gaps.setdefault((what, why), set()).update(days)
 
-    def _report(self, share: float, text: str) -> None:
-        self._progress(self.span[0] + self.span[1] * share, text)
+    def note_missing_radar(self, days: set[dt.date]) -> None:
+        """Leaves out the days for which a request of radar data failed, as those gaps have their own cause."""
+        self._gap("radar data", days - self._failed_radar_days, "the services hold nothing for these days, anywhere")
 
     def outcome(self) -> Fetched:
+        fetched, unreachable = self._fetched, [isinstance(error, Unreachable) for error in self._errors]
+        fetched.offline = bool(fetched.failed - {MESH}) and all(unreachable) and not self._new
+        fetched.cancelled = self._cancel.is_set()
         for (what, why), days in self._gaps.items():
             if spans := [str(first) if first == last else f"{first} to {last}" for first, last in runs(days)]:
                 listed = ", ".join(spans[:6]) + (f" and {len(spans) - 6} more stretches" if len(spans) > 6 else "")
-                self._fetched.gaps.append(f"Gap in {what}, {listed} (UTC): {why}. That is missing data, not 'no hail'.")
-        return self._fetched
+                fetched.gaps.append(f"Gap in {what}, {listed} (UTC): {why}. That is missing data, not 'no hail'.")
+        return fetched
 
 
 def _days_of(events: pd.DataFrame) -> set[dt.date]:

@@ -3,18 +3,26 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 
 from hailchi.errors import InputError
 from hailchi.events import combine
-from hailchi.sources.coverage import Coverage, Inference
+from hailchi.sources.coverage import Coverage
+from hailchi.sources.days import now_utc
+from hailchi.sources.file_coverage import FileSurvey
 from hailchi.sources.formats import VOCABULARY, format_of
 from hailchi.sources.formats.batch import SOUND_REASONS, Batch
+from hailchi.sources.formats.mesh import read_mesh
+from hailchi.sources.grids import DAY_MINUTES, MeshGrid
 from hailchi.tables.containers import File, opened
 from hailchi.tables.options import ReadOptions
 from hailchi.tables.prefetch import one_ahead
 from hailchi.tables.table import Table, name_lines
+from hailchi.words import count
+
+SET_ASIDE_COLUMNS = ["file", "line", "reason", "row"]
 
 Progress = Callable[[float], object]
 
@@ -30,12 +38,19 @@ class Account:
     read: int = 0
     kept: int = 0
     notes: list[str] = field(default_factory=list)
-    coverage: list[Coverage] = field(default_factory=list)
+    surveys: list[FileSurvey] = field(default_factory=list)
+    grids: list[tuple[MeshGrid, Coverage]] = field(default_factory=list)
     # For a plain table: its columns, and the role that each was given.
     header: list[str] = field(default_factory=list)
     guess: dict[str, str] = field(default_factory=dict)
     _faults: Counter[tuple[str, str]] = field(default_factory=Counter)
     _first_lines: dict[tuple[str, str], list[int]] = field(default_factory=dict)
+
+    @cached_property
+    def coverage(self) -> list[Coverage]:
+        """Worked out when it is first needed, once all is read."""
+        of_grids = [record for _, record in self.grids]
+        return [record for survey in self.surveys for record in survey.coverage] + of_grids
 
     @property
     def set_aside(self) -> int:
@@ -50,10 +65,19 @@ class Account:
             self._faults[batch.table.name, reason] += len(lines)
             self._first_lines.setdefault((batch.table.name, reason), []).extend(lines[:5])
 
+    def add_grid(self, name: str, grid: MeshGrid) -> None:
+        self.grids.append((grid, grid.coverage(name, now_utc())))
+        span = "24 hours" if grid.minutes == DAY_MINUTES else f"{grid.minutes} minutes"
+        self.notes.append(
+            f"{name}: read as a MESH grid of the {span} to {grid.end:%Y-%m-%d %H:%M} UTC, with hail in "
+            f"{count(len(grid.cells), 'cell')}. A grid bears on verdicts, sizes and the hail map; it has no events."
+        )
+
     def take_in(self, other: "Account") -> None:
         self.read += other.read
         self.notes += other.notes
-        self.coverage += other.coverage
+        self.surveys += other.surveys
+        self.grids += other.grids
         self._faults += other._faults
         self._first_lines |= other._first_lines
 
@@ -62,13 +86,13 @@ class Account:
 
     def faults(self, name: str | None = None) -> list[str]:
         return [
-            f"{file}: set aside {name_lines(self._first_lines[file, reason], count)}: {reason}."
-            for (file, reason), count in self._faults.items()
+            f"{file}: set aside {name_lines(self._first_lines[file, reason], rows)}: {reason}."
+            for (file, reason), rows in self._faults.items()
             if name in (None, file)
         ]
 
     def report(self) -> list[str]:
-        return [*self.notes, *self.faults(), self.summary()]
+        return [*self.notes, *self.faults(), *[self.summary()] * bool(self.surveys)]
 
     def summary(self) -> str:
         return (
@@ -95,16 +119,24 @@ class Reading:
 def stream_events(
     file: File, options: ReadOptions, account: Account, progress: Progress = no_progress
 ) -> Iterator[tuple[pd.DataFrame, Batch]]:
-    """Blocks of events, each with its batch. Duplicates are still in, so the caller sets `account.kept`."""
+    """Blocks of events, each with its batch. Duplicates are still in, so the caller sets `account.kept`.
+
+    MESH grids go into the account.
+    """
     with opened(file) as (members, share_read):
         for member in members:
+            if member.form == "grib":
+                account.add_grid(member.name, read_mesh(member.name, member.stream))
+                continue
             table = Table(member, options, VOCABULARY)
-            reader, inference = format_of(table), Inference(table.name)
+            reader, survey = format_of(table), FileSurvey(table.name)
             rows = usable = 0
             for events, batch in one_ahead(reader.batches()):
                 rows, usable = rows + len(batch.block), usable + len(events)
                 account.count_set_aside(batch)
-                inference.add(events)
+                survey.add(events)
+                if batch.unsure_cells is not None:
+                    survey.add_unsure(batch.unsure_cells)
                 yield events, batch
                 progress(share_read())
             reader.finish(rows)
@@ -117,7 +149,7 @@ def stream_events(
             notes = [f"read as {reader.title}" + (f", with {guessed}." if guessed else "."), *table.notes]
             account.notes += [f"{table.name}: {note}" for note in notes]
             account.read += rows
-            account.coverage += inference.coverage()
+            account.surveys.append(survey)
             account.header, account.guess = table.header, reader.guess
 
 
@@ -140,4 +172,6 @@ def read_files(
                 )
     combined = combine(events)
     account.kept = len(combined)
-    return Reading(combined, pd.concat(set_aside, ignore_index=True), account)
+    return Reading(
+        combined, pd.concat(set_aside or [pd.DataFrame(columns=SET_ASIDE_COLUMNS)], ignore_index=True), account
+    )

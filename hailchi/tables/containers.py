@@ -23,7 +23,13 @@ MAX_NESTING = 2
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 NOT_DATA = (".md", ".pdf", ".xml", ".html", ".htm", ".doc", ".docx", ".png", ".jpg", ".qix", ".qmd", ".sbn", ".sbx")
-SIGNATURES = {b"\x1f\x8b": "gzip", b"PK\x03\x04": "zip", b"PAR1": "parquet", b"SQLite format 3": "geopackage"}
+SIGNATURES = {
+    b"\x1f\x8b": "gzip",
+    b"PK\x03\x04": "zip",
+    b"PAR1": "parquet",
+    b"SQLite format 3": "geopackage",
+    b"GRIB": "grib",
+}
 REFUSED = {
     b"\xd0\xcf\x11\xe0": "is an old or password-protected Excel file. Save it as .xlsx or CSV, with no password",
     b"%PDF": "is a PDF, not a table. Export the data as CSV or .xlsx",
@@ -44,7 +50,7 @@ class File:
 
 @dataclass(frozen=True)
 class Member:
-    """`form` is text, xlsx, parquet, geopackage or shapefile."""
+    """`form` is text, xlsx, parquet, geopackage, shapefile, or grib, which is no table."""
 
     name: str
     form: str

@@ -61,6 +61,8 @@ class Table:
         self.keys = [name_key(name) for name in self.header]
 
     def _read(self, member: Member, vocabulary: Vocabulary) -> Iterator[Block]:
+        if member.form == "grib":
+            raise InputError(f"{self.name} is a weather grid (GRIB), not a table. Give it with the hail events.")
         # Each of these imports takes longer than reading a small CSV.
         if member.form == "xlsx":
             from hailchi.tables.workbook import workbook_block

@@ -13,6 +13,7 @@ from hailchi.arrays import Bools, as_seconds
 from hailchi.errors import InputError
 from hailchi.places.gazetteer import Place
 from hailchi.places.zones import by_zone, local_days, zone_at, zones_at
+from hailchi.sources.days import now_utc
 from hailchi.tables.amounts import amounts
 from hailchi.tables.block import Block
 from hailchi.tables.columns import POSITION_ROLES, MissingColumns, Roles, guess_columns, knows, named
@@ -69,6 +70,7 @@ ROLES: Roles = {
     "contractor": (f"((roofing|repair)?contractor|roofer|repairer){_NAMED}",),
     "insured": (f"((named)?insured|policyholder|claimant|producer){_NAMED}",),
 }
+FUTURE = "the date of loss is in the future"
 DATES = ("date", "policy_start", "policy_end")
 TEMPLATE = (
     "claim_id,date_of_loss,latitude,longitude,address,city,state,zip,amount,insured_value,asset_type,"
@@ -81,8 +83,8 @@ TEMPLATE = (
 @dataclass(frozen=True, eq=False)
 class Claims:
     """`as_written` is the user's text. `parsed` has, row for row: label, lon, lat, zone, located_by, radius_km, remark,
-    may_geocode, day, policy_start, policy_end, amount, insured_value, asset, damage_from_in, the parties that the
-    table has, and `fault`, which is empty for a usable claim."""
+    may_geocode, day, policy_start, policy_end, amount, insured_value, asset, damage_from_in, repeats_id, the
+    parties that the table has, and `fault`, which is empty for a usable claim."""
 
     as_written: pd.DataFrame
     parsed: pd.DataFrame
@@ -140,6 +142,9 @@ def read_claims(file: File, options: ReadOptions, *, send_addresses: bool = Fals
     table.note_lines("For asset types that are not listed, hail of any size counts", block.lines[unlisted])
     ids = cells["id"].to_pylist()
     parsed["label"] = [text.strip() or f"line {line}" for text, line in zip(ids, block.lines, strict=True)]
+    parsed["repeats_id"] = parsed["label"].duplicated() & has_value(cells["id"])
+    repeats = "Rows that repeat an earlier claim id are judged, but each id counts once in comparisons"
+    table.note_lines(repeats, block.lines[parsed["repeats_id"]])
     for role in PARTIES:
         if role in columns:
             parsed[role] = np.where(has_value(cells[role]), [text.strip() for text in cells[role].to_pylist()], "")
@@ -159,6 +164,11 @@ def _local_days(wall: NDArray[np.datetime64], offset_s: np.ndarray, zones: np.nd
     return days
 
 
+def _in_future(days: pd.Series) -> pd.Series:
+    """It is tomorrow somewhere for most of a UTC day."""
+    return days > now_utc() + dt.timedelta(hours=14)
+
+
 def _faults(
     table: Table, block: Block, columns: Mapping[str, int], parsed: pd.DataFrame, has_date: Bools
 ) -> np.ndarray:
@@ -170,6 +180,7 @@ def _faults(
         (table.lacks(block, needed), "it has fewer fields than the header"),
         (~has_date, "no date of loss is given"),
         (parsed["day"].isna(), "the date of loss is unreadable, so write it as YYYY-MM-DD"),
+        (_in_future(parsed["day"]), FUTURE),
         (parsed["lon"].isna(), parsed["remark"]),
     ]
     return np.select([rows for rows, _ in checks], [np.asarray(fault, object) for _, fault in checks], "")
@@ -185,6 +196,7 @@ def _own_columns(table: Table, block: Block) -> pd.DataFrame:
 def one_claim(place: Place, day: dt.date) -> Claims:
     """A place and a date, as a claim with nothing else known."""
     never = np.datetime64("NaT", "s")
-    parsed = vars(place) | {"zone": zone_at(place.lon, place.lat), "day": np.datetime64(day, "s"), "fault": ""}
+    parsed = vars(place) | {"zone": zone_at(place.lon, place.lat), "day": np.datetime64(day, "s")}
     parsed |= {"remark": "", "policy_start": never, "policy_end": never, "asset": "", "damage_from_in": 0.0}
-    return Claims(pd.DataFrame(index=[0]), pd.DataFrame([parsed]))
+    claim = pd.DataFrame([parsed])
+    return Claims(pd.DataFrame(index=[0]), claim.assign(fault=np.where(_in_future(claim["day"]), FUTURE, "")))

@@ -24,6 +24,7 @@ def compare_parties(findings: pd.DataFrame) -> pd.DataFrame:
     """
     # A claim whose own day is outside the data was never put to the test, even if another day had hail.
     judged = findings[findings["verdict"].isin(["supported", "marginal"]) | findings["covered"]]
+    judged = judged[~judged["repeats_id"]]
     names = {role: judged[role].to_numpy(object) for role in PARTIES if role in judged}
     keys = pd.DataFrame({role: judged[role].str.casefold().str.split().str.join(" ").to_numpy() for role in names})
     outcomes = {measure: judged["verdict"].isin(verdicts).to_numpy() for measure, verdicts in MEASURES.items()}

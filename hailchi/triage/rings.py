@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hailchi.arrays import Floats
-from hailchi.evidence.nearby import MAX_DEPTH
+from hailchi.evidence.footprints import MAX_DEPTH
 from hailchi.geo import to_local_km
 from hailchi.model.groups import Groups
 from hailchi.model.normal import quadratic_norm
@@ -76,7 +76,10 @@ def _claims_around(triage: Triage, chosen: SelectedStorm) -> pd.DataFrame:
     own_swaths = chosen.swaths if chosen.level_name == "storm" else [chosen.group]
     elsewhere = (findings["verdict"] == "supported") & (findings["swath"] >= 0) & ~findings["swath"].isin(own_swaths)
     claims = findings[
-        (findings["fault"] == "") & findings["day"].between(first - tolerance, last + tolerance) & ~elsewhere
+        (findings["fault"] == "")
+        & ~findings["repeats_id"]
+        & findings["day"].between(first - tolerance, last + tolerance)
+        & ~elsewhere
     ]
     offsets = to_local_km(claims["lon"], claims["lat"], shape["lon"], shape["lat"])
     depth = quadratic_norm(offsets, np.linalg.inv(chosen.level.footprint_covariance[chosen.group]))

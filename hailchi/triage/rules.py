@@ -1,4 +1,4 @@
-"""The distances, sizes and settings behind a verdict. docs/triage.md gives the reasons."""
+"""The sizes and settings behind a verdict. docs/triage.md gives the reasons."""
 
 import re
 from dataclasses import dataclass
@@ -10,23 +10,30 @@ VERDICTS = ("supported", "marginal", "other_date", "unsupported", "no_data", "in
 MAX_TOLERANCE_DAYS = 30
 MAX_WINDOW_DAYS = 3660
 
-# Name, the words that mean it, and the rough size in inches at which damage starts. The first that fits counts.
+_HEAVY, _SHINGLE = "(heavy|architectural|laminated?|dimensional)", "(asphalt|shingles?)"
+HEAVY_SHINGLES = rf"({_SHINGLE}\W+)*{_HEAVY}(\W+\w+)?(\W+{_SHINGLE})+|({_SHINGLE}\W+)+(roof\W+)?{_HEAVY}"
+# Name, the words that mean it, and the rough size in inches at which damage starts.
 ASSETS = (
     ("crops", r"crop|corn|wheat|soy|cotton|sorghum|barley|fruit|orchard|vine", 0.2),
     ("concrete tile", r"tile|concrete", 2.0),
-    ("heavy shingles", r"(heavy|architectural|laminate|dimensional).*shingle|shingle.*(heavy|architectural)", 1.25),
+    ("heavy shingles", HEAVY_SHINGLES, 1.25),
     ("light shingles", r"shingle|3.?tab|asphalt", 1.0),
     ("vehicles", r"\b(cars?|auto(mobile)?s?|vehicles?|trucks?)\b", 1.25),
 )
 
 
 def asset_and_size(text: str) -> tuple[str, float]:
-    """Any hail counts for an asset that is not listed.
+    """The most easily damaged of the assets named. Any hail counts for an asset that is not listed.
 
     >>> asset_and_size("Roof, concrete tile"), asset_and_size("fence")
     (('concrete tile', 2.0), ('', 0.0))
     """
-    return next(((name, size) for name, words, size in ASSETS if re.search(words, text.lower())), ("", 0.0))
+    text, named = text.lower()[:200], []
+    for name, words, size_in in ASSETS:
+        # Words that one asset has used up cannot name another: heavy shingles are not also light ones.
+        text, found = re.subn(words, " ", text)
+        named += [(name, size_in)] * found
+    return min(named, key=lambda asset: asset[1], default=("", 0.0))
 
 
 @dataclass(frozen=True)

@@ -6,16 +6,17 @@ from enum import IntEnum
 import numpy as np
 import pandas as pd
 
-from hailchi.arrays import ONE_DAY, Floats
+from hailchi.arrays import ONE_DAY, Bools
 from hailchi.evidence import Source, ask
 from hailchi.evidence.dataset import Dataset
-from hailchi.evidence.question import AROUND_KM, CLOSE_KM, NEAR_KM, HailQuestion
+from hailchi.evidence.footprints import deepest_swaths
+from hailchi.evidence.nearby import HailDays
+from hailchi.evidence.question import NEAR_KM, HailQuestion
 from hailchi.triage.claims import Claims
 from hailchi.triage.rules import Settings
 
+SIZES = ["size_in", "size_low_in", "size_high_in"]
 SUPPORT_BANDS = {"supported": (0.6, 1.0), "marginal": (0.2, 0.6), "other_date": (0.1, 0.1), "unsupported": (0.0, 0.0)}
-# About what three radars' scans add up to as a cell passes overhead with an even chance of severe hail.
-USUAL_DENSITY = 3.0
 
 
 class Rank(IntEnum):
@@ -29,9 +30,10 @@ class Rank(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Triage:
-    """`findings` has a row for each claim: the columns of `Claims.parsed` and of `Sight`, those of `HailDays` for the
-    day that decided it (`evidence_day`), and its `verdict`, `support` and `hail_day`. `hail_days` has a row
-    (place, day) for each day that would support a claim."""
+    """`findings` has a row for each claim. `triage.facts.Facts` explains its columns.
+
+    `hail_days` has a row for each claim and day with hail at the place: `place`, `day` and `too_small`.
+    """
 
     claims: Claims
     dataset: Dataset
@@ -49,17 +51,19 @@ def question_for(claims: Claims, settings: Settings) -> HailQuestion:
     usable, (before, after) = claims.usable, settings.window
     day = usable["day"].to_numpy("M8[D]")
     lon, lat, radius_km = (usable[name].to_numpy(float) for name in ("lon", "lat", "radius_km"))
-    first_day, last_day = day - before * ONE_DAY, day + after * ONE_DAY
-    zone = usable["zone"].to_numpy(object)
-    return HailQuestion(lon, lat, zone, radius_km, day, first_day, last_day, settings.tolerance_days)
+    ends = (day + days * ONE_DAY for days in (-settings.tolerance_days, settings.tolerance_days, -before, after))
+    return HailQuestion(lon, lat, usable["zone"].to_numpy(object), radius_km, day, *ends)
 
 
 def triage(claims: Claims, source: Source, settings: Settings) -> Triage:
-    answer, usable = ask(question_for(claims, settings), source), claims.usable
-    evidence = _weighed(answer.hail.table(), usable, settings.tolerance_days)
-    findings = claims.parsed.join(_deciding(evidence).rename(columns={"day": "evidence_day"}).set_index("place"))
-    findings = findings.join(pd.DataFrame(vars(answer.sight), usable.index).reindex(findings.index, fill_value=False))
+    question, usable = question_for(claims, settings), claims.usable
+    evidence = ask(question, source)
+    close = question.is_close(evidence.hail.place, evidence.hail.day)
+    days = _ranked(evidence.hail, close, usable)
 
+    deciding = _deciding(days).set_index("place").rename(columns={"day": "evidence_day"})
+    sight = pd.DataFrame(vars(evidence.sight), usable.index)
+    findings = claims.parsed.join([_for_every_claim(part, claims.parsed.index) for part in (deciding, sight)])
     rank = findings["rank"].to_numpy()
     findings["verdict"] = np.select(
         [
@@ -73,51 +77,69 @@ def triage(claims: Claims, source: Source, settings: Settings) -> Triage:
         "no_data",
     )
     low, high = (findings["verdict"].map({name: band[end] for name, band in SUPPORT_BANDS.items()}) for end in (0, 1))
-    findings["support"] = (low + (high - low) * findings["strength"].fillna(0)).round(4)
+    findings["support"] = (low + (high - low) * findings["standing"].fillna(0)).round(4)
     findings["hail_day"] = findings["evidence_day"].where(rank > Rank.NO_HAIL)
+    _settle_sizes(findings)
+    _name_swaths(findings, evidence.dataset)
 
-    hail_days = evidence.loc[evidence["would_support"], ["place", "day"]].sort_values(["place", "day"])
     # Hail close by on the date of loss counts for the claimant here, even where it is not enough to support the claim.
-    last_hail = evidence[evidence["rank"] > Rank.NO_HAIL].groupby("place")["day"].max().reindex(findings.index)
-    findings["only_before_policy"] = last_hail < findings["policy_start"]
-    return Triage(claims, answer.dataset, settings, findings, hail_days)
+    last_hail = days[days["rank"] > Rank.NO_HAIL].groupby("place")["day"].max().reindex(findings.index)
+    policy_in_data = findings["covered"] & (findings["day"] >= findings["policy_start"])
+    findings["only_before_policy"] = (last_hail < findings["policy_start"]) & policy_in_data
+    hail_days = days.loc[days["somewhere_in"] > 0, ["place", "day", "too_small"]].sort_values(["place", "day"])
+    return Triage(claims, evidence.dataset, settings, findings, hail_days)
 
 
-def _weighed(evidence: pd.DataFrame, usable: pd.DataFrame, tolerance_days: int) -> pd.DataFrame:
-    """Each day of hail with its `Rank` for its claim."""
-    claim = usable.iloc[evidence["place"]]
-    evidence = evidence.assign(place=claim.index)
-    radius_km = claim["radius_km"].to_numpy()
-    evidence["days_off"] = (evidence["day"] - claim["day"].to_numpy()).dt.days.abs()
-    evidence["too_small"] = (
-        np.fmax(evidence["radar_size_in"], evidence["report_size_in"]) < claim["damage_from_in"].array
+def _ranked(hail: HailDays, close: Bools, usable: pd.DataFrame) -> pd.DataFrame:
+    """Each day with its `Rank` for its claim, and its `standing` from 0 to 1 among the days of that rank."""
+    damage_from_in = usable["damage_from_in"].to_numpy()[hail.place]
+    throughout, somewhere = (
+        (size_in > 0) & (size_in >= damage_from_in) for size_in in (hail.evidenced_in, hail.somewhere_in)
     )
-    evidence["too_coarse"] = (radius_km > CLOSE_KM) | (
-        (radius_km > 1) & (evidence["nearest_km"] + radius_km > AROUND_KM)
+    ranks = [Rank.SUPPORTS, Rank.MARGINAL, Rank.OTHER_DATE]
+    # Nearness only orders the places where the field has faded to nothing.
+    standing = 0.98 * hail.strength / (hail.strength + 1) + 0.02 * np.exp(-hail.nearest_km / NEAR_KM)
+    return hail.table().assign(
+        place=usable.index[hail.place],
+        days_off=np.abs(hail.day - usable["day"].to_numpy("M8[D]")[hail.place]).astype(int),
+        too_small=(hail.somewhere_in > 0) & ~somewhere,
+        rank=np.select([close & throughout, close & hail.near, somewhere], ranks, Rank.NO_HAIL),
+        close=close,
+        standing=standing,
     )
-    evidence["would_support"] = evidence["hit"] & ~evidence["too_small"]
-    on_date = evidence["days_off"] <= tolerance_days
-    ranked = [
-        on_date & evidence["would_support"] & ~evidence["too_coarse"],
-        on_date & evidence["near"],
-        evidence["would_support"],
-    ]
-    evidence["rank"] = np.select(ranked, [Rank.SUPPORTS, Rank.MARGINAL, Rank.OTHER_DATE], Rank.NO_HAIL)
-    evidence["strength"] = _strength(evidence)
-    return evidence[on_date | evidence["would_support"]]
 
 
-def _strength(evidence: pd.DataFrame) -> Floats:
-    """From 0 to 1: the mean of how deep in a footprint the place is, how much hail was around it, and how near."""
-    density = evidence["radar_density"] + USUAL_DENSITY * evidence["report_density"]
-    footprint = np.exp(-(evidence["depth"] ** 2) / 2)
-    nearness = np.exp(-evidence["nearest_km"] / NEAR_KM)
-    return (footprint + density / (density + USUAL_DENSITY) + nearness) / 3
+def _deciding(days: pd.DataFrame) -> pd.DataFrame:
+    """The best-ranked day; of those the closest in time, and then the strongest.
+
+    Of marginal days it is the strongest, and with no hail the one whose hail came closest.
+    """
+    days = days[days["close"] | (days["rank"] > Rank.NO_HAIL)]
+    rank = days["rank"].to_numpy()
+    closeness = np.select([rank == Rank.MARGINAL, rank > Rank.NO_HAIL], [0, days["days_off"]], days["nearest_km"])
+    order = np.lexsort((days["days_off"], -days["standing"], closeness, -rank, days["place"]))
+    return days.iloc[order[~pd.Index(days["place"].to_numpy()[order]).duplicated()]]
 
 
-def _deciding(evidence: pd.DataFrame) -> pd.DataFrame:
-    """The best-ranked day; of those the closest in time, and then the strongest. With no hail, the closest in space."""
-    rank = evidence["rank"].to_numpy()
-    closeness = np.where(rank > Rank.NO_HAIL, evidence["days_off"], evidence["nearest_km"])
-    order = np.lexsort((-evidence["strength"], closeness, -rank, evidence["place"]))
-    return evidence.iloc[order].drop_duplicates("place")
+def _for_every_claim(columns: pd.DataFrame, claims: pd.Index) -> pd.DataFrame:
+    """Where a claim has no row, a yes-or-no column says no and the others are empty."""
+    flags = columns.select_dtypes(bool)
+    return columns.drop(columns=flags.columns).reindex(claims).join(flags.reindex(claims, fill_value=False))
+
+
+def _settle_sizes(findings: pd.DataFrame) -> None:
+    """A size of 0 says that there was no hail, which takes data that could have shown some."""
+    findings.loc[(findings["size_high_in"] == 0) & ~findings["covered"], SIZES] = np.nan
+    findings.loc[findings["verdict"] == "unsupported", SIZES] = 0.0
+
+
+def _name_swaths(findings: pd.DataFrame, dataset: Dataset) -> None:
+    hit = findings[findings["hail_day"].notna()]
+    places = (
+        hit["lon"].to_numpy(),
+        hit["lat"].to_numpy(),
+        hit["zone"].to_numpy(object),
+        hit["hail_day"].to_numpy("M8[D]"),
+    )
+    findings["swath"], findings["depth"] = -1, np.inf
+    findings.loc[hit.index, "swath"], findings.loc[hit.index, "depth"] = deepest_swaths(dataset, *places)

@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+from hailchi.evidence.hail_field import BANDS_IN
+from hailchi.words import Units, size_name
+
 CHI = "#D55E00"
 LOGNORMAL = "#2B86C5"
 EVENT = "#009E73"
@@ -10,6 +13,9 @@ SELECTED = "#C43C97"
 FOOTPRINT = "#56B4E9"
 MUTED = "#8A9099"
 LABEL = "#7D848E"
+
+# One for each of BANDS_IN. They darken steadily, so that their order shows with any colour vision and in grey.
+SIZE_COLOURS = ("#BFE3D0", "#F7E26B", "#FBB04B", "#F0703F", "#C22F5E", "#6A1B8A")
 
 CHI_LINE = {"color": CHI, "width": 2.5}
 LOGNORMAL_LINE = {"color": LOGNORMAL, "width": 2.5, "dash": "dash"}
@@ -33,6 +39,15 @@ VERDICT_LOOKS = {
     "invalid": Look("Invalid", MUTED, "square-open", "The row has no usable place or date."),
 }
 CAUTION = "Weather data can support a claim or fail to. They cannot show intent, and they do not replace an inspection."
+
+
+def band_names(units: Units) -> list[str]:
+    """
+    >>> band_names(Units())[:3]
+    ['under 0.75 in', '0.75 in (penny)', '1 in (quarter)']
+    """
+    names = [f"{units.round_size(size_in)} ({size_name(size_in)})" for size_in in BANDS_IN[1:]]
+    return [f"under {units.round_size(BANDS_IN[1])}", *names[:-1], f"{names[-1]} or more"]
 
 
 def rgba(colour: str, alpha: int = 255) -> list[int]:

@@ -6,7 +6,8 @@ from playwright.sync_api import expect
 
 def test_a_cold_deep_link_plays_the_storm_in_the_browser_and_sends_it_on(visit):
     screen = visit("model")
-    screen.sees("5. Where the picture stops holding")
+    screen.sees("6. Where the picture stops holding")
+    assert screen.trace("bent-storm", "One ellipse").size
     for value in ("7.308", "7.3081", "1.1470", "0.142", "0.1402", "0.0145"):
         assert value in screen.text().split()
     assert len(screen.layer("events")) == 46

@@ -17,14 +17,15 @@ from hailchi.geo import Box
 from hailchi.sources.archive import parts as archive_parts
 from hailchi.sources.archive.importing import import_file
 from hailchi.sources.archive.store import Archive
-from hailchi.sources.fetching import WORLD
+from hailchi.sources.services.reach import WORLD
 from hailchi.sources.simulation import outbreak_days
 from hailchi.tables import delimited
 from hailchi.tables.options import ReadOptions
 from hailchi.triage.rules import Settings
 from hailchi.triage.verdicts import triage
 from hailchi.views.documents.tables import EVENT_COLUMNS, to_csv
-from tests.helpers import LAUREL, ROOT, as_file, claims_of, times, track
+from tests import invented
+from tests.helpers import LAUREL, ROOT, as_file, claims_of, judge_one, times, track
 
 TRACK = to_csv(track()[EVENT_COLUMNS])
 
@@ -53,7 +54,7 @@ def test_what_goes_in_comes_out_and_importing_twice_adds_nothing(monkeypatch):
 
 def test_format_1_opens_whole():
     shutil.copytree(ROOT / "tests/data/archive_format_1", Archive().home)
-    events, coverage = Archive().read([WORLD])
+    events, coverage, _, _ = Archive().read([WORLD])
     pd.testing.assert_frame_equal(events[:46], samples.laurel().events, check_categorical=False)
     assert times(events[46:]) == ["2023-05-20 01:00", "2023-05-20 01:10"]
     assert events[46:][["size_in", "source", "radar"]].to_numpy().tolist() == [
@@ -67,7 +68,7 @@ def test_format_1_opens_whole():
 def test_a_newer_format_is_refused_untouched():
     put(LAUREL)
     with closing(sqlite3.connect(Archive().home / "archive.sqlite")) as database:
-        database.execute("PRAGMA user_version = 2")
+        database.execute("PRAGMA user_version = 3")
     before = contents()
     for use in (held, lambda: put(TRACK)):
         with pytest.raises(InputError, match="newer hailchi"):
@@ -124,7 +125,7 @@ def test_damage_is_reported_and_never_read_as_no_hail():
     put(LAUREL)
     part = next(Archive().home.rglob("*.parquet"))
     part.write_bytes(part.read_bytes()[:100] + bytes(50) + part.read_bytes()[150:])
-    with pytest.raises(InputError, match="cannot be used"):
+    with pytest.raises(InputError, match=f"{part.name}.*damaged.*delete it"):
         held()
     (Archive().home / "archive.sqlite").unlink()
     with pytest.raises(InputError, match="catalogue is gone"):
@@ -161,3 +162,42 @@ def test_claims_get_no_coverage_for_days_that_were_not_read():
     put(to_csv(combine([track(start=f"2021-05-{day}T20:00") for day in range(10, 20)])[EVENT_COLUMNS]))
     dataset = triage(claims_of("date,lon,lat\n2021-05-15,-97,33\n"), Archive(), Settings(1, 1, 1)).dataset
     assert [day.day for record in dataset.coverage for day in record.days()] == [14, 15, 16]
+
+
+def test_a_deleted_part_is_no_data_until_it_is_imported_again():
+    put(LAUREL)
+    part = next(Archive().home.rglob("*.parquet"))
+    put(TRACK)
+    part.unlink()
+    assert part.name in Archive().read([WORLD]).losses[0]
+    assert judge_one(Archive(), -89.46, 31.58, "2010-01-20")["verdict"] == "no_data"
+    assert put(LAUREL).kept == 46
+    assert (len(held()), Archive().read([WORLD]).losses) == (77, [])
+    assert judge_one(Archive(), -89.6, 31.95, "2010-01-20")["verdict"] == "unsupported"
+
+
+def test_a_whole_file_lifts_the_doubts_of_a_cut_one():
+    put(invented.outbreak() + "2023-05-19T21:00:00Z,KFWS,C1,-999,-999,-999,32.95,-98.15\n")
+    assert judge_one(Archive(), -98.15, 32.95)["verdict"] == "no_data"
+    import_file(Archive(), as_file(invented.outbreak(), "whole.csv"), ReadOptions())
+    assert judge_one(Archive(), -98.15, 32.95)["verdict"] == "unsupported"
+
+
+@pytest.mark.parametrize("writable", [True, False])
+def test_format_1s_overstated_coverage_is_corrected(writable, monkeypatch):
+    """The release wrote this archive from invented files: one UTC day, a whole day, and a day stated to be June."""
+    shutil.copytree(ROOT / "tests/data/archive_format_1_imports", Archive().home)
+    before, connect = contents(), sqlite3.connect
+    if not writable:
+        monkeypatch.setattr(sqlite3, "connect", lambda path, **more: connect(f"file:{path}?mode=ro", uri=True, **more))
+    days = ("2021-05-19", "2022-05-19", "2023-06-25")
+    assert [judge_one(Archive(), -97.9, 32.95, day)["verdict"] for day in days] == ["no_data", *["unsupported"] * 2]
+    assert len(held()) == 312 * 2 + sum(row < "2023-05-20" for row in invented.outbreak().splitlines()[1:])
+    assert (contents() == before) != writable
+
+
+def test_format_2_opens_whole():
+    shutil.copytree(ROOT / "tests/data/archive_format_2", Archive().home)
+    events, coverage, grids, _ = Archive().read([WORLD])
+    assert (len(events), len(grids), {record.basis for record in coverage}) == (312, 1, {"file", "doubt", "grid"})
+    assert judge_one(Archive(), *invented.PLANO)[["verdict", "mesh_in"]].tolist() == ["supported", 1.77]

@@ -6,10 +6,7 @@ import pytest
 
 from hailchi import InputError
 from hailchi.errors import OpenQuestions
-from hailchi.evidence.queries import queries_for
 from hailchi.triage.claims import ROLES, TEMPLATE
-from hailchi.triage.rules import Settings
-from hailchi.triage.verdicts import question_for
 from tests.helpers import claims_of
 
 
@@ -123,15 +120,6 @@ def test_a_broken_geocoder_falls_back_and_says_so(services):
     claims = claims_of(ADDRESSES, send_addresses=True)
     assert claims.parsed["located_by"][0] == "ZIP"
     assert "status 500" in claims.notes[1]
-
-
-def test_queries_hold_the_window_but_not_the_address():
-    first, second = (
-        queries_for(question_for(claims_of(f"date,lon,lat\n2023-05-19,{place}\n"), Settings()))
-        for place in ("-96.7,33.1", "-97.9,32.2")
-    )
-    assert first == second
-    assert (first[0][1][0], first[0][1][-1]) == (dt.date(2022, 5, 18), dt.date(2023, 6, 19))
 
 
 @pytest.mark.parametrize(

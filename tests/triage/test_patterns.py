@@ -7,7 +7,7 @@ from benchmarks import calibration
 from hailchi.evidence import samples
 from hailchi.evidence.dataset import Dataset
 from hailchi.geo import from_local_km
-from hailchi.sources.coverage import inferred
+from hailchi.sources.file_coverage import inferred
 from hailchi.storms.selected import SelectedStorm
 from hailchi.triage.demo import demo_claims
 from hailchi.triage.parties import compare_parties
@@ -19,7 +19,7 @@ from tests.helpers import claims_of, track
 
 def book(*groups):
     rows = [(agent, verdict, covered) for agent, verdict, covered, claims in groups for _ in range(claims)]
-    return pd.DataFrame(rows, columns=["agent", "verdict", "covered"])
+    return pd.DataFrame(rows, columns=["agent", "verdict", "covered"]).assign(repeats_id=False)
 
 
 def test_counts_intervals_and_tests_equal_scipys():
@@ -87,3 +87,11 @@ def test_money_that_follows_the_model_matches_each_ring(valued):
     assert test.claims["amount"].to_numpy() == pytest.approx(test.claims["expected"].to_numpy(), rel=0.02)
     assert (test.rings["expected_share"].tolist() == pytest.approx([0.25, 0.25, 0.25, 0.2, 0.05], abs=0.01)) != valued
     assert ("even exposure is assumed" in test.assumptions[0]) != valued
+
+
+def test_a_repeated_claim_counts_once(invented_day):
+    honest = "".join(f"C{number},2023-05-19,-96.745,33.105,R{number % 3}\n" for number in range(45))
+    claims = claims_of("id,date,lon,lat,contractor\n" + honest + "X,2023-05-19,-98.15,32.95,R0\n" * 10)
+    table = compare_parties(triage(claims, invented_day, Settings()).findings)
+    assert (table["without_support"].max(), table["stands_out"].any()) == (1, False)
+    assert "counts once" in claims.notes[1]

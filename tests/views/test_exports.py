@@ -15,11 +15,11 @@ from hailchi.events import combine
 from hailchi.evidence import samples
 from hailchi.evidence.dataset import Dataset
 from hailchi.places.gazetteer import Place
-from hailchi.sources.coverage import inferred
+from hailchi.sources.file_coverage import inferred
 from hailchi.storms.catalogue import Catalogue
 from hailchi.triage.history import finding_for, history_at
 from hailchi.triage.rules import Settings
-from hailchi.views.documents import ellipses, tables
+from hailchi.views.documents import ellipses, gis, tables
 from hailchi.views.documents.report import location_report
 from hailchi.words import Units
 from tests.helpers import csv_rows, events_at, track
@@ -40,7 +40,7 @@ def test_no_cell_becomes_a_formula():
     assert b"\x1b" not in tables.to_text(pd.DataFrame({"a": ["\x1b[2J"]}))
 
 
-@pytest.mark.parametrize(("write", "ending"), [(ellipses.to_geojson, "geojson"), (ellipses.to_geopackage, "gpkg")])
+@pytest.mark.parametrize(("write", "ending"), [(gis.to_geojson, "geojson"), (gis.to_geopackage, "gpkg")])
 @pytest.mark.parametrize("centre", [(-97, 33), (180, 65)])
 def test_ellipses_open_in_a_gis_with_their_true_area(write, ending, centre, tmp_path):
     level = Catalogue.of(combine([track(centre=centre), events_at([0], 0, 99)])).swaths

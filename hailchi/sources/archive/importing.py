@@ -30,6 +30,8 @@ def import_file(
             account.kept += writer.add(events)
             if on_set_aside:
                 on_set_aside(batch.rows_set_aside())
+        for grid, record in account.grids:
+            writer.add_grid(grid, record)
         account.coverage = overridden(account.coverage, covers_box, covers_dates)
-        writer.cover(account.coverage)
+        writer.cover([record for record in account.coverage if record.is_local])
     return account

@@ -1,4 +1,7 @@
-"""The archive's Parquet files. Rows are sorted by place, so one place is in a few row groups and the rest go unread."""
+"""The archive's files: Parquet for events, and NumPy's own format for grids.
+
+Events are sorted by place, so one place is in a few row groups and the rest go unread.
+"""
 
 import os
 from collections.abc import Sequence
@@ -11,6 +14,7 @@ import pyarrow.parquet as pq
 
 from hailchi.events import KINDS, SOURCES, utc_times
 from hailchi.geo import Box
+from hailchi.sources.grids import MeshGrid
 
 ROW_GROUP_ROWS = 16_384
 BAND_DEG = 4
@@ -54,3 +58,26 @@ def as_events(table: pa.Table) -> pd.DataFrame:
     for name, dtype in (("kind", KINDS), ("source", SOURCES)):
         events[name] = events[name].cat.set_categories(dtype.categories)
     return events
+
+
+def write_grid(path: Path, grid: MeshGrid) -> None:
+    """Steps from cell to cell are mostly 1, and so pack far better than the cells' numbers."""
+    with path.open("wb") as file:
+        np.savez_compressed(
+            file,
+            end=np.datetime64(grid.end, "s"),
+            shape=[grid.minutes, grid.rows, grid.columns],
+            corner=[grid.west, grid.north],
+            cell_steps=np.diff(grid.cells, prepend=0).astype(np.int32),
+            tenths_mm=np.rint(grid.mm * 10).clip(max=2**16 - 1).astype(np.uint16),
+            unseen_edges=grid.unseen_edges.astype(np.int32),
+        )
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def read_grid(path: Path) -> MeshGrid:
+    with path.open("rb") as file, np.load(file) as stored:
+        (minutes, rows, columns), (west, north) = stored["shape"].tolist(), stored["corner"].tolist()
+        cells, mm = np.cumsum(stored["cell_steps"], dtype=np.int64), stored["tenths_mm"] / 10
+        return MeshGrid(stored["end"].item(), minutes, west, north, rows, columns, cells, mm, stored["unseen_edges"])

@@ -1,6 +1,6 @@
-"""The local store of events and their coverage.
+"""The local store of events, grids and their coverage.
 
-Events live in Parquet parts that never change. An SQLite catalogue lists the parts and the coverage, and a part counts
+They live in parts, files that never change. An SQLite catalogue lists the parts and the coverage, and a part counts
 only once it is listed: it is written and flushed first, then listed in one transaction. So a crash leaves at most an
 unlisted file, which the next writer removes. SQLite's write lock lets one writer in at a time and holds no reader up.
 """
@@ -8,46 +8,114 @@ unlisted file, which the next writer removes. SQLite's write lock lets one write
 import datetime as dt
 import os
 import sqlite3
-import uuid
-from collections import deque
+import zipfile
+import zlib
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
-from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import platformdirs
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from hailchi.errors import InputError
-from hailchi.events import identities, in_order, no_events, utc_times
+from hailchi.events import in_order, no_events, utc_times, without_cells_seen_twice
 from hailchi.geo import Box
-from hailchi.sources.archive.parts import as_events, read_part, write_part
-from hailchi.sources.coverage import DAY, Coverage
+from hailchi.sources.archive import catalogue
+from hailchi.sources.archive.catalogue import EVENTS_SUFFIX, FORMAT_VERSION, GRID_SUFFIX, Part
+from hailchi.sources.archive.migration import corrected_from_format_1
+from hailchi.sources.archive.parts import as_events, read_grid, read_part
+from hailchi.sources.archive.writer import Writer
+from hailchi.sources.coverage import Coverage
+from hailchi.sources.days import DAY
+from hailchi.sources.grids import MeshGrid
+from hailchi.words import day_span
 
-FORMAT_VERSION = 1
-SCHEMA = (
-    "CREATE TABLE parts (name TEXT PRIMARY KEY, start TEXT, end TEXT, west REAL, south REAL, east REAL, north REAL)",
-    """CREATE TABLE coverage (source TEXT, kind TEXT, basis TEXT, west REAL, south REAL, east REAL, north REAL,
-       start TEXT, end TEXT, obtained TEXT, origin TEXT, had_events INTEGER)""",
-    f"PRAGMA user_version = {FORMAT_VERSION}",
-)
 WAIT_FOR_WRITER_S = 600
+
+
+class Stored(NamedTuple):
+    events: pd.DataFrame
+    coverage: list[Coverage]
+    grids: list[MeshGrid]
+    # A sentence for each part that would have been read, but is gone.
+    losses: list[str]
 
 
 class Archive:
     def __init__(self, home: Path | None = None) -> None:
         self.home = home or Path(os.environ.get("HAILCHI_HOME") or platformdirs.user_data_dir("hailchi", False))
-        self._catalogue, self._parts = self.home / "archive.sqlite", self.home / "events"
+        self._catalogue, self._folder = self.home / "archive.sqlite", self.home / "events"
+
+    def coverage(self) -> list[Coverage]:
+        return self._contents()[0]
+
+    def read(
+        self, boxes: Sequence[Box], start: dt.datetime = dt.datetime.min, end: dt.datetime = dt.datetime.max
+    ) -> Stored:
+        """What lies in any of the boxes from `start` up to `end` in UTC, and the coverage that bears on it."""
+        halves = [half for box in boxes for half in box.halves()]
+        all_coverage, parts, lost = self._contents()
+        parts, lost = (
+            [part for part in listed if part.first < end and part.last >= start and any(map(part.box.meets, halves))]
+            for listed in (parts, lost)
+        )
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            tables = list(pool.map(lambda part: self._table(part, halves), (p for p in parts if not p.is_grid)))
+            grids = list(pool.map(lambda part: self._grid(part).cropped(halves), (p for p in parts if p.is_grid)))
+        events = as_events(pa.concat_tables(tables)) if tables else no_events()
+        times = utc_times(events)
+        events = events[(times >= np.datetime64(start, "s")) & (times < np.datetime64(end, "s"))]
+        coverage = [
+            record
+            for record in all_coverage
+            if record.start - DAY < end and record.end + DAY > start and any(map(record.box.meets, halves))
+        ]
+        if any(record.source != "simulated" for record in all_coverage):
+            # Simulated rows must never bear on a real claim.
+            events = events[events["source"] != "simulated"]
+            coverage = [record for record in coverage if record.source != "simulated"]
+        losses = [
+            f"The archive's part {self._folder / part.name}, of {_days_in(part)}, is gone. What it covered counts as "
+            "no data until you fetch or import those days again."
+            for part in lost
+        ]
+        return Stored(in_order(without_cells_seen_twice(events)), coverage, grids, losses)
+
+    @contextmanager
+    def writing(self) -> Iterator[Writer]:
+        """All that is added in the block is stored, or, if the block fails, none of it."""
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise self._unusable(error) from error
+        with self._connected() as database:
+            self._bring_up_to_date(database)
+            database.execute("BEGIN IMMEDIATE")
+            coverage, parts, lost = self._without_lost(catalogue.listed_coverage(database), database)
+            if lost:
+                catalogue.replace_coverage(database, coverage)
+                database.executemany("DELETE FROM parts WHERE name = ?", [(part.name,) for part in lost])
+            self._remove_all_but(parts)
+            try:
+                with ThreadPoolExecutor(2) as pool:
+                    yield (writer := Writer(database, self._folder, pool, lambda part: as_events(self._table(part))))
+                    writer.wait()
+                _flush_folder(self._folder)
+            except BaseException:
+                if database.in_transaction:  # Otherwise the lock is gone, and the files may be another writer's.
+                    self._remove_all_but(parts)
+                raise
+            database.execute("COMMIT")
 
     @contextmanager
     def _connected(self) -> Iterator[sqlite3.Connection]:
         try:
             with closing(sqlite3.connect(self._catalogue, timeout=WAIT_FOR_WRITER_S, isolation_level=None)) as database:
-                if (version := _version(database)) > FORMAT_VERSION:
+                if (version := catalogue.version(database)) > FORMAT_VERSION:
                     raise InputError(
                         f"The archive in {self.home} has format {version}, from a newer hailchi; this one reads "
                         f"format {FORMAT_VERSION}. It was left untouched. Upgrade hailchi, or set HAILCHI_HOME to "
@@ -63,136 +131,84 @@ class Archive:
             "room and that the folder is whole and writable, or set HAILCHI_HOME to another folder."
         )
 
-    def _rows(self, query: str) -> list[tuple]:
+    def _contents(self) -> tuple[list[Coverage], list[Part], list[Part]]:
+        """The coverage that holds, the parts that are there, and those that are listed but gone."""
         if not self._catalogue.exists():
-            return []
+            return [], [], []
         with self._connected() as database:
-            return database.execute(query).fetchall() if _version(database) else []
+            if not catalogue.version(database):
+                return [], [], []
+            try:
+                self._bring_up_to_date(database)
+            except sqlite3.OperationalError:
+                # It cannot be written to, as on a backup disk, so its coverage is corrected each time it is read.
+                database.rollback()
+                return self._without_lost(self._corrected_coverage(database), database)
+            # Coverage first: a writer in between can then add events, but never coverage whose events are missed.
+            return self._without_lost(catalogue.listed_coverage(database), database)
 
-    def coverage(self) -> list[Coverage]:
-        times = dt.datetime.fromisoformat
-        return [
-            Coverage(source, kind, basis, Box(*box), times(start), times(end), times(obtained), origin, bool(had))
-            for source, kind, basis, *box, start, end, obtained, origin, had in self._rows("SELECT * FROM coverage")
-        ]
+    def _without_lost(
+        self, coverage: list[Coverage], database: sqlite3.Connection
+    ) -> tuple[list[Coverage], list[Part], list[Part]]:
+        listed = catalogue.listed_parts(database)
+        lost = [part for part in listed if not (self._folder / part.name).exists()]
+        sound = [record for record in coverage if not any(part.may_back(record) for part in lost)]
+        return sound, [part for part in listed if part not in lost], lost
 
-    def read(
-        self, boxes: Sequence[Box], start: dt.datetime = dt.datetime.min, end: dt.datetime = dt.datetime.max
-    ) -> tuple[pd.DataFrame, list[Coverage]]:
-        """The events in any of the boxes from `start` up to `end` in UTC, and the coverage that bears on them."""
-        halves = [half for box in boxes for half in box.halves()]
-        # Coverage first: a writer in between can then add events, but never coverage whose events are missed.
-        coverage = [
-            record
-            for record in self.coverage()
-            if record.start - DAY < end and record.end + DAY > start and any(map(record.box.meets, halves))
-        ]
-        names = [
-            name
-            for name, first, last, *box in self._rows("SELECT * FROM parts")
-            if first < end.isoformat() and last >= start.isoformat() and any(map(Box(*box).meets, halves))
-        ]
-        try:
-            with ThreadPoolExecutor(os.cpu_count()) as pool:
-                tables = list(pool.map(lambda name: read_part(self._parts / name, halves), names))
-        except (OSError, pa.ArrowException) as error:
-            raise self._unusable(error) from error
-        events = as_events(pa.concat_tables(tables)) if tables else no_events()
-        times = utc_times(events)
-        events = events[(times >= np.datetime64(start, "s")) & (times < np.datetime64(end, "s"))]
-        if any(record.source != "simulated" for record in coverage):
-            # Simulated rows must never bear on a real claim.
-            events = events[events["source"] != "simulated"]
-            coverage = [record for record in coverage if record.source != "simulated"]
-        return in_order(_without_cells_seen_twice(events)), coverage
+    def _bring_up_to_date(self, database: sqlite3.Connection) -> None:
+        if catalogue.version(database) == FORMAT_VERSION:
+            return
+        database.execute("BEGIN IMMEDIATE")
+        # Another process may have done it while this one waited for the lock.
+        if (version := catalogue.version(database)) < FORMAT_VERSION:
+            if not version and self._files():
+                raise self._unusable(FileNotFoundError("it has events, but its catalogue is gone"))
+            catalogue.bring_tables_up_to_date(database)
+            catalogue.replace_coverage(database, self._corrected_coverage(database))
+        database.execute("COMMIT")
+
+    def _corrected_coverage(self, database: sqlite3.Connection) -> list[Coverage]:
+        coverage, parts, _ = self._without_lost(catalogue.listed_coverage(database), database)
+
+        def stored_events(box: Box, start: dt.datetime, end: dt.datetime) -> Iterator[pd.DataFrame]:
+            for part in parts:
+                if part.first < end and part.last >= start and part.box.meets(box):
+                    events = as_events(self._table(part, box.halves()))
+                    yield events[(utc_times(events) >= np.datetime64(start)) & (utc_times(events) < np.datetime64(end))]
+
+        return corrected_from_format_1(coverage, stored_events)
+
+    def _table(self, part: Part, boxes: Sequence[Box] | None = None) -> pa.Table:
+        with self._naming_damage(part):
+            return read_part(self._folder / part.name, boxes)
+
+    def _grid(self, part: Part) -> MeshGrid:
+        with self._naming_damage(part):
+            return read_grid(self._folder / part.name)
 
     @contextmanager
-    def writing(self) -> Iterator["Writer"]:
-        """All that is added in the block is stored, or, if the block fails, none of it."""
+    def _naming_damage(self, part: Part) -> Iterator[None]:
         try:
-            self.home.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise self._unusable(error) from error
-        with self._connected() as database:
-            database.execute("BEGIN IMMEDIATE")
-            if not _version(database):
-                if any(self._parts.glob("*.parquet")):
-                    raise self._unusable(FileNotFoundError("it has events, but its catalogue is gone"))
-                for statement in SCHEMA:
-                    database.execute(statement)
-                database.execute("COMMIT")
-                database.execute("BEGIN IMMEDIATE")
-            self._parts.mkdir(exist_ok=True)
-            listed = {name for (name,) in database.execute("SELECT name FROM parts")}
-            self._remove_all_but(listed)
-            try:
-                with ThreadPoolExecutor(2) as pool:
-                    yield (writer := Writer(database, self._parts, self.coverage(), pool))
-                    writer.wait()
-                _flush_folder(self._parts)
-            except BaseException:
-                if database.in_transaction:  # Otherwise the lock is gone, and the files may be another writer's.
-                    self._remove_all_but(listed)
-                raise
-            database.execute("COMMIT")
+            yield
+        except (OSError, EOFError, ValueError, KeyError, pa.ArrowException, zipfile.BadZipFile, zlib.error) as error:
+            raise InputError(
+                f"The archive's part {self._folder / part.name}, of {_days_in(part)}, is damaged and cannot be used. "
+                "Restore that file from a backup. Or delete it, and fetch or import those days again; the rest of the "
+                "archive stays."
+            ) from error
 
-    def _remove_all_but(self, listed: set[str]) -> None:
-        for path in self._parts.glob("*.parquet"):
-            if path.name not in listed:
+    def _files(self) -> list[Path]:
+        return [path for suffix in (EVENTS_SUFFIX, GRID_SUFFIX) for path in self._folder.glob(f"*{suffix}")]
+
+    def _remove_all_but(self, parts: list[Part]) -> None:
+        names = {part.name for part in parts}
+        for path in self._files():
+            if path.name not in names:
                 path.unlink()
 
 
-class Writer:
-    """Parts are written by `pool`, while the caller reads on."""
-
-    def __init__(self, database: sqlite3.Connection, folder: Path, coverage: list[Coverage], pool: Executor) -> None:
-        self._database, self._folder, self._coverage, self._pool = database, folder, coverage, pool
-        self._identities: dict[str, NDArray[np.uint64]] = {}
-        self._writes: deque[Future[None]] = deque()
-
-    def add(self, events: pd.DataFrame) -> int:
-        """Stores the events that are new, and says how many those were."""
-        if events.empty:
-            return 0
-        own, times = identities(events), utc_times(events)
-        known = np.sort(own)
-        if (repeated := known[1:] == known[:-1]).any():
-            known = known[np.append(True, ~repeated)]
-        overlapping = "SELECT name FROM parts WHERE start <= ? AND end >= ?"
-        for (name,) in self._database.execute(overlapping, (str(times.max()), str(times.min()))).fetchall():
-            if name not in self._identities:
-                self._identities[name] = np.sort(identities(as_events(read_part(self._folder / name))))
-            stored = self._identities[name]
-            known = known[stored[np.searchsorted(stored, known).clip(max=len(stored) - 1)] != known]
-        if not len(known):
-            return 0
-        if len(known) < len(own):
-            events = events[pd.Index(own).isin(known) & ~pd.Index(own).duplicated()]
-
-        name, times = f"{uuid.uuid4().hex}.parquet", utc_times(events)
-        entry = (name, str(times.min()), str(times.max()), *Box.around(events["lon"], events["lat"]))
-        self._database.execute("INSERT INTO parts VALUES (?, ?, ?, ?, ?, ?, ?)", entry)
-        self._identities[name] = known
-        self._writes.append(self._pool.submit(write_part, self._folder / name, events))
-        self.wait(leaving=2)
-        return len(events)
-
-    def wait(self, leaving: int = 0) -> None:
-        while len(self._writes) > leaving:
-            self._writes.popleft().result()
-
-    def cover(self, coverage: Sequence[Coverage]) -> None:
-        """A file's coverage is recorded once. A query's is recorded each time, as its date matters."""
-        held = {replace(record, obtained=dt.datetime.min, origin="") for record in self._coverage if record.is_local}
-        for record in coverage:
-            if replace(record, obtained=dt.datetime.min, origin="") not in held:
-                times = (moment.isoformat() for moment in (record.start, record.end, record.obtained))
-                row = (record.source, record.kind, record.basis, *record.box, *times, record.origin, record.had_events)
-                self._database.execute(f"INSERT INTO coverage VALUES ({', '.join('?' * len(row))})", row)
-
-
-def _version(database: sqlite3.Connection) -> int:
-    return database.execute("PRAGMA user_version").fetchone()[0]
+def _days_in(part: Part) -> str:
+    return day_span(part.first.date(), part.last.date())
 
 
 def _flush_folder(folder: Path) -> None:
@@ -202,14 +218,3 @@ def _flush_folder(folder: Path) -> None:
             os.fsync(handle)
         finally:
             os.close(handle)
-
-
-def _without_cells_seen_twice(events: pd.DataFrame) -> pd.DataFrame:
-    """Once SWDI has caught up with a day that came from IEM, the same radar scans are there from both."""
-    from_iem, from_swdi = events["source"] == "iem-cells", events["source"] == "swdi"
-    if not (from_iem.any() and from_swdi.any()):
-        return events
-    scans = pd.MultiIndex.from_arrays(
-        [events["radar"].str[-3:], events["time_utc"].dt.floor("min"), events["weight"], events["size_in"]]
-    )
-    return events[~(from_iem & scans.isin(scans[from_swdi]))]

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from hailchi.arrays import Bools, Floats, Ints, as_seconds
 from hailchi.events import identities, make_events
 from hailchi.geo import unwrap
+from hailchi.places.radars import radar_sites, site_code
 from hailchi.tables.block import Block, as_mask
 from hailchi.tables.dates import stamps
 from hailchi.tables.numbers import degrees, digits, each_distinct, has_value, number, numbers
@@ -26,8 +27,13 @@ MAX_SIZE_IN = 10.0
 # Reasons that are no fault of the file: a sound file of a quiet day may have only such rows.
 OTHER_WEATHER = "not a report of hail"
 CELL_WITHOUT_HAIL = "a cell with no hail"
+SIZE_ZERO = "a size of 0, which is no hail"
 RADAR_UNSURE = "the radar could not tell whether there was hail (-999)"
-SOUND_REASONS = {OTHER_WEATHER, CELL_WITHOUT_HAIL, RADAR_UNSURE}
+SOUND_REASONS = {OTHER_WEATHER, CELL_WITHOUT_HAIL, SIZE_ZERO, RADAR_UNSURE}
+
+STRAY = "Stray rows, far beyond the range of their own radar, were kept, but cover nothing; check their positions"
+# Twice as far as any radar sees, at any latitude of the lower 48 states.
+STRAY_DEG = (12.0, 8.0)
 
 Column = int | str
 
@@ -39,6 +45,8 @@ class Batch:
         self.table, self.block = table, block
         self._fault = np.zeros(len(block), np.int8)
         self._reasons = [""]
+        # Rows of RADAR_UNSURE, in the form of events. They show where the file cannot rule out hail.
+        self.unsure_cells: pd.DataFrame | None = None
 
     def set_aside(self, rows: Bools, reason: str) -> None:
         """A row keeps the first reason that it is given."""
@@ -125,6 +133,7 @@ class Batch:
             self.table.note(
                 "All its events lie in Asia. If they are in the United States, give the longitudes a minus sign."
             )
+        self.table.note_lines(STRAY, self.block.lines[kept][_far_from_their_radar(events)])
         return events
 
     def told_apart(self, events: pd.DataFrame, *keys: str) -> pd.DataFrame:
@@ -177,3 +186,12 @@ class Format(ABC):
 
     def finish(self, rows: int) -> None:  # noqa: B027
         """A last check, once all rows are counted."""
+
+
+def _far_from_their_radar(events: pd.DataFrame) -> Bools:
+    names = events["radar"].cat
+    lon, lat = radar_sites().reindex(map(site_code, names.categories))[["lon", "lat"]].to_numpy(float).T
+    codes = names.codes.to_numpy()
+    return (np.abs(events["lon"].to_numpy() - lon[codes]) > STRAY_DEG[0]) | (
+        np.abs(events["lat"].to_numpy() - lat[codes]) > STRAY_DEG[1]
+    )

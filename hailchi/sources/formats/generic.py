@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from hailchi.arrays import Floats
 from hailchi.events import SOURCE_NAMES
-from hailchi.sources.formats.batch import MAX_SIZE_IN, OTHER_WEATHER, Batch, Format
+from hailchi.sources.formats.batch import MAX_SIZE_IN, OTHER_WEATHER, SIZE_ZERO, Batch, Format
 from hailchi.sources.formats.plain_times import plain_times
 from hailchi.tables.columns import POSITION_ROLES, MissingColumns, Roles, guess_columns, named
 from hailchi.tables.date_parts import hour_column
-from hailchi.tables.numbers import each_distinct, has_value, number
+from hailchi.tables.numbers import each_distinct, has_value, number, numbers
 from hailchi.tables.options import PER_INCH
 from hailchi.tables.points import read_points
 from hailchi.tables.table import Table, name_key
@@ -62,7 +62,21 @@ class PlainTable(Format):
         untimed = "time" not in {*self.columns, *table.options.columns}
         if untimed and (hours := hour_column(table, self.columns["date"])) is not None:
             self.columns["time"] = hours
+        if "weight" in self.columns and self._weight_may_be_mass():
+            title = table.header[self.columns.pop("weight")]
+            table.note(
+                f"'{title}' was left unused, as it may be the stones' weight (--kind radar makes it a probability)."
+            )
         self.guess = named(table, self.columns)
+
+    def _weight_may_be_mass(self) -> bool:
+        """A probability would make the rows radar signatures, whose silence can refute a claim."""
+        title, options = self.table.header[self.columns["weight"]].lower(), self.table.options
+        if not re.match(r"w(eight)?\b", title) or "weight" in options.columns or options.kind == "radar":
+            return False
+        values = numbers(self.table.first.column(self.columns["weight"]))
+        over_one = (values > 1).sum() > ((values > 0) & (values < 1)).sum()
+        return "%" not in title and bool(over_one or re.search(r"\b(k?g|grams?|oz|ounces?|lbs?)\b", title))
 
     def read(self, batch: Batch) -> pd.DataFrame:
         batch.refuse_long_rows()
@@ -72,12 +86,13 @@ class PlainTable(Format):
             )
         batch.need(max(self.columns["lon"], self.columns["lat"]))
         lon, lat = read_points(self.table, batch.block, self.columns["lon"], self.columns["lat"])
+        weight = self._weights(batch)
         return batch.events(
             time_utc=plain_times(batch, self.columns, lon, lat),
             lon=lon,
             lat=lat,
-            weight=self._weights(batch),
-            size_in=self._sizes(batch) if "size" in self.columns else np.nan,
+            weight=weight,
+            size_in=self._sizes(batch, weight) if "size" in self.columns else np.nan,
             kind=self._kinds(batch),
             source=self._known_words(batch, "source", list(SOURCE_NAMES), "table"),
             radar=batch.radar_names(self.columns["radar"]) if "radar" in self.columns else "",
@@ -124,9 +139,11 @@ class PlainTable(Format):
         values[empty] = 1
         return values
 
-    def _sizes(self, batch: Batch) -> Floats:
+    def _sizes(self, batch: Batch, weight: Floats | float) -> Floats:
         column = self.columns["size"]
         size, per_inch = each_distinct(batch.cells(column), _size_and_unit).reshape(-1, 2).T
+        # With a chance of hail beside it, a size of 0 only means that none was given.
+        batch.set_aside((size == 0) & ((weight == 0) | ("weight" not in self.columns)), SIZE_ZERO)
         if (bare := (size > 0) & np.isnan(per_inch) & batch.kept).any():
             if "size_unit" not in self.table.settled:
                 self.table.settled["size_unit"] = self._size_unit(batch.title(column), size[bare])

@@ -1,11 +1,13 @@
 """NOAA's Severe Weather Data Inventory: service replies and bulk files of radar hail signatures."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hailchi.errors import InputError
+from hailchi.events import make_events
 from hailchi.sources.formats.batch import CELL_WITHOUT_HAIL, RADAR_UNSURE, Batch, Format
 from hailchi.tables.block import Block
 from hailchi.tables.numbers import number
@@ -45,18 +47,21 @@ class Signatures(Format):
     def read(self, batch: Batch) -> pd.DataFrame:
         batch.refuse_long_rows()
         severe, size_in = batch.numbers("sevprob"), batch.numbers("maxsize")
+        columns: dict[str, Any] = {
+            "time_utc": batch.times("ztime" if "ztime" in self.table.keys else "xztime"),
+            "lon": batch.degrees("lon"),
+            "lat": batch.degrees("lat"),
+            "radar": batch.radar_names("wsrid"),
+        }
+        placed = (np.abs(columns["lon"]) <= 180) & (np.abs(columns["lat"]) <= 90) & ~np.isnat(columns["time_utc"])
+        if (unsure := (severe == -999) & placed & batch.kept).any():
+            of_unsure = {name: column[unsure] if np.ndim(column) else column for name, column in columns.items()}
+            batch.unsure_cells = make_events(**of_unsure, weight=0, size_in=np.nan, kind="radar", source="swdi")
         batch.set_aside(severe == -999, RADAR_UNSURE)
         if "prob" in self.table.keys:
             batch.set_aside((batch.numbers("prob") == 0) & (severe == 0) & (size_in == 0), CELL_WITHOUT_HAIL)
         return batch.events(
-            time_utc=batch.times("ztime" if "ztime" in self.table.keys else "xztime"),
-            lon=batch.degrees("lon"),
-            lat=batch.degrees("lat"),
-            weight=severe / 100,
-            size_in=batch.sizes("maxsize", size_in),
-            kind="radar",
-            source="swdi",
-            radar=batch.radar_names("wsrid"),
+            **columns, weight=severe / 100, size_in=batch.sizes("maxsize", size_in), kind="radar", source="swdi"
         )
 
     def finish(self, rows: int) -> None:

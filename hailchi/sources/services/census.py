@@ -7,7 +7,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from hailchi.places.gazetteer import Place
-from hailchi.sources.services.client import CONNECT_TIMEOUT_S, Client, PassingFault, ServiceError
+from hailchi.sources.services.client import Client, PassingFault, ServiceError
 
 # The service takes up to 10,000 a time, but then needs many minutes to answer.
 BATCH_ADDRESSES = 1000
@@ -49,7 +49,7 @@ def geocode(addresses: Collection[Address]) -> tuple[dict[Address, Place], str |
                 "POST",
                 data={"benchmark": "Public_AR_Current"},
                 files={"addressFile": ("addresses.csv", text.getvalue().encode(), "text/csv")},
-                timeout=(CONNECT_TIMEOUT_S, BATCH_TIMEOUT_S),
+                patience_s=BATCH_TIMEOUT_S,
             )
         except ServiceError as error:
             return found, str(error)

@@ -1,19 +1,24 @@
-"""Requests with time-outs and back-off, and the ways in which they fail."""
+"""Requests with deadlines and back-off, and the ways in which they fail."""
 
 import os
+import ssl
+import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import Future, wait
 from typing import Any, TypeVar
 
 import requests
+import truststore
+from requests.adapters import HTTPAdapter
 from urllib3.exceptions import MaxRetryError
 
 Result = TypeVar("Result")
 
 CONNECT_TIMEOUT_S = 4
-READ_TIMEOUT_S = 120
+# For one request with all its tries, unless the caller is in more of a hurry.
+PATIENCE_S = 60.0
 BACK_OFF_S = (0.5, 2.0, 5.0)
-MAX_WAIT_S = 30
 MAX_REPLY_BYTES = 500_000_000
 # After this many requests in a row have used up their tries, the service is left alone.
 GIVE_UP_AFTER = 3
@@ -27,6 +32,14 @@ class Unreachable(ServiceError):
     """No connection could be made."""
 
 
+class NotFound(ServiceError):
+    """The service has no such file."""
+
+
+class Cancelled(Exception):
+    """The user asked to stop."""
+
+
 class PassingFault(Exception):
     """A reply that may be better next time."""
 
@@ -35,58 +48,128 @@ class PassingFault(Exception):
         self.wait_s = wait_s
 
 
+class _SystemCertificates(HTTPAdapter):
+    """Office networks sign traffic with a certificate of their own, which only the system's store has."""
+
+    def init_poolmanager(self, *arguments: Any, **options: Any) -> None:
+        super().init_poolmanager(*arguments, ssl_context=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT), **options)
+
+    def proxy_manager_for(self, proxy: str, **options: Any) -> Any:
+        return super().proxy_manager_for(proxy, ssl_context=truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT), **options)
+
+
 class Client:
-    def __init__(self, name: str, setting: str, usual_url: str) -> None:
+    """Keeps its connection open from one request to the next."""
+
+    def __init__(self, name: str, setting: str, usual_url: str, cancel: threading.Event | None = None) -> None:
         self.name, self._base = name, (os.environ.get(setting) or usual_url).rstrip("/")
+        self._cancel = cancel or threading.Event()
+        self._session = requests.Session()
+        self._session.mount("https://", _SystemCertificates())
+        self._session.headers["User-Agent"] = "hailchi"
         self._failures = 0
         self._down: ServiceError | None = None
 
-    def ask(self, path: str, parse: Callable[[bytes], Result], method: str = "GET", **request: Any) -> Result:
+    def ask(
+        self,
+        path: str,
+        parse: Callable[[bytes], Result],
+        method: str = "GET",
+        patience_s: float | None = None,
+        **request: Any,
+    ) -> Result:
         """`parse` raises PassingFault for a reply that is worth asking for again."""
         if self._down:
             raise self._down
-        for wait_s in (*BACK_OFF_S, None):
+        deadline = time.monotonic() + (patience_s or PATIENCE_S)
+        for back_off_s in (*BACK_OFF_S, float("inf")):
             try:
-                result = parse(self._body(method, path, request))
+                result = parse(self._body_by(deadline, method, path, request))
             except PassingFault as fault:
-                reason = str(fault)
-                if wait_s is not None:
-                    time.sleep(max(wait_s, min(fault.wait_s, MAX_WAIT_S)))
+                reason, wait_s = str(fault), max(back_off_s, fault.wait_s)
+                if time.monotonic() + wait_s > deadline:
+                    break
+                self._pause(wait_s)
             else:
                 self._failures = 0
                 return result
-        error = ServiceError(f"{self.name} {reason}, also when asked again")
+        error = ServiceError(f"{self.name} {reason}")
         self._failures += 1
-        if self._failures >= GIVE_UP_AFTER:
+        if self._failures >= GIVE_UP_AFTER or time.monotonic() >= deadline:
             self._down = error
         raise error
 
-    def _body(self, method: str, path: str, request: dict[str, Any]) -> bytes:
-        request = {"timeout": (CONNECT_TIMEOUT_S, READ_TIMEOUT_S), "headers": {"User-Agent": "hailchi"}} | request
-        body = bytearray()
+    def _pause(self, seconds: float) -> None:
+        if self._cancel.wait(seconds):
+            raise Cancelled
+
+    def _body_by(self, deadline: float, method: str, path: str, request: dict[str, Any]) -> bytes:
+        """On a thread of its own, as a reply that trickles in would never run into a socket's time-out."""
+        reply: Future[bytes] = Future()
+
+        def download() -> None:
+            try:
+                reply.set_result(self._body(deadline, method, path, request))
+            except Exception as error:
+                reply.set_exception(error)
+
+        self._pause(0)
+        threading.Thread(target=download, daemon=True).start()
+        while not wait([reply], 0.1).done:
+            self._pause(0)
+            if time.monotonic() >= deadline:
+                raise PassingFault("did not answer in time")
+        return reply.result()
+
+    def _body(self, deadline: float, method: str, path: str, request: dict[str, Any]) -> bytes:
+        body, timeout = bytearray(), (CONNECT_TIMEOUT_S, max(deadline - time.monotonic(), 0) + 1)
         try:
-            with requests.request(method, self._base + path, stream=True, **request) as reply:
+            with self._session.request(method, self._base + path, stream=True, timeout=timeout, **request) as reply:
                 for piece in reply.iter_content(1 << 16):
+                    self._pause(0)
                     body += piece
                     if len(body) > MAX_REPLY_BYTES:
                         raise ServiceError(f"{self.name} sent more than {MAX_REPLY_BYTES // 10**6} MB in one reply")
         except requests.RequestException as error:
-            # Requests wraps a failure to connect in MaxRetryError; a bad address is a ValueError.
-            if isinstance(error, ValueError) or isinstance(next(iter(error.args), None), MaxRetryError):
-                self._down = Unreachable(f"{self.name} cannot be reached; this computer may be offline")
-                raise self._down from error
-            raise PassingFault(
-                "did not answer in time" if isinstance(error, requests.Timeout) else "broke off"
-            ) from error
-
-        start = bytes(body[:200]).decode(errors="replace").strip()
-        # SWDI answers a bad request with status 500 and a body that starts 'error,'.
-        if start.startswith("error,") or (400 <= reply.status_code < 500 and reply.status_code not in (408, 429)):
-            detail = "" if start.startswith("<") else f": {' '.join(start.split())}"
-            raise ServiceError(f"{self.name} refused the request (status {reply.status_code}{detail})")
-        if reply.status_code != 200:
-            wait = reply.headers.get("Retry-After", "")
-            raise PassingFault(f"answered with status {reply.status_code}", float(wait) if wait.isdigit() else 0)
-        if start.startswith("<"):
-            raise PassingFault("sent a web page in place of data")
+            if not (fault := self._connection_fault(error)):
+                raise PassingFault("broke off") from error
+            self._down = fault
+            raise fault from error
+        self._check(reply, bytes(body[:200]).decode(errors="replace").strip())
         return bytes(body)
+
+    def _connection_fault(self, error: requests.RequestException) -> ServiceError | None:
+        if isinstance(error, requests.exceptions.ProxyError | requests.exceptions.InvalidProxyURL):
+            return self._proxy_fault()
+        # Requests wraps a failure to connect in MaxRetryError; a bad address is a ValueError.
+        if not (isinstance(error, ValueError) or isinstance(next(iter(error.args), None), MaxRetryError)):
+            return None
+        if isinstance(error, requests.exceptions.SSLError):
+            return ServiceError(
+                f"{self.name} has no secure connection with a certificate that this computer trusts. If your network "
+                "inspects traffic, ask IT to install its certificate, or name its file in REQUESTS_CA_BUNDLE"
+            )
+        return Unreachable(f"{self.name} cannot be reached; this computer may be offline")
+
+    def _proxy_fault(self) -> ServiceError:
+        return ServiceError(
+            f"{self.name} cannot be reached through your network's proxy. Check the proxy's address and log-in "
+            "(HTTPS_PROXY), or ask IT"
+        )
+
+    def _check(self, reply: requests.Response, start: str) -> None:
+        status = reply.status_code
+        if status == requests.codes.proxy_authentication_required:
+            self._down = self._proxy_fault()
+            raise self._down
+        # SWDI answers a bad request with status 500 and a body that starts 'error,'.
+        if start.startswith("error,") or (400 <= status < 500 and status not in (408, 429)):
+            detail = "" if start.startswith("<") or not start else f": {' '.join(start.split())}"
+            raise (NotFound if status == 404 else ServiceError)(
+                f"{self.name} refused the request (status {status}{detail})"
+            )
+        if status != 200:
+            retry_after = reply.headers.get("Retry-After", "")
+            raise PassingFault(f"answered with status {status}", float(retry_after) if retry_after.isdecimal() else 0)
+        if start.startswith("<") and not start.startswith(("<?xml", "<ListBucketResult")):
+            raise PassingFault("sent a web page in place of data")

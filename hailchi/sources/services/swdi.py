@@ -2,12 +2,13 @@
 
 import datetime as dt
 import re
+import threading
 
 import pandas as pd
 
 from hailchi.events import combine
 from hailchi.geo import Box
-from hailchi.sources.coverage import DAY
+from hailchi.sources.days import DAY
 from hailchi.sources.reading import Reading
 from hailchi.sources.services.client import Client, PassingFault, ServiceError
 from hailchi.sources.services.replies import read_reply
@@ -19,12 +20,12 @@ SMALLEST_BOX_DEG = 0.01
 
 
 class Swdi:
-    def __init__(self) -> None:
-        self._client = Client("NOAA's SWDI service", "HAILCHI_SWDI_URL", "https://www.ncei.noaa.gov/swdiws")
+    def __init__(self, cancel: threading.Event) -> None:
+        self._client = Client("NOAA's SWDI service", "HAILCHI_SWDI_URL", "https://www.ncei.noaa.gov/swdiws", cancel)
 
-    def signatures(self, box: Box, first: dt.date, last: dt.date) -> pd.DataFrame:
+    def signatures(self, box: Box, first: dt.date, last: dt.date, patience_s: float | None) -> pd.DataFrame:
         """For UTC days, both included. A full reply is split by days, and a single day by area."""
-        reading = self._ask(first, last, f"?bbox={box}")
+        reading = self._ask(first, last, f"?bbox={box}", patience_s)
         if reading.account.read < CAP_ROWS:
             return reading.events
         if first < last:
@@ -32,15 +33,17 @@ class Swdi:
             parts = [(box, first, middle), (box, middle + DAY, last)]
         else:
             parts = [(half, first, last) for half in _halved(box)]
-        return combine([self.signatures(*part) for part in parts])
+        return combine([self.signatures(*part, patience_s) for part in parts])
 
-    def has_day(self, day: dt.date) -> bool:
+    def has_day(self, day: dt.date, patience_s: float) -> bool:
         """Whether it holds any signature, anywhere. For a box, a missing day and a quiet one look the same."""
-        return self._ask(day, day, "/1").account.read > 0
+        return self._ask(day, day, "/1", patience_s).account.read > 0
 
-    def _ask(self, first: dt.date, last: dt.date, rest: str) -> Reading:
+    def _ask(self, first: dt.date, last: dt.date, rest: str, patience_s: float | None) -> Reading:
         # The end is exclusive.
-        return self._client.ask(f"/csv/nx3hail/{first:%Y%m%d}:{last + DAY:%Y%m%d}{rest}", _read_whole_reply)
+        return self._client.ask(
+            f"/csv/nx3hail/{first:%Y%m%d}:{last + DAY:%Y%m%d}{rest}", _read_whole_reply, patience_s=patience_s
+        )
 
 
 def _read_whole_reply(body: bytes) -> Reading:

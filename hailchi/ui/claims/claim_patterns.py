@@ -6,7 +6,7 @@ import streamlit as st
 from hailchi.storms.selected import SelectedStorm
 from hailchi.triage import parties
 from hailchi.triage.claims import PARTIES
-from hailchi.triage.reasons import with_own_columns
+from hailchi.triage.results import with_own_columns
 from hailchi.triage.rings import ring_test
 from hailchi.triage.verdicts import Triage
 from hailchi.ui.shared import session

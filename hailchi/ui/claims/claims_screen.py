@@ -11,7 +11,8 @@ from hailchi.evidence import samples
 from hailchi.geo import Box
 from hailchi.triage.claims import Claims
 from hailchi.triage.history import claim_finding, claim_history
-from hailchi.triage.reasons import WORTH_NAMING_KM, results, review_order
+from hailchi.triage.reasons import WORTH_NAMING_KM
+from hailchi.triage.results import results, review_order
 from hailchi.triage.rules import VERDICTS
 from hailchi.triage.verdicts import Triage, question_for, triage
 from hailchi.ui.claims import claim_patterns
@@ -161,7 +162,7 @@ def _evidence(judged: Triage, added: pd.DataFrame, row: int) -> None:
         st.dataframe(judged.claims.as_written.loc[[row]], hide_index=True)
         if claim["verdict"] == "invalid":
             return
-        history, finding = claim_history(judged, row), claim_finding(added.loc[row], claim["day"].date())
+        history, finding = claim_history(judged, row), claim_finding(judged, row, units)
         if len(events := evidence_table(history, finding.day, units, 5)):
             st.dataframe(events, hide_index=True, row_height=28)
         download(

@@ -7,10 +7,8 @@ import streamlit as st
 from hailchi.errors import InputError
 from hailchi.places.gazetteer import Place, find_place
 from hailchi.sources.services.census import Address, geocode, is_street
-from hailchi.triage.claims import one_claim
-from hailchi.triage.history import Finding, History, finding_for, history_at
+from hailchi.triage.history import Finding, History, finding_for, history_at, question_at
 from hailchi.triage.rules import Settings
-from hailchi.triage.verdicts import question_for
 from hailchi.ui.shared import evidence_panel, session
 from hailchi.ui.shared.map_panel import show_map
 from hailchi.ui.shared.widgets import day_input, download, plain, plain_errors, plot, stopping_at_errors
@@ -39,7 +37,7 @@ def show() -> None:
             return
         source, listing = evidence_panel.choose_source(
             "Fetch the year around this date" if loss_day else "Fetch the past year",
-            lambda: question_for(one_claim(place, loss_day or dt.date.today()), settings),
+            lambda: question_at(place, loss_day, settings),
         )
         with stopping_at_errors(), st.spinner("Looking through the events"):
             history = session.remembered("history", (place, source), lambda: history_at(place, source))

@@ -11,7 +11,7 @@ from hailchi.model.normal import ellipse_axes
 from hailchi.model.radial import chi_cdf, chi_quantile, lognormal_cdf
 from hailchi.model.radial_fit import fit_radial_laws
 from hailchi.model.travelling import TravellingStorm
-from hailchi.sources.coverage import inferred
+from hailchi.sources.file_coverage import inferred
 from hailchi.sources.simulation import travelling_storm_events
 from hailchi.ui.shared import query_panel, session
 from hailchi.ui.shared.map_panel import show_map
@@ -19,6 +19,7 @@ from hailchi.ui.shared.widgets import plot
 from hailchi.views.maps import basemap, storm_map
 from hailchi.views.palette import CHI, EVENT, LABEL
 from hailchi.views.plots import model_plots, storm_plots
+from hailchi.views.plots.bent_storm import bent_storm_plot
 from hailchi.views.wording import paper, summaries
 
 # Open country in central Kansas, near Great Bend.
@@ -232,8 +233,28 @@ def the_paper() -> None:
         st.markdown("and the F-test compares $S_F/S_G^d$ with the F law on $n-1$ and $n-2$ degrees of freedom.")
 
 
+def bent_storm() -> None:
+    st.subheader("5. From the straight storm to a bent one", anchor=False)
+    st.markdown(
+        "Real storms turn, and pulse. So to judge a claim, hailchi carries the same round cell along the track that "
+        "radar **saw**, scan by scan, at the strength that it saw. With no turn, the bands and the ellipse agree. Turn "
+        "this **simulated** storm, and the ellipse takes in ground that had no hail, while the bands follow the hail."
+    )
+    picture = st.container()
+    turn_deg = st.slider("Turn over the storm's life (degrees)", 0, 150, 110, 10)
+    with picture:
+        plot(bent_storm_plot(turn_deg, session.units()), "bent-storm")
+    with st.expander("The formula"):
+        st.markdown("Each scan $k$, at $x_k$ with velocity $v_k$, is step 1's storm for a few minutes $\\tau$:")
+        st.latex(
+            r"H(x)=\sum_k w_k\,e^{-(x-x_k)^{\mathsf T}\Sigma_k^{-1}(x-x_k)/2},\qquad "
+            r"\Sigma_k=s^2I+\tau^2\,v_kv_k^{\mathsf T}"
+        )
+        st.markdown("On a straight track with bell-shaped $w_k$, the sum is step 1's closed form again.")
+
+
 def limits() -> None:
-    st.subheader("5. Where the picture stops holding", anchor=False)
+    st.subheader("6. Where the picture stops holding", anchor=False)
     units = session.units()
     st.markdown(
         f"""

@@ -7,13 +7,12 @@ from streamlit.delta_generator import DeltaGenerator
 
 from hailchi.evidence import Source
 from hailchi.evidence.dataset import Dataset
-from hailchi.evidence.queries import queries_for
+from hailchi.evidence.fetching import fetch_for
 from hailchi.evidence.question import HailQuestion
 from hailchi.geo import Box
-from hailchi.sources.archive.store import Archive
 from hailchi.sources.coverage import describe
 from hailchi.triage.rules import MAX_TOLERANCE_DAYS, MAX_WINDOW_DAYS, Settings
-from hailchi.ui.shared import query_panel, session
+from hailchi.ui.shared import fetch_job, session
 from hailchi.ui.shared.widgets import day_input, plain, plain_errors
 
 LOADED, ARCHIVE = "The loaded events", "The archive"
@@ -38,12 +37,11 @@ def choose_source(fetch_label: str, question: Callable[[], HailQuestion]) -> tup
     choice = row.container(width="content")
     why = "Asks NOAA and the Iowa Mesonet for squares about 130 miles wide. No claim or address is sent."
     if row.button(fetch_label, icon=":material/cloud_download:", help=why):
-        with messages, plain_errors():
-            if not (needs := queries_for(question())):
-                st.warning("There is nothing to fetch: the services cover the United States, from 1995 to today.")
-            elif not (fetched := query_panel.fetch(needs)).offline or fetched.added:
-                st.session_state["evidence"] = ARCHIVE
-                query_panel.show_gaps(fetched.gaps)
+        asked = question()
+        fetch_job.start(fetch_label, lambda fetcher, on_progress: fetch_for(asked, fetcher, on_progress))
+        st.session_state["evidence"] = ARCHIVE
+    with messages:
+        fetch_job.show(fetch_label)
     source = choice.radio(
         "Check against",
         [LOADED, ARCHIVE],
@@ -56,8 +54,7 @@ def choose_source(fetch_label: str, question: Callable[[], HailQuestion]) -> tup
     with row.popover("What the data cover"):
         listing = st.container()
         if source == ARCHIVE:
-            # A new object after each fetch, so that what was worked out from the old one is worked out again.
-            return session.remembered("archive", st.session_state.get("fetches"), Archive), listing
+            return session.archive(), listing
         return _with_stated_coverage(session.dataset(), f"covers-{session.loads()}"), listing
 
 

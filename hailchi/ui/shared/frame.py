@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from hailchi.ui.shared import events_panel, map_panel
+from hailchi.ui.shared import events_panel, fetch_job, map_panel, query_panel
 
 PAGES = {
     "Storms": ("app.py", ":material/thunderstorm:"),
@@ -26,6 +26,7 @@ STYLE = """<style>
 def set_up(page: str, *, with_events: bool = True) -> None:
     st.set_page_config(f"{page} · hailchi", "🧊", layout="wide")
     st.html(STYLE)
+    fetch_job.catch_up()
     with st.sidebar:
         st.subheader("hailchi", anchor=False)
         with st.container(gap=None):
@@ -34,6 +35,8 @@ def set_up(page: str, *, with_events: bool = True) -> None:
         if with_events:
             with st.container():
                 events_panel.choose_events()
+    with st.container():
+        fetch_job.show(query_panel.QUERY)
 
 
 def display_settings() -> None:

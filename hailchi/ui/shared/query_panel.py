@@ -1,40 +1,25 @@
-"""The sidebar's query, and fetching with progress for every screen."""
+"""The sidebar's query."""
 
 import datetime as dt
-from collections.abc import Collection, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 import streamlit as st
 
 from hailchi.evidence.archived import archived
+from hailchi.evidence.fetching import fetch_area
 from hailchi.geo import Box
 from hailchi.places.gazetteer import Place, find_place, state_box, states
-from hailchi.sources import fetching
 from hailchi.sources.archive.store import Archive
 from hailchi.sources.coverage import describe
-from hailchi.ui.shared import session
-from hailchi.ui.shared.widgets import day_input, plain, plain_errors, progress_bar
+from hailchi.sources.fetching import Fetched, Fetcher
+from hailchi.sources.services.reach import utc_days
+from hailchi.ui.shared import fetch_job, session
+from hailchi.ui.shared.widgets import day_input, plain_errors
 from hailchi.words import day_span
 
-OFFLINE = (
-    "The weather services cannot be reached; this computer may be offline. Use **Upload** for files that you have, "
-    "or a **Sample**."
-)
+QUERY = "query"
 LOWER_48 = "-125,24,-66,50"
-
-
-def fetch(needs: Sequence[tuple[Box, Collection[dt.date]]], *, refresh: bool = False) -> fetching.Fetched:
-    with progress_bar("Fetching") as progress:
-        fetched = fetching.fetch(Archive(), needs, refresh=refresh, progress=progress)
-    st.session_state["fetches"] = st.session_state.get("fetches", 0) + 1
-    if fetched.offline:
-        st.error(OFFLINE)
-    return fetched
-
-
-def show_gaps(gaps: Sequence[str]) -> None:
-    if gaps:
-        st.warning(plain("\n".join(gaps)))
 
 
 def prefill(box: str, first: dt.date, last: dt.date) -> None:
@@ -99,12 +84,20 @@ def query_form() -> None:
 def _run(
     where: str, box: Box, circle: Place | None, first: dt.date, last: dt.date, *, online: bool, refresh: bool
 ) -> None:
-    fetched = fetch([(box, fetching.utc_days(box, first, last))], refresh=refresh) if online else fetching.Fetched()
-    with st.spinner("Reading the archive"):
-        found = archived(Archive(), f"{where}, {day_span(first, last)}", box, first, last)
-    if len(found.events) or any(record.basis != "absent" for record in found.coverage):
-        session.load(replace(found, notes=describe(found.coverage), gaps=fetched.gaps, circle=circle))
-        return
-    if not fetched.offline:
-        show_gaps(fetched.gaps or ["The archive has no data for this area and these days. That is not 'no hail'."])
-    st.caption("What was loaded before stays.")
+    def work(fetcher: Fetcher, on_progress: Callable[[float, bool], None]) -> Fetched:
+        fetcher.refresh = refresh
+        return fetch_area(box, first, last, fetcher, on_progress=on_progress)
+
+    def load(fetched: Fetched) -> None:
+        with plain_errors():
+            found = archived(Archive(), f"{where}, {day_span(first, last)}", box, first, last)
+            if len(found.events) or any(record.covers for record in found.coverage):
+                session.load(replace(found, notes=describe(found.coverage), circle=circle))
+            elif not fetched.offline:
+                st.warning("The archive has no data for this area and these days. That is not 'no hail'.")
+
+    if online:
+        utc_days(box, first, last)
+        fetch_job.start(QUERY, work, load)
+    else:
+        load(Fetched())

@@ -7,6 +7,7 @@ import streamlit as st
 
 from hailchi.evidence import samples
 from hailchi.evidence.dataset import Dataset
+from hailchi.sources.archive.store import Archive
 from hailchi.words import Units
 
 Value = TypeVar("Value")
@@ -25,6 +26,15 @@ def load(loaded: Dataset) -> None:
 def loads() -> int:
     """Counts the datasets loaded. In a widget's key, it resets the widget for new events."""
     return st.session_state.get("loads", 0)
+
+
+def archive() -> Archive:
+    """A new object after each fetch, so that what was worked out from the old one is worked out again."""
+    return remembered("archive", None, Archive)
+
+
+def archive_changed() -> None:
+    forget("archive")
 
 
 def units() -> Units:

@@ -10,7 +10,7 @@ from hailchi.events import utc_times
 from hailchi.evidence.dataset import Dataset
 from hailchi.geo import Box, to_earth_km
 from hailchi.places.zones import day_starts_utc, local_days, zone_at
-from hailchi.sources.coverage import DAY
+from hailchi.sources.days import DAY
 from hailchi.storms.catalogue import Catalogue
 from hailchi.ui.shared import session
 from hailchi.ui.shared.widgets import plain, progress_bar

@@ -77,7 +77,10 @@ def _events(state: StormState) -> None:
 
 
 def _downloads(state: StormState, prefix: str) -> None:
-    from hailchi.views.documents import ellipses  # Loads geopandas, which nothing else on the screen waits for.
+    from hailchi.views.documents import (
+        ellipses,  # Loads geopandas, which nothing else on the screen waits for.
+        gis,
+    )
 
     catalogue, level, name = state.chosen.catalogue, state.chosen.level, state.chosen.level_name
 
@@ -93,5 +96,5 @@ def _downloads(state: StormState, prefix: str) -> None:
     with st.container(horizontal=True):
         download("Events (CSV)", f"{prefix}events.csv", events)
         download(f"All {name}s (CSV)", f"{prefix}{name}s.csv", lambda: to_spreadsheet_csv(level.table))
-        download("Ellipses (GeoJSON)", f"{prefix}{name}_ellipses.geojson", lambda: ellipses.to_geojson(layer()))
-        download("Ellipses (GeoPackage)", f"{prefix}{name}_ellipses.gpkg", lambda: ellipses.to_geopackage(layer()))
+        download("Ellipses (GeoJSON)", f"{prefix}{name}_ellipses.geojson", lambda: gis.to_geojson(layer()))
+        download("Ellipses (GeoPackage)", f"{prefix}{name}_ellipses.gpkg", lambda: gis.to_geopackage(layer()))

@@ -11,8 +11,8 @@ from hailchi.sources.coverage import describe
 from hailchi.storms.catalogue import Catalogue
 from hailchi.storms.selected import SelectedStorm
 from hailchi.ui.shared import session
+from hailchi.ui.shared.fetch_job import show_gaps
 from hailchi.ui.shared.map_panel import show_map
-from hailchi.ui.shared.query_panel import show_gaps
 from hailchi.ui.shared.widgets import picking_table, plain, plot
 from hailchi.ui.storms import storm_details
 from hailchi.ui.storms.storm_controls import catalogue_from_controls

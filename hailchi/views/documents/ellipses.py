@@ -1,7 +1,5 @@
 """Contour ellipses and footprints as GIS layers."""
 
-import io
-
 import geopandas
 import numpy as np
 import pandas as pd
@@ -41,13 +39,3 @@ def _polygons(level: Grouping, groups: Ints, outlines_km: Floats) -> np.ndarray:
         shifted = [shapely.make_valid(shapely.Polygon(rings[at] + [turn, 0])) for turn in (-360, 0, 360)]
         polygons[at] = shapely.orient_polygons(shapely.union_all(shapely.clip_by_rect(shifted, -180, -90, 180, 90)))
     return polygons
-
-
-def to_geojson(layer: geopandas.GeoDataFrame) -> bytes:
-    return layer.to_json(drop_id=True).encode() + b"\n"
-
-
-def to_geopackage(layer: geopandas.GeoDataFrame) -> bytes:
-    content = io.BytesIO()
-    layer.to_file(content, driver="GPKG", layer="ellipses", promote_to_multi=True, geometry_type="MultiPolygon")
-    return content.getvalue()

@@ -15,13 +15,14 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import KeepTogether, Paragraph, SimpleDocTemplate, Table
 
-from hailchi.evidence.question import CLOSE_KM, NEAR_KM
+from hailchi.evidence.question import AREA_KM, CLOSE_KM, NEAR_KM
 from hailchi.places.gazetteer import coordinates_label, nearest_towns
 from hailchi.places.outlines import CREDIT
-from hailchi.sources.coverage import describe, now_utc
+from hailchi.sources.coverage import describe
+from hailchi.sources.days import now_utc
 from hailchi.storms.cuts import CELL_RADIUS_KM
 from hailchi.storms.grouping import FOOTPRINT_SHARE
-from hailchi.triage.history import REACH_KM, Finding, History, finding_for
+from hailchi.triage.history import Finding, History, finding_for
 from hailchi.triage.rules import Settings
 from hailchi.views.documents.report_map import report_map
 from hailchi.views.palette import CAUTION, CHI, LABEL, MUTED, VERDICT_LOOKS
@@ -112,7 +113,7 @@ def location_report(history: History, finding: Finding, settings: Settings, unit
 def _settings(settings: Settings, units: Units) -> str:
     return (
         f"Hail counts as here within {units.distance(CLOSE_KM)} of an event or inside a footprint, nearby within "
-        f"{units.distance(NEAR_KM)}, and in the area within {units.distance(REACH_KM)}. A footprint is the "
+        f"{units.distance(NEAR_KM)}, and in the area within {units.distance(AREA_KM)}. A footprint is the "
         f"{FOOTPRINT_SHARE:.0%} ellipse of a cell's track, widened by {units.distance(CELL_RADIUS_KM)}. Days are "
         f"local. The date of loss may be off by {count(settings.tolerance_days, 'day')}; other dates are sought from "
         f"{settings.days_before} days before it to {settings.days_after} days after."

@@ -21,7 +21,12 @@ def _plain(rows: pd.DataFrame) -> pd.DataFrame:
     columns = {}
     for name, column in rows.items():
         if isinstance(column.dtype, pd.DatetimeTZDtype):
-            column = pd.Series(np.datetime_as_string(column.dt.tz_localize(None).to_numpy("M8[s]")), rows.index) + "Z"
+            column = (
+                pd.Series(np.datetime_as_string(column.dt.tz_localize(None).to_numpy("M8[s]")), rows.index).where(
+                    column.notna()
+                )
+                + "Z"
+            )
         elif column.dtype.kind == "f":
             column = column.where(column.abs() < 1e-4, column.round(7)).replace([np.inf, -np.inf], np.nan)
         columns[name] = column if column.dtype.kind in "fiub" else column.astype("str")

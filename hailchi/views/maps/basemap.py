@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pydeck
+import shapely
 from pydeck.bindings.json_tools import default_serialize
 from pydeck.types import String
 
@@ -18,10 +19,11 @@ from hailchi.events import utc_times
 from hailchi.geo import Box, from_local_km, unwrap
 from hailchi.model.normal import ellipse_outline
 from hailchi.places.outlines import town_labels
+from hailchi.places.radars import blind_spots
 from hailchi.places.zones import local_clocks
 from hailchi.storms.grouping import FOOTPRINT_RADIUS, Grouping
 from hailchi.views.maps import markers
-from hailchi.views.palette import FOOTPRINT, LABEL, REPORT, rgba
+from hailchi.views.palette import FOOTPRINT, LABEL, MUTED, REPORT, SIZE_COLOURS, band_names, rgba
 from hailchi.words import Units, count
 
 STREETS_STYLE = "https://tiles.openfreemap.org/styles/positron"
@@ -31,6 +33,8 @@ OUTLINES_STYLE = "app/static/outlines_style.json"
 WIDTH_PX, HEIGHT_PX = 600, 380
 # Outlines are the slowest thing to draw.
 OUTLINED_FOOTPRINTS = 120
+# About 100 m, far finer than the hail is known.
+SIMPLIFY_DEG = 0.001
 EARTH_AROUND_M = 40_075_000
 # Streamlit escapes the value. Every tip starts with our own words, as deck.gl runs text that starts with "@@".
 TOOLTIP = {"html": "{tip}", "style": {"whiteSpace": "pre-line", "fontSize": "12px", "maxWidth": "320px"}}
@@ -203,3 +207,33 @@ def path_layer(name: str, paths: list[Any], colour: list[int], width: float = 2)
     return layer(
         "PathLayer", name, data, get_path="path", get_color=colour, get_width=width, width_units=String("pixels")
     )
+
+
+def hail_layer(bands: Sequence[shapely.Geometry]) -> pydeck.Layer:
+    """Of `HailMap.bands`."""
+    data = [
+        {"rings": rings_of(polygon), "colour": rgba(colour, 170)}
+        for band, colour in zip(bands, SIZE_COLOURS, strict=True)
+        for polygon in shapely.get_parts(shapely.simplify(band, SIMPLIFY_DEG))
+        if not polygon.is_empty
+    ]
+    return layer("PolygonLayer", "hail", data, get_polygon="rings", get_fill_color="colour", stroked=False)
+
+
+def rings_of(polygon: shapely.Polygon) -> list[Any]:
+    return [shapely.get_coordinates(ring).round(4).tolist() for ring in shapely.get_rings(polygon)]
+
+
+def size_legend(units: Units) -> list[tuple[str, str, str]]:
+    return [("square", colour, name) for colour, name in zip(SIZE_COLOURS, band_names(units), strict=True)]
+
+
+def blind_spot_layer(box: Box) -> pydeck.Layer:
+    data = [
+        {"rings": rings_of(polygon), "tip": f"Radar blind spot: {name}"}
+        for name, shape in blind_spots(box).items()
+        for polygon in shapely.get_parts(shape)
+        if not polygon.is_empty
+    ]
+    look = {"get_fill_color": rgba(MUTED, 55), "get_line_color": rgba(MUTED, 200), **pixel_lines(1)}
+    return layer("PolygonLayer", "blind-spots", data, get_polygon="rings", pickable=True, **look)

@@ -5,10 +5,13 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 import pydeck
+import shapely
 
 from hailchi.arrays import ONE_DAY, Floats, Ints
 from hailchi.events import utc_times
 from hailchi.evidence.dataset import Dataset
+from hailchi.evidence.hail_field import BANDS_IN
+from hailchi.evidence.hail_map import hail_map
 from hailchi.geo import KM_PER_MILE, Box, from_local_km
 from hailchi.model.normal import ellipse_outline
 from hailchi.places.zones import day_starts_utc
@@ -39,6 +42,11 @@ def day_around(dataset: Dataset, lon: float, lat: float, zone: str, day: dt.date
     return events, groups[swaths.has_footprint[groups]]
 
 
+def bands_around(dataset: Dataset, lon: float, lat: float, day: dt.date | None) -> list[shapely.Geometry]:
+    box = place_box(lon, lat).padded(2 * PLACE_REACH_KM)
+    return hail_map(day, dataset, box).bands if day else [shapely.MultiPolygon()] * len(BANDS_IN)
+
+
 def distance_rings(lon: float, lat: float) -> Floats:
     return from_local_km(np.array([ellipse_outline(np.eye(2), miles * KM_PER_MILE) for miles in RINGS_MI]), lon, lat)
 
@@ -49,6 +57,8 @@ def location_layers(history: History, day: dt.date | None, viewport: Viewport, u
     rings = viewport.paths(distance_rings(lon, lat))
     labels = [{"at": ring[0], "text": units.ring(miles)} for ring, miles in zip(rings, RINGS_MI, strict=True)]
     return [
+        basemap.blind_spot_layer(place_box(lon, lat).padded(300)),
+        basemap.hail_layer(bands_around(history.dataset, lon, lat, day)),
         basemap.footprint_layer("footprints", history.dataset.catalogue.swaths, swaths, viewport, history.zone),
         basemap.path_layer("rings", rings, rgba(LABEL, 170), 1),
         basemap.text_layer("ring-labels", labels, LABEL, get_size=11, get_pixel_offset=[0, -7]),
@@ -99,6 +109,7 @@ def picked_layers(triage: Triage, row: int, viewport: Viewport, units: Units) ->
     own = basemap.footprint_layer("own-footprints", triage.dataset.catalogue.swaths, swaths, viewport, claim["zone"])
     ring = [{"at": viewport.positions(claim["lon"], claim["lat"])}]
     return [
+        basemap.hail_layer(bands_around(triage.dataset, claim["lon"], claim["lat"], day.date())),
         own,
         *basemap.event_layers(
             "events", events.head(MAX_EVENTS), EVENT, viewport, claim["zone"], units, alpha=90, report_colour=EVENT

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from hailchi.sources.coverage import DAY, days_from, runs
+from hailchi.sources.days import DAY, days_from, runs
 from hailchi.triage.history import History
 from hailchi.triage.rings import RingTest
 from hailchi.views.palette import CHI, CHI_LINE, EVENT, LOGNORMAL, MUTED, REPORT, SELECTED, VERDICT_LOOKS, translucent
@@ -87,14 +87,14 @@ def party_plot(parties: pd.DataFrame) -> go.Figure:
 
 def timeline_span(history: History, loss_day: dt.date | None) -> list[dt.date]:
     """The days from a little before anything that is known to a little after."""
-    known = [*history.covered_days["radar"], *history.days["date"], *filter(None, [loss_day])] or [dt.date.today()]
+    known = [*history.covered_days, *history.days["date"], *filter(None, [loss_day])] or [dt.date.today()]
     margin = max((max(known) - min(known)) // 20, 7 * DAY)
     return days_from(min(known) - margin.days * DAY, max(known) + margin.days * DAY)
 
 
 def timeline_plot(history: History, loss_day: dt.date | None, units: Units) -> go.Figure:
     top = max(2.0, 1.15 * history.events["size_in"].fillna(0).to_numpy().max(initial=0)) * units.per_inch
-    span, covered = timeline_span(history, loss_day), set(history.covered_days["radar"])
+    span, covered = timeline_span(history, loss_day), set(history.covered_days)
     traces = []
     for name, days, fill in (
         (

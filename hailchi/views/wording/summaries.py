@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from hailchi.geo import to_local_km
+from hailchi.model.field import CELL_KM
 from hailchi.model.normal import quadratic_norm
 from hailchi.model.radial import chi_cdf, chi_quantile
-from hailchi.model.travelling import TravellingStorm, fit_motion
+from hailchi.model.travelling import TravellingStorm, bend_km, fit_motion
 from hailchi.places.gazetteer import nearest_towns, towns
 from hailchi.places.zones import by_zone, zone_at, zones_at
 from hailchi.storms.catalogue import Catalogue
@@ -20,6 +21,8 @@ OUTER = float(chi_quantile(0.95))
 LONG_KM = 300
 # About the time in which the earth's turning bends a track at middle latitudes.
 LONG_H = 4
+# A track that bends by two cell radii leaves its ellipse's centre line outside the hail.
+MOST_BEND_KM, BEND_FROM_EVENTS = 2 * CELL_KM, 15
 CITY_PEOPLE = 50_000
 TABLE_ROWS = 1000
 
@@ -99,6 +102,12 @@ def limits(chosen: SelectedStorm, units: Units) -> dict[str, str]:
                 f"It crosses {inside.iloc[0]}. The model assumes even ground, such as farmland; in a city, damage "
                 "follows the buildings as much as the hail."
             )
+    is_track = chosen.level_name == "swath" and shape["kind"] == "radar" and shape["events"] >= BEND_FROM_EVENTS
+    if is_track and chosen.fits and (bend := bend_km(chosen.points[:, :2], chosen.weights + 0.1)) > MOST_BEND_KM:
+        found["bent track"] = (
+            f"Its track bends by {units.distance(bend)}, too much for an ellipse. The coloured bands follow the "
+            "real track, and claims are judged by them."
+        )
     smallest, largest = chosen.events["size_in"].min(), shape["max_size_in"]
     if smallest < 1 and largest >= 2:
         found["kinds of hail"] = (

@@ -4,11 +4,13 @@ import pytest
 
 from hailchi import InputError
 from hailchi.evidence.archived import archived
+from hailchi.evidence.fetching import fetch_area
 from hailchi.geo import Box
 from hailchi.sources.archive.store import Archive
-from hailchi.sources.coverage import DAY, days_from, now_utc
-from hailchi.sources.fetching import fetch, utc_days
+from hailchi.sources.days import DAY, days_from, now_utc
+from hailchi.sources.fetching import Fetcher
 from hailchi.sources.services import client, swdi
+from hailchi.sources.services.reach import utc_days
 from tests.helpers import free_port, judge, times
 from tests.services import rows
 
@@ -20,8 +22,8 @@ def elsewhere(first, last):
     return [(f"{day}T12:00", -80, 40, 1) for day in days_from(first, last)]
 
 
-def query(first=MAY_19, last=MAY_19, **options):
-    fetched = fetch(Archive(), [(BOX, utc_days(BOX, first, last))], **options)
+def query(first=MAY_19, last=MAY_19, services=("swdi", "iem-cells", "iem-reports"), refresh=False):
+    fetched = fetch_area(BOX, first, last, Fetcher(Archive(), refresh=refresh), services)
     return fetched, archived(Archive(), "query", BOX, first, last)
 
 
@@ -77,8 +79,7 @@ def test_full_replies_are_split_by_day_and_then_by_area(services, monkeypatch):
 
 
 @pytest.mark.parametrize("fault", ["500", "html", "cut", "miscount", "dropped", "slow"])
-def test_passing_faults_are_retried(services, fault, monkeypatch):
-    monkeypatch.setattr(client, "READ_TIMEOUT_S", 0.4 if fault == "slow" else 30)
+def test_passing_faults_are_retried(services, fault):
     services.faults = [fault, fault]
     assert query(services=["swdi"])[0].added == 12
     assert len(services.asked("bbox")) >= 3
@@ -129,7 +130,7 @@ def test_a_day_that_is_not_over_is_not_covered(services):
 def test_offline_is_told_without_retries(monkeypatch, services):
     for name in services.environment():
         monkeypatch.setenv(name, f"http://127.0.0.1:{free_port()}")
-    monkeypatch.setattr(client.time, "sleep", lambda seconds: pytest.fail("It waited to retry."))
+    monkeypatch.setattr(client.Client, "_pause", lambda _, seconds: seconds and pytest.fail("It waited to retry."))
     fetched, found = query(dt.date(2022, 1, 1))
     assert fetched.offline
     assert found.coverage == []
@@ -137,7 +138,7 @@ def test_offline_is_told_without_retries(monkeypatch, services):
 
 def test_the_services_do_not_cover_other_countries():
     box = Box(-101, 25, -97, 28)
-    fetch(Archive(), [(box, utc_days(box, MAY_19, MAY_19))])
+    fetch_area(box, MAY_19, MAY_19, Fetcher(Archive()))
     found = archived(Archive(), "border", box, MAY_19, MAY_19)
     assert (verdict(found, place="-98.2,26.9"), verdict(found, place="-100.3,25.7")) == ("unsupported", "no_data")
 

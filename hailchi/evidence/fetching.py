@@ -1,0 +1,165 @@
+"""What to fetch for a question or an area, and in which order."""
+
+import datetime as dt
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from hailchi.arrays import Days, Floats, Ints, Texts
+from hailchi.events import utc_times
+from hailchi.evidence import ask
+from hailchi.evidence.archived import SQUARE_DEG, archived, places_by_square
+from hailchi.evidence.question import HailQuestion
+from hailchi.geo import Box
+from hailchi.places.zones import day_starts_utc, local_days, zone_at
+from hailchi.sources.coverage import MESH, SETTLES_AFTER
+from hailchi.sources.days import DAY, days_from, midnight, now_utc, windows
+from hailchi.sources.fetching import CELLS, REPORTS, SERVICES, SWDI, Fetched, Fetcher
+from hailchi.sources.services.client import Cancelled
+from hailchi.sources.services.reach import FIRST_DAY, US_REGIONS, utc_days, utc_span
+from hailchi.sources.services.swdi import MAX_DAYS
+
+Progress = Callable[[float, bool], object]
+
+# Room beyond a square for the storms that pass a place at its edge.
+MARGIN_KM = 50
+# A city may lie across the corner of four squares, which are then asked for as one.
+MOST_SQUARES_ACROSS = 2
+# A grid is a download of its own, so of the other hail days only the strongest get one.
+OTHER_GRIDS = 12
+# IEM's cells are the whole country's, so they stand in for a failed SWDI only for a short query.
+SHORT_QUERY_DAYS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Area:
+    """Squares of a fixed grid: they tell the services nothing of an address, and they can be reused."""
+
+    box: Box
+    question: HailQuestion
+
+    def utc_days(self, first: Days, last: Days) -> list[dt.date]:
+        """The UTC days that hold these stretches of local days, up to today."""
+        days, today = set[dt.date](), now_utc().date()
+        for first_day, last_day in set(zip(first.tolist(), last.tolist(), strict=True)):
+            if first_day:
+                start, end = utc_span(self.box, max(first_day, FIRST_DAY), min(last_day, today))
+                days.update(days_from(start.date(), min((end - dt.timedelta(seconds=1)).date(), today)))
+        return sorted(days)
+
+
+def areas_for(question: HailQuestion) -> list[Area]:
+    joined: list[tuple[Box, Ints]] = []
+    for square, places in places_by_square(question):
+        for at, (box, earlier) in enumerate(joined):
+            both = Box.joining([box, square])
+            if max(both.width_deg, both.north - both.south) <= MOST_SQUARES_ACROSS * SQUARE_DEG:
+                joined[at] = both, np.append(earlier, places)
+                break
+        else:
+            if any(map(square.meets, US_REGIONS)):
+                joined.append((square, places))
+    return [
+        Area(half.rounded_out(), question.take(places))
+        for box, places in joined
+        for half in box.padded(MARGIN_KM).halves()
+    ]
+
+
+def fetch_for(question: HailQuestion, fetcher: Fetcher, on_progress: Progress = lambda *_: None) -> Fetched:
+    """The dates of loss first, and then the other days. Progress is a share, and whether the first part is done."""
+    areas = areas_for(question)
+    with suppress(Cancelled):
+        for number, area in enumerate(areas):
+            on_progress(0.3 * number / len(areas), False)
+            _fetch_dates_of_loss(area, fetcher)
+        for number, area in enumerate(areas):
+            months = list(windows(days := area.utc_days(area.question.first_day, area.question.last_day), MAX_DAYS))
+            for done, (first, last) in enumerate(reversed(months)):
+                on_progress(0.3 + 0.7 * (number + done / (len(months) + 2)) / len(areas), True)
+                fetcher.signatures(area.box, [day for day in days if first <= day <= last])
+            fetcher.reports(area.box, days)
+            hail = ask(replace(area.question, day=np.full(len(area.question), "NaT", "M8[D]")), fetcher.archive).hail
+            hail = hail.take(~area.question.is_close(hail.place, hail.day) & np.isfinite(hail.nearest_km))
+            largest_in = np.nan_to_num(np.fmax(hail.radar_size_in, hail.report_size_in))
+            fetcher.grids(_strongest_grids(area.question.zone[hail.place], hail.day, largest_in))
+    return fetcher.outcome()
+
+
+def _fetch_dates_of_loss(area: Area, fetcher: Fetcher) -> None:
+    question = area.question.take(~np.isnat(area.question.first_close))
+    if not (days := area.utc_days(question.first_close, question.last_close)):
+        return
+    if failed := fetcher.signatures(area.box, days, hurried=True):
+        fetcher.cells(failed)
+    fetcher.reports(area.box, days)
+    stretches = set(zip(question.zone, question.first_close.tolist(), question.last_close.tolist(), strict=True))
+    fetcher.grids(sorted(end for zone, *ends in stretches for day in days_from(*ends) for end in _grid_ends(zone, day)))
+
+    # Only where no hail was found does a verdict rest on the days being whole.
+    close_days = replace(question, first_day=question.first_close, last_day=question.last_close)
+    hail = ask(close_days, fetcher.archive).hail
+    dry = question.take(~np.isin(np.arange(len(question)), hail.place[hail.near]))
+    resting = set(area.utc_days(dry.first_close, dry.last_close)) - failed
+    lacking = fetcher.confirm(area.box, resting)
+    # SWDI may have only a part of a recent day, where IEM has all of it.
+    unsettled = {day for day in resting if midnight(day + DAY) + SETTLES_AFTER > now_utc()}
+    _stand_in(fetcher, lacking, unsettled)
+
+
+def _stand_in(fetcher: Fetcher, lacking: set[dt.date], also: Collection[dt.date] = ()) -> None:
+    fetcher.note_missing_radar(lacking & fetcher.cells({*lacking, *also}))
+
+
+def fetch_area(
+    box: Box,
+    first: dt.date,
+    last: dt.date,
+    fetcher: Fetcher,
+    services: Collection[str] = SERVICES,
+    on_progress: Progress = lambda *_: None,
+) -> Fetched:
+    """Any of these local days may later decide a verdict, so every quiet one is confirmed."""
+    days = utc_days(box, first, last)
+    short = len(days) <= SHORT_QUERY_DAYS
+    with suppress(Cancelled):
+        for half in (half.rounded_out() for half in box.halves()):
+            lacking = set() if SWDI in services else set(days)
+            for month in windows(days, MAX_DAYS) if SWDI in services else ():
+                on_progress(0.8 * days.index(month[0]) / len(days), False)
+                failed = fetcher.signatures(half, days_from(*month), hurried=short and CELLS in services)
+                lacking |= fetcher.confirm(half, set(days_from(*month)) - failed) | (failed if short else set())
+            on_progress(0.8, False)
+            if CELLS in services:
+                _stand_in(fetcher, lacking)
+            elif SWDI in services:
+                fetcher.note_missing_radar(lacking)
+            if REPORTS in services:
+                fetcher.reports(half, days)
+        if MESH in services:
+            zone, last = zone_at(*box.centre), min(last, now_utc().date())
+            if set(services) == {MESH}:
+                fetcher.grids(end for day in days_from(first, last) for end in _grid_ends(zone, day))
+            else:
+                events = archived(fetcher.archive, "", box, first, last).events
+                hail_days = local_days(utc_times(events), zone)
+                fetcher.grids(_strongest_grids(zone, hail_days, events["size_in"].fillna(0).to_numpy()))
+    return fetcher.outcome()
+
+
+def _strongest_grids(zones: Texts | str, days: Days, size_in: Floats) -> list[dt.datetime]:
+    largest = pd.DataFrame({"zone": zones, "day": days, "size": size_in}).groupby(["zone", "day"])["size"].max()
+    return [end for zone, day in largest.nlargest(OTHER_GRIDS).index for end in _grid_ends(zone, day.date())]
+
+
+def _grid_ends(zone: str, day: dt.date) -> list[dt.datetime]:
+    """The grid stamped at local midnight holds the day, and of a day of 25 hours all but the first."""
+    start, end = day_starts_utc(np.array([day, day + DAY], "M8[D]"), zone).tolist()
+    # The newest grid is about ten minutes late.
+    latest = pd.Timestamp(now_utc() - dt.timedelta(minutes=15)).floor("30min").to_pydatetime()
+    if start >= latest:
+        return []
+    return [min(end, latest), *([start + DAY / 2] if end - start > DAY else [])]

@@ -1,0 +1,94 @@
+"""The weather radars of the United States, and what each can see."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import scipy
+import shapely
+
+from hailchi.arrays import Bools, Floats, Ints
+from hailchi.data import DATA
+from hailchi.geo import Box, from_local_km, to_earth_km
+from hailchi.model.normal import ellipse_outline
+from hailchi.places.gazetteer import nearest_towns
+
+
+@cache
+def radar_sites() -> pd.DataFrame:
+    """By code: lon, lat, `airport`, `range_km` and `cone_km`."""
+    return pd.read_csv(DATA / "radars.csv", index_col="code")
+
+
+@cache
+def long_range_sites() -> pd.DataFrame:
+    """Airport radars miss most hail within their own range, so only these count as watching a place."""
+    return radar_sites()[~radar_sites()["airport"]]
+
+
+def site_code(name: str) -> str | None:
+    """
+    >>> site_code("KFWS"), site_code("FWS"), site_code("KDAL"), site_code("SIM1")
+    ('KFWS', 'KFWS', 'TDAL', None)
+    """
+    return _codes_by_ending().get(name[-3:]) if len(name) <= 4 else None
+
+
+@cache
+def _codes_by_ending() -> dict[str, str]:
+    # IEM drops a code's first letter, and SWDI writes K for an airport radar's T.
+    return {code[1:]: code for code in [*radar_sites().index, *long_range_sites().index]}
+
+
+@cache
+def site_name(site: int) -> str:
+    """Of a position in `long_range_sites`."""
+    row = long_range_sites().iloc[site]
+    return f"{row.name}, near {nearest_towns(row['lon'], row['lat'])[0]}"
+
+
+@dataclass(frozen=True, eq=False)
+class RadarView:
+    """One entry for each place."""
+
+    # The nearest radar's position in `long_range_sites`, and its distance.
+    site: Ints
+    km: Floats
+    in_range: Bools
+    # The place lies in that radar's cone of silence; and no other radar can see into it.
+    in_cone: Bools
+    hidden_in_cone: Bools
+
+
+def radar_view(points: Floats, only: Collection[str] = ()) -> RadarView:
+    """For rows of `to_earth_km`: as seen by all the long-range radars, or `only` by some."""
+    sites = long_range_sites()
+    used = np.flatnonzero(sites.index.isin(only)) if only else np.arange(len(sites))
+    tree = scipy.spatial.KDTree(to_earth_km(sites["lon"], sites["lat"])[used])
+    km, nearest = tree.query(points, k=[1, 2])
+    site = used[nearest[:, 0]]
+    in_cone = km[:, 0] <= sites["cone_km"].to_numpy()[site]
+    range_km = sites["range_km"].to_numpy()[site]
+    in_range = km[:, 0] <= range_km
+    return RadarView(site, km[:, 0], in_range, in_cone, in_cone & (km[:, 1] > range_km))
+
+
+def blind_spots(box: Box) -> dict[str, shapely.Geometry]:
+    """The parts of a box that radar cannot see, by their cause. Far from the United States, nothing is known."""
+    sites, frame = long_range_sites(), shapely.box(*box.halves()[0])
+    sites = sites[box.padded(2 * sites["range_km"].max()).holds(sites["lon"], sites["lat"])]
+    if sites.empty:
+        return {}
+
+    def circles(radius_km: pd.Series) -> np.ndarray:
+        outline = np.reshape(radius_km, (-1, 1, 1)) * ellipse_outline(np.eye(2), 1.0)
+        return shapely.polygons(from_local_km(outline, sites[["lon"]], sites[["lat"]]))
+
+    ranges = circles(sites["range_km"])
+    cones = [cone - shapely.union_all(np.delete(ranges, at)) for at, cone in enumerate(circles(sites["cone_km"]))]
+    return {
+        "beyond radar range": frame - shapely.union_all(ranges),
+        "the cone of silence over a radar": frame & shapely.union_all(cones),
+    }

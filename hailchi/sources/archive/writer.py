@@ -1,0 +1,91 @@
+"""Adds events, grids and coverage to the archive, within one transaction."""
+
+import datetime as dt
+import sqlite3
+import uuid
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, Future
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hailchi.events import identities, utc_times
+from hailchi.geo import Box
+from hailchi.sources.archive import catalogue
+from hailchi.sources.archive.catalogue import EVENTS_SUFFIX, GRID_SUFFIX, Part
+from hailchi.sources.archive.parts import write_grid, write_part
+from hailchi.sources.coverage import Coverage
+from hailchi.sources.grids import MeshGrid
+
+
+class Writer:
+    """Parts are written by `pool`, while the caller reads on."""
+
+    def __init__(
+        self, database: sqlite3.Connection, folder: Path, pool: Executor, stored_events: Callable[[Part], pd.DataFrame]
+    ) -> None:
+        self._database, self._folder, self._pool, self._stored_events = database, folder, pool, stored_events
+        self._parts = catalogue.listed_parts(database)
+        self._identities: dict[str, NDArray[np.uint64]] = {}
+        self._writes: deque[Future[None]] = deque()
+
+    def add(self, events: pd.DataFrame) -> int:
+        """Stores the events that are new, and says how many those were."""
+        if events.empty:
+            return 0
+        given, times = identities(events), utc_times(events)
+        new, first, last = np.sort(given), times.min().item(), times.max().item()
+        if (repeated := new[1:] == new[:-1]).any():
+            new = new[np.append(True, ~repeated)]
+        for part in self._parts:
+            if not part.is_grid and part.first <= last and part.last >= first:
+                if part.name not in self._identities:
+                    self._identities[part.name] = np.sort(identities(self._stored_events(part)))
+                stored = self._identities[part.name]
+                new = new[stored[np.searchsorted(stored, new).clip(max=len(stored) - 1)] != new]
+        if not len(new):
+            return 0
+        if len(new) < len(given):
+            events = events[pd.Index(given).isin(new) & ~pd.Index(given).duplicated()]
+
+        times, box = utc_times(events), Box.around(events["lon"], events["lat"])
+        name = self._listed(EVENTS_SUFFIX, times.min().item(), times.max().item(), box)
+        self._identities[name] = new
+        self._writes.append(self._pool.submit(write_part, self._folder / name, events))
+        self.wait(leaving=2)
+        return len(events)
+
+    def add_grid(self, grid: MeshGrid, record: Coverage) -> None:
+        if not any(part.is_grid and part[1:] == (grid.start, grid.end, grid.box) for part in self._parts):
+            write_grid(self._folder / self._listed(GRID_SUFFIX, grid.start, grid.end, grid.box), grid)
+            catalogue.list_coverage(self._database, [record])
+
+    def _listed(self, suffix: str, first: dt.datetime, last: dt.datetime, box: Box) -> str:
+        self._parts.append(part := Part(uuid.uuid4().hex + suffix, first, last, box))
+        catalogue.list_part(self._database, part)
+        return part.name
+
+    def wait(self, leaving: int = 0) -> None:
+        while len(self._writes) > leaving:
+            self._writes.popleft().result()
+
+    def cover(self, coverage: Sequence[Coverage]) -> None:
+        """A file's coverage is recorded once. A query's is recorded each time, as its date matters."""
+        given = _by_file(coverage)
+        held = list(_by_file(catalogue.listed_coverage(self._database)).values()) if given else []
+        catalogue.list_coverage(
+            self._database, (record for record in coverage if not record.is_local or given[record.file] not in held)
+        )
+
+
+def _by_file(coverage: Sequence[Coverage]) -> dict[tuple, set[Coverage]]:
+    """Each file's records, without its name and date. Only a whole set repeats another: doubts go with their file."""
+    files: dict[tuple, set[Coverage]] = {}
+    for record in coverage:
+        if record.is_local:
+            files.setdefault(record.file, set()).add(replace(record, obtained=dt.datetime.min, origin=""))
+    return files

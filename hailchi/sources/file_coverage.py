@@ -1,0 +1,192 @@
+"""What a file covers, worked out from its rows: around its events on each day, for the hours that it holds."""
+
+import datetime as dt
+from collections import Counter
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from hailchi.arrays import ONE_DAY
+from hailchi.events import utc_times
+from hailchi.geo import Box, to_earth_km
+from hailchi.places.radars import long_range_sites, radar_view, site_code
+from hailchi.places.zones import by_zone, local_days, zones_at
+from hailchi.sources.coverage import Basis, Coverage
+from hailchi.sources.days import DAY, midnight, now_utc
+from hailchi.sources.file_hours import HeldHours, RowTimes
+
+# Events of one day that are more than two radars' ranges apart may come from files that were pasted together, and say
+# nothing of the land between them.
+LINK_KM = 460
+# A day's storms run on through the night, so events this soon after midnight also show the area of the day before.
+NIGHT = np.timedelta64(7, "h")
+# A radar should have rows of its own if others have this many well within its range.
+EXPECTED_FROM_ROWS, WELL_IN_RANGE_KM = 10, 180
+UNSURE_KM = 12
+UNSURE = "radar saw a storm cell here, but could not tell whether it had hail"
+EDGES = list(Box._fields)
+
+
+class FileSurvey:
+    """Gathered block by block, so that a file of any size can stream past."""
+
+    def __init__(self, origin: str, obtained: dt.datetime | None = None) -> None:
+        self._origin, self._obtained = origin, obtained or now_utc()
+        self._by_source: dict[tuple[str, str], _Rows] = {}
+        self._unsure: list[pd.DataFrame] = []
+
+    def add(self, events: pd.DataFrame) -> None:
+        codes = events["source"].cat.codes.to_numpy() * 2 + events["kind"].cat.codes.to_numpy()
+        for code in (present := np.flatnonzero(np.bincount(codes))):
+            alike = events[codes == code] if len(present) > 1 else events
+            self._by_source.setdefault((alike["source"].iloc[0], alike["kind"].iloc[0]), _Rows()).add(alike)
+
+    def add_unsure(self, cells: pd.DataFrame) -> None:
+        """Cells that a radar saw and could not judge, in the form of events."""
+        view = radar_view(to_earth_km(cells["lon"], cells["lat"]))
+        nearest = long_range_sites().index.to_numpy()[view.site]
+        by_nearest = cells["radar"].map(site_code).to_numpy(object) == nearest
+        cells = cells.assign(nearest=nearest, seen_by_another=~by_nearest & ~view.hidden_in_cone)
+        self._unsure.append(cells[view.in_range])
+
+    @cached_property
+    def coverage(self) -> list[Coverage]:
+        records, now = [], self._obtained
+        for (source, kind), rows in self._by_source.items():
+            blank = Coverage(source, kind, Basis.FILE, Box(0, 0, 0, 0), now, now, now, self._origin)
+            checked = kind == "radar" and source != "simulated"
+            hours = rows.times.held(source) if checked else HeldHours()
+            blank = _with_limits(replace(blank, remark=hours.remark), rows) if checked else blank
+            records += [
+                replace(_on_day(blank, day), box=box, held_from=start, held_until=end)
+                for day, box in _daily_areas(rows.patches)
+                for start, end in hours.around(day)
+            ]
+            records += _doubts(blank, hours.cells_at_cuts, hours.reach_km, hours.remark)
+            if source == "swdi" and self._unsure:
+                cells = pd.concat(self._unsure)
+                # Most such cells are merely out of one radar's range, and a nearer radar has judged them.
+                judged = cells["seen_by_another"] & cells["nearest"].isin(rows.radars)
+                records += _doubts(blank, cells[~judged], UNSURE_KM, UNSURE)
+        return records
+
+
+def inferred(events: pd.DataFrame, origin: str) -> list[Coverage]:
+    survey = FileSurvey(origin)
+    survey.add(events)
+    return survey.coverage
+
+
+class _Rows:
+    """A summary of a file's rows of one source and kind."""
+
+    def __init__(self) -> None:
+        self.times, self.radars = RowTimes(), set[str]()
+        self.smallest_in, self.sizes = np.inf, Counter[float]()
+        self._patches: list[pd.DataFrame] = []
+
+    def add(self, events: pd.DataFrame) -> None:
+        self.times.add(events)
+        self._patches.append(_patches(events, 1.0))
+        names = events["radar"].cat.categories[np.flatnonzero(np.bincount(events["radar"].cat.codes))]
+        self.radars.update(filter(None, map(site_code, names)))
+        self.smallest_in = np.fmin(self.smallest_in, events["size_in"].min())
+        if self.smallest_in >= 1:
+            self.sizes.update(events["size_in"].value_counts().to_dict())
+
+    @property
+    def patches(self) -> pd.DataFrame:
+        return pd.concat(self._patches, ignore_index=True)
+
+
+def _patches(events: pd.DataFrame, side_deg: float) -> pd.DataFrame:
+    """A row for each hour and square with events: the `hour`, their number of `rows`, and the edges of their box."""
+    lon, lat, hours = events["lon"].to_numpy(), events["lat"].to_numpy(), utc_times(events).view(np.int64) // 3600
+    square = ((lon + 180) / side_deg).astype(np.int64) * 2**12 + ((lat + 90) / side_deg).astype(np.int64)
+    patch, keys = pd.factorize(hours * 2**24 + square)
+    columns = {"hour": (keys // 2**24 * 3600).astype("M8[s]"), "square": keys % 2**24, "rows": np.bincount(patch)}
+    for edge, values in zip(EDGES, (lon, lat, lon, lat), strict=True):
+        low = edge in ("west", "south")
+        columns[edge] = np.full(len(keys), np.inf if low else -np.inf)
+        (np.minimum if low else np.maximum).at(columns[edge], patch, values)
+    return pd.DataFrame(columns)
+
+
+def _days_of(patches: pd.DataFrame, earlier: np.timedelta64 | int = 0) -> np.ndarray:
+    squares = patches.drop_duplicates("square")
+    zones = patches["square"].map(
+        dict(zip(squares["square"], zones_at(squares["west"], squares["south"]), strict=True))
+    )
+    days, hours = np.empty(len(patches), "M8[D]"), patches["hour"].to_numpy("M8[s]") - earlier
+    for zone, rows in by_zone(zones.to_numpy(object)):
+        days[rows] = local_days(hours[rows], zone)
+    return days
+
+
+def _daily_areas(patches: pd.DataFrame) -> list[tuple[dt.date, Box]]:
+    """For each local day, the bounding box of each cluster of its events."""
+    dated = [patches.assign(day=_days_of(patches), own=True), patches.assign(day=_days_of(patches, NIGHT), own=False)]
+    extremes = {"west": "min", "south": "min", "east": "max", "north": "max", "own": "any"}
+    squares = pd.concat(dated).groupby(["day", "square"], as_index=False).agg(extremes)
+    days_apart = (squares["day"].to_numpy("M8[D]") - np.datetime64(0, "D")) / ONE_DAY * 2 * LINK_KM
+    centres = to_earth_km((squares["west"] + squares["east"]) / 2, (squares["south"] + squares["north"]) / 2)
+    pairs = scipy.spatial.KDTree(np.column_stack([centres, days_apart])).query_pairs(LINK_KM, output_type="ndarray")
+    links = scipy.sparse.coo_array((np.ones(len(pairs)), pairs.T), shape=(len(squares),) * 2)
+    cluster = scipy.sparse.csgraph.connected_components(links, directed=False)[1]
+    edges, days, own = squares[EDGES].to_numpy(), squares["day"].to_numpy("M8[D]"), squares["own"].to_numpy()
+    return [
+        (days[rows[0]].item(), Box.around(edges[rows, ::2].ravel(), edges[rows, 1::2].ravel()))
+        for rows in squares.groupby(cluster).indices.values()
+        if own[rows].any()
+    ]
+
+
+def _on_day(record: Coverage, day: dt.date) -> Coverage:
+    return replace(record, start=midnight(day), end=midnight(day + DAY))
+
+
+def _doubts(blank: Coverage, cells: pd.DataFrame, reach_km: float, remark: str) -> list[Coverage]:
+    if cells.empty:
+        return []
+    patches = _patches(cells, 0.2)
+    extremes = {"west": "min", "south": "min", "east": "max", "north": "max"}
+    boxes = patches.assign(day=_days_of(patches)).groupby(["day", "square"]).agg(extremes)
+    return [
+        replace(_on_day(blank, day.date()), basis=Basis.DOUBT, box=Box(*edges).padded(reach_km), remark=remark)
+        for (day, _), *edges in boxes.itertuples()
+    ]
+
+
+def _with_limits(record: Coverage, rows: _Rows) -> Coverage:
+    """Notices a file that was filtered by size or by radar."""
+    if _is_filtered_by_size(rows):
+        remark = f"the file has no hail under {rows.smallest_in:g} in, so it seems to be filtered by size"
+        return replace(record, basis=Basis.PARTIAL, remark=remark)
+    if not rows.radars:
+        return record
+    present = sorted(rows.radars & set(long_range_sites().index))
+    if not present:
+        remark = f"the file has only airport radars ({', '.join(sorted(rows.radars))}), which miss most hail"
+        return replace(record, basis=Basis.PARTIAL, remark=remark)
+    if len(_expected_radars(rows.patches) - rows.radars) >= len(present):
+        remark = f"the file has only some of the radars that watch this area ({', '.join(present[:6])})"
+        return replace(record, radars=tuple(present), remark=remark)
+    return record
+
+
+def _is_filtered_by_size(rows: _Rows) -> bool:
+    """Every real cell starts and ends small. A filter cuts through the thick of the sizes."""
+    sized = rows.sizes.total()
+    enough = sized >= (10 if rows.smallest_in >= 1.5 else 50)
+    return rows.smallest_in >= 1 and enough and len(rows.sizes) > 1 and rows.sizes[rows.smallest_in] >= sized / 10
+
+
+def _expected_radars(patches: pd.DataFrame) -> set[str]:
+    squares = patches.groupby("square").agg({"west": "median", "south": "median", "rows": "sum"})
+    sites = long_range_sites()
+    offsets = to_earth_km(squares["west"], squares["south"]) - to_earth_km(sites["lon"], sites["lat"])[:, None]
+    rows_in_range = (np.linalg.norm(offsets, axis=-1) <= WELL_IN_RANGE_KM) @ squares["rows"].to_numpy()
+    return set(sites.index[rows_in_range >= EXPECTED_FROM_ROWS])

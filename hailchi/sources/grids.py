@@ -1,0 +1,72 @@
+"""NOAA's MESH, the maximum estimated size of hail, on a grid of hundredths of a degree."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hailchi.arrays import Bools, Floats, Ints
+from hailchi.geo import Box
+from hailchi.sources.coverage import MESH, Basis, Coverage
+
+CELL_DEG = 0.01
+DAY_MINUTES = 1440
+
+
+@dataclass(frozen=True, eq=False)
+class MeshGrid:
+    """Only the cells with hail are held. Cells are numbered row by row, from the north-west corner."""
+
+    # It has the largest size in the `minutes` up to `end`, in UTC.
+    end: dt.datetime
+    minutes: int
+    # The centre of the first cell.
+    west: float
+    north: float
+    rows: int
+    columns: int
+    cells: Ints
+    mm: Floats
+    # The cells at which a run with no radar coverage starts, and then ends, in turn.
+    unseen_edges: Ints
+
+    @property
+    def start(self) -> dt.datetime:
+        return self.end - dt.timedelta(minutes=self.minutes)
+
+    @property
+    def box(self) -> Box:
+        west, north = self.west - CELL_DEG / 2, self.north + CELL_DEG / 2
+        return Box(*np.round([west, north - self.rows * CELL_DEG, west + self.columns * CELL_DEG, north], 4).tolist())
+
+    def coverage(self, origin: str, obtained: dt.datetime) -> Coverage:
+        return Coverage(MESH, MESH, Basis.GRID, self.box, self.start, self.end, obtained, origin)
+
+    def row_and_column(self, lon: Floats, lat: Floats) -> tuple[Ints, Ints]:
+        return np.rint((self.north - lat) / CELL_DEG).astype(int), np.rint((lon - self.west) / CELL_DEG).astype(int)
+
+    def positions(self) -> tuple[Floats, Floats]:
+        """Of the cells with hail."""
+        row, column = np.divmod(self.cells, self.columns)
+        return self.west + column * CELL_DEG, self.north - row * CELL_DEG
+
+    def sees(self, lon: Floats, lat: Floats) -> Bools:
+        row, column = self.row_and_column(lon, lat)
+        inside = (row >= 0) & (row < self.rows) & (column >= 0) & (column < self.columns)
+        return inside & (np.searchsorted(self.unseen_edges, row * self.columns + column, side="right") % 2 == 0)
+
+    def window(self, top: int, left: int, side: int) -> Floats | None:
+        """A square of the grid in mm, or None if it has no hail. It may reach past the grid's edges."""
+        band = slice(*np.searchsorted(self.cells, [top * self.columns, (top + side) * self.columns]))
+        row, column = np.divmod(self.cells[band], self.columns)
+        if not (inside := (column >= left) & (column < left + side)).any():
+            return None
+        square = np.zeros((side, side))
+        square[row[inside] - top, column[inside] - left] = self.mm[band][inside]
+        return square
+
+    def cropped(self, boxes: Sequence[Box]) -> "MeshGrid":
+        lon, lat = self.positions()
+        inside = np.any([box.holds(lon, lat) for box in boxes], axis=0)
+        return replace(self, cells=self.cells[inside], mm=self.mm[inside])

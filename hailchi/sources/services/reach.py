@@ -1,0 +1,40 @@
+"""The places and days that the services can be asked about."""
+
+import datetime as dt
+
+import numpy as np
+
+from hailchi.errors import InputError
+from hailchi.geo import Box
+from hailchi.places.zones import day_starts_utc, zone_at
+from hailchi.sources.days import DAY, days_from, now_utc
+
+FIRST_DAY = dt.date(1995, 1, 1)
+WORLD = Box(-180, -90, 180, 90)
+US_REGIONS = (
+    Box(-126, 23, -65, 51),
+    Box(-180, 50, -129, 72),
+    Box(-162, 18, -153, 23),
+    Box(-69, 16, -63, 20),
+    Box(143, 12, 147, 16),
+)
+
+
+def utc_span(box: Box, first: dt.date, last: dt.date) -> tuple[dt.datetime, dt.datetime]:
+    """From the first local midnight to the last, anywhere in the box. A local evening is already tomorrow in UTC."""
+    zones = {zone_at(lon, lat) for lon in (box.west, box.east) for lat in (box.south, box.north)}
+    edges = np.array([day_starts_utc(np.array([first, last + DAY], "M8[D]"), zone) for zone in zones])
+    return edges[:, 0].min().item(), edges[:, 1].max().item()
+
+
+def utc_days(box: Box, first: dt.date, last: dt.date) -> list[dt.date]:
+    """The UTC days that hold the given local days, up to today."""
+    today = now_utc().date()
+    if first > last:
+        raise InputError(f"The last day, {last}, is before the first, {first}. Swap the dates.")
+    if first > today or first < FIRST_DAY:
+        raise InputError(f"The services have nothing for {first}. Start between {FIRST_DAY} and today.")
+    if not any(map(box.meets, US_REGIONS)):
+        raise InputError(f"The box {box} is outside the United States, whose longitudes are negative. Check its signs.")
+    start, end = utc_span(box, first, min(last, today))
+    return days_from(start.date(), min((end - dt.timedelta(seconds=1)).date(), today))

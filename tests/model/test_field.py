@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+
+from hailchi.model import field
+from hailchi.model.travelling import TravellingStorm
+
+
+@pytest.mark.parametrize(("speed_kmh", "heading_deg", "sigma_t_h"), [(25, 70, 0.5), (15, 200, 1.0), (0, 0, 0.4)])
+def test_a_straight_track_with_a_bell_shaped_strength_gives_the_papers_closed_form(speed_kmh, heading_deg, sigma_t_h):
+    storm = TravellingStorm(speed_kmh, heading_deg, sigma_t_h, field.CELL_KM)
+    # Each scan is itself spread over SCAN_H, and variances in time add.
+    of_scans = TravellingStorm(speed_kmh, heading_deg, np.sqrt(sigma_t_h**2 - field.SCAN_H**2), field.CELL_KM)
+    hours, smear = np.arange(-6, 6, 5 / 60), storm.velocity_kmh * field.SCAN_H
+    points = storm.sample(200, np.random.default_rng(0))[:, :2]
+    offsets = points[:, None] - np.outer(hours, storm.velocity_kmh)
+    volume = 2 * np.pi * field.CELL_KM * np.hypot(field.CELL_KM, np.linalg.norm(smear))
+    shares = of_scans.intensity(hours) * 5 / 60 / volume
+    exact = storm.total_damage(points)
+    assert field.scan_hail(offsets, smear, edge=np.inf) @ shares == pytest.approx(exact, rel=1e-6)
+    assert field.scan_hail(offsets, smear) @ shares == pytest.approx(exact, abs=0.04 * exact.max())
+
+
+def test_a_scans_hail_ends_within_its_reach():
+    smear = field.travelled_km(np.array([300.0, 0]), field.SCAN_H, field.MAX_SMEAR_KM)
+    assert field.scan_hail(np.array([[field.REACH_KM - 0.1, 0], [field.REACH_KM, 0]]), smear).astype(bool).tolist() == [
+        True,
+        False,
+    ]
+
+
+def test_velocity_is_the_regression_on_the_neighbours():
+    rng = np.random.default_rng(0)
+    hours = np.append(0, rng.uniform(-2, 2, 30))
+    places = np.outer(hours, [40, -25]) + rng.normal(0, 1, (31, 2))
+    velocity = field.local_velocities(np.zeros(30, int), places[1:] - places[0], hours[1:], 1)[0]
+    assert velocity == pytest.approx(np.polyfit(hours, places, 1)[0], rel=1e-4)
