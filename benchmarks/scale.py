@@ -1,9 +1,12 @@
 """Speed and memory on simulated outbreaks, beside the peers in the same run. For Linux.
 
 pip install --group benchmark
-python -m benchmarks.scale [linkage] [storms] [triage] [archive]
+python -m benchmarks.scale [linkage] [storms] [triage] [release] [mesh] [archive]
 """
 
+import contextlib
+import os
+import subprocess
 import sys
 import tempfile
 import time
@@ -23,10 +26,13 @@ from hailchi.evidence.dataset import Dataset
 from hailchi.places.gazetteer import Place
 from hailchi.sources.archive.store import Archive
 from hailchi.sources.file_coverage import inferred
+from hailchi.sources.reading import read_files
 from hailchi.sources.simulation import outbreak_days
 from hailchi.storms.catalogue import Catalogue
 from hailchi.storms.cuts import CUT_BOUNDS_KM
 from hailchi.storms.linkage import single_linkage, space_time_points
+from hailchi.tables.containers import File
+from hailchi.tables.options import ReadOptions
 from hailchi.triage.demo import as_claims, simulated_book
 from hailchi.triage.history import history_at
 from hailchi.triage.results import results
@@ -36,6 +42,7 @@ from hailchi.words import Units
 
 SMALL, LARGE, YEAR, CLAIMS = 100_000, 1_000_000, 10_000_000, 100_000
 SEED = 1
+FIRST_RELEASE = "2e00984"
 SWATH_CUT_KM = 8.0
 
 
@@ -117,6 +124,31 @@ def triage(folder: Path) -> None:
     report("  peak memory", run.peak_gb, "GB")
 
 
+def release(folder: Path) -> None:
+    """Triage beside the first release's, which is taken from git."""
+    (old := folder / "release").mkdir()
+    subprocess.run(["tar", "-xC", old], input=subprocess.check_output(["git", "archive", FIRST_RELEASE]), check=True)
+    simulated_book(simulated(LARGE), CLAIMS, SEED).to_csv(folder / "claims.csv", index=False)
+    command = ("triage", folder / "claims.csv", "--events", events_file(folder, LARGE), "-o", folder / "out.csv")
+    with contextlib.chdir(old):
+        report("hailchi triage at the first release", theirs := hailchi(*command, repeats=3).seconds)
+    report("hailchi triage now", (run := hailchi(*command, repeats=3)).seconds)
+    report("  against the first release", run.seconds / theirs, "x", at_most=1.5)
+    report("  peak memory", run.peak_gb, "GB", at_most=1.5)
+
+
+def mesh(folder: Path) -> None:
+    """Of the file named in MESH_FILE."""
+    if not (path := os.environ.get("MESH_FILE")):
+        print("Set MESH_FILE to a national MESH file, to time its reading.")
+        return
+    report("reading a national MESH day", seconds(lambda: read_files([File.at(path)], ReadOptions())))
+    run = hailchi("import", path, HAILCHI_HOME=str(folder / "mesh"))
+    report("hailchi import of it", run.seconds)
+    report("  peak memory", run.peak_gb, "GB", at_most=0.5)
+    report("  its size in the archive", next((folder / "mesh").rglob("*.npz")).stat().st_size / 1e6, "MB")
+
+
 def write_bulk_file(path: Path) -> None:
     """Simulated events in the layout of SWDI's bulk files, where about a tenth of the rows are -999."""
     rng = np.random.default_rng(SEED)
@@ -160,7 +192,7 @@ def archive(folder: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (linkage, storms, triage, archive)}
+    parts = {part.__name__: part for part in (linkage, storms, triage, release, mesh, archive)}
     print(f"All events are simulated. {hardware()}")
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or parts:

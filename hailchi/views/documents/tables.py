@@ -13,6 +13,7 @@ EVENT_COLUMNS = ["time_utc", "lon", "lat", "weight", "size_in", "kind", "source"
 # What a spreadsheet would run, unless it is just a number.
 FORMULA = r"^\s*[=+\-@＝＋－＠]|^[\t\r]"
 NUMBER = r"^\s*[-+][$€£]?[\d.,]*(?:[eE][-+]?\d+)?\s*$"
+CSV_ROWS_AT_ONCE = 20_000
 CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -53,9 +54,13 @@ def to_csv(rows: pd.DataFrame, *, header: bool = True) -> bytes:
 
     Joined here, as pandas' writer is slow on a million rows and Arrow's puts quotes around all text.
     """
-    lines = _joined(*(_csv_cells(column) for _, column in _plain(rows).items()), between=",").to_pylist()
     names = ",".join(_csv_cells(pd.Series(rows.columns, dtype="str")).to_pylist())
-    return "\n".join([*([names] if header else []), *lines, ""]).encode()
+    pieces = [f"{names}\n".encode()] if header else []
+    for first in range(0, len(rows), CSV_ROWS_AT_ONCE):
+        columns = _plain(rows.iloc[first : first + CSV_ROWS_AT_ONCE]).items()
+        lines = _joined(*(_csv_cells(column) for _, column in columns), between=",").to_pylist()
+        pieces.append("\n".join([*lines, ""]).encode())
+    return b"".join(pieces)
 
 
 def to_spreadsheet_csv(rows: pd.DataFrame) -> bytes:
