@@ -7,6 +7,7 @@ python3 run.py lint               ruff, mypy and the layers of imports
 
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -19,10 +20,28 @@ PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python
 # Compiles the clustering kernels now, so that the first large file does not wait for it.
 WARM_UP = """import hailchi, hailchi.sources.simulation as simulation
 hailchi.find_storms(next(simulation.outbreak_days(15000, 0)), level="swath")"""
+# A fault of the network also ends in "no matching distribution", so it comes first.
+CURES = {
+    "CERTIFICATE_VERIFY|SSLError": "Your network's certificate is not trusted. Set PIP_CERT to its file",
+    "ProxyError": "The proxy refused. Check HTTPS_PROXY",
+    "ConnectionError|timed out|Failed to establish": "No package could be fetched. Check the network connection",
+    "No space left": "The disk is full. Free 1 GB",
+    "Permission denied|Access is denied": "A file is locked or read-only. Close any hailchi that is running",
+    "No matching distribution|Failed building wheel|subprocess-exited-with-error": (
+        "A package has no build for this computer and Python. Delete .venv, use a 64-bit Python from 3.11 to 3.13"
+    ),
+}
 
 
 def python(*arguments: str, cwd: Path | None = ROOT) -> int:
     return subprocess.call([PYTHON, *arguments], cwd=cwd)
+
+
+def install_failure(pip_errors: str) -> str:
+    cure = next((cure for signs, cure in CURES.items() if re.search(signs, pip_errors)), "Mend that")
+    return "\n".join(
+        ["The install failed. pip said:", *pip_errors.strip().splitlines()[-25:], f"{cure}, and run this again."]
+    )
 
 
 def set_up(requirements: str) -> None:
@@ -33,8 +52,13 @@ def set_up(requirements: str) -> None:
         return
     print(f"Installing into {ENVIRONMENT}. This takes a few minutes, once.", file=sys.stderr)
     venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
-    if python("-m", "pip", "install", "--quiet", "-r", requirements, "-e", ".") or python("-c", WARM_UP):
-        sys.exit("The install failed; see above. Check the network connection, and run this again.")
+    # Building llvmlite from source takes a compiler and LLVM, and its error hides the lack of a wheel.
+    command = [str(PYTHON), "-m", "pip", "install", "--only-binary=llvmlite,numba", "-r", requirements, "-e", "."]
+    pip = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, errors="replace", check=False)
+    if pip.returncode:
+        sys.exit(install_failure(pip.stderr))
+    if python("-c", WARM_UP):
+        sys.exit("hailchi was installed, but does not start; see the error above.")
     stamp.write_text(wanted)
 
 

@@ -21,6 +21,7 @@ from hailchi.storms.grouping import Grouping
 from hailchi.tables.containers import File
 from hailchi.tables.dates import given_day
 from hailchi.tables.options import ReadOptions
+from hailchi.tables.paths import expanded
 from hailchi.views.documents.tables import EVENT_COLUMNS
 from hailchi.words import Units
 
@@ -42,7 +43,7 @@ def read_events(
         raise InputError("No file was given. Pass one or more paths.")
     day = given_day(str(date)) if date else None
     options = ReadOptions(columns or {}, day, timezone, date_order, size_unit, kind, None, encoding, sheet, crs)
-    reading = read_files([File.at(path) for path in paths], options)
+    reading = read_files([File.at(path) for path in expanded(paths)], options)
     _log(reading.account.report())
     return reading.events[EVENT_COLUMNS].astype(dict.fromkeys(["kind", "source", "radar"], "str"))
 
@@ -72,6 +73,7 @@ def triage_claims(
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    crs: str | None = None,
 ) -> pd.DataFrame:
     """A row for each claim in a file, as `hailchi triage` prints them.
 
@@ -80,12 +82,14 @@ def triage_claims(
     # Imported here, so that the commands that do no triage start sooner.
     from hailchi.triage import claims, results, rules, verdicts
 
-    options = ReadOptions(columns or {}, date_order=date_order, decimal=decimal, encoding=encoding, sheet=sheet)
+    options = ReadOptions(
+        columns or {}, date_order=date_order, decimal=decimal, encoding=encoding, sheet=sheet, crs=crs
+    )
     book, settings = claims.read_claims(File.at(path), options), rules.Settings(tolerance_days)
     _log(book.notes)
     triage = verdicts.triage(book, _source(events), settings)
     _log([*triage.dataset.gaps, *describe(triage.dataset.coverage)])
-    return results.with_own_columns(triage, results.results(triage, Units()))
+    return results.with_own_columns(triage.claims, results.results(triage, Units()))
 
 
 def _source(events: str | Path | Sequence[str | Path] | pd.DataFrame | None) -> Source:
@@ -93,7 +97,7 @@ def _source(events: str | Path | Sequence[str | Path] | pd.DataFrame | None) -> 
         return Archive()
     if isinstance(events, pd.DataFrame):
         return Dataset.of_events("the events given", _checked(events))
-    files = [File.at(path) for path in ([events] if isinstance(events, str | Path) else events)]
+    files = [File.at(path) for path in expanded([events] if isinstance(events, str | Path) else events)]
     if not files:
         raise InputError("No file of events was given. Pass one or more paths, or leave `events` out.")
     dataset = Dataset.of_reading("the files given", read_files(files, ReadOptions()))

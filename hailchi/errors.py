@@ -11,9 +11,16 @@ class Question:
     option: str
     text: str
     answers: tuple[str, ...] = ()
+    # The answers in words, where they are codes.
+    meanings: tuple[str, ...] = ()
 
     def with_flag(self) -> str:
         flag = "--" + self.option.replace("_", "-")
+        if self.meanings:
+            lines = (
+                f"\n  {flag} {answer}  {meaning}" for answer, meaning in zip(self.answers, self.meanings, strict=True)
+            )
+            return f"{self.text} Say which, or name another system:{''.join(lines)}"
         return f"{self.text} Say which with {flag} {' | '.join(self.answers)}".rstrip() + "."
 
 

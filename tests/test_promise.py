@@ -74,12 +74,12 @@ SIGNATURES = {
     "read_events": "*paths date timezone date_order size_unit kind columns encoding sheet crs",
     "find_storms": "events level='storm' as_published=False",
     "fit_storm": "events as_published=False",
-    "triage_claims": "path events tolerance_days=1 date_order decimal columns encoding sheet",
+    "triage_claims": "path events tolerance_days=1 date_order decimal columns encoding sheet crs",
 }
-EVENT_ROLES = "time date zone lon lat weight size type kind source radar"
+EVENT_ROLES = "time date zone lon lat weight size unit type kind source radar"
 CLAIM_ROLES = (
-    "id date lon lat address town state zip amount insured_value asset policy_start policy_end agent adjuster "
-    "contractor insured"
+    "id date zone lon lat address town state zip cause amount insured_value asset policy_start policy_end agent "
+    "adjuster contractor insured"
 )
 
 

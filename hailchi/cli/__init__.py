@@ -2,14 +2,14 @@
 
 import atexit
 import gc
-import os
 import re
 import sys
 from collections.abc import Sequence
 
 from hailchi.cli.arguments import build_parser
-from hailchi.cli.output import tell
+from hailchi.cli.output import check_outputs, tell
 from hailchi.errors import InputError
+from hailchi.tables.paths import expanded
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -21,12 +21,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Python's last collection of garbage would keep every command waiting for about a quarter of a second.
     atexit.register(gc.freeze)
     try:
+        if getattr(arguments, "files", None):
+            arguments.files = expanded(arguments.files)
+        check_outputs(arguments)
         return arguments.run(arguments) or 0
     except InputError as error:
         tell(f"hailchi: {error}")
         return 2
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except KeyboardInterrupt:
         return 130

@@ -40,7 +40,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_reading(storms)
 
     triage = command("triage", commands.triage, "a verdict for each claim, in input order")
-    triage.add_argument("claims", metavar="CLAIMS")
+    triage.add_argument("table", metavar="CLAIMS")
     triage.add_argument("--claim-column", **_mapping("a column of the claims, such as date='Loss Dt'"))
     triage.add_argument("--decimal", choices=CHOICES["decimal"], help="the decimal mark in amounts")
     triage.add_argument("--geocode", action="store_true", help="send street addresses to the US Census geocoder")
@@ -101,7 +101,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--column", **_mapping("a column of the events, such as lat=Y"))
     group.add_argument("--encoding", metavar="NAME", help="such as cp1251")
     group.add_argument("--sheet", metavar="NAME", help="a workbook's sheet or a GeoPackage's layer")
-    group.add_argument("--crs", metavar="CODE", help="for positions that are not degrees, such as EPSG:3857")
+    group.add_argument("--crs", metavar="CODE", help="for positions that are not degrees, such as 'UTM 14'")
     group.add_argument("--set-aside", type=Path, metavar="FILE", help="write the rows of events set aside here, as CSV")
 
 

@@ -1,5 +1,7 @@
 """What each command does. Rows go to stdout, notes to stderr. Each imports only what it needs, to start soon."""
 
+import os
+import re
 import socket
 from argparse import Namespace
 from collections.abc import Callable
@@ -37,7 +39,11 @@ def serve(arguments: Namespace) -> None:
             f"Cannot listen on {arguments.host}: {error.strerror}. Give another --port or --host."
         ) from error
     port = [f"--server.port={arguments.port}"] if arguments.port else []
-    cli.main(["run", str(APP / "app.py"), f"--server.address={arguments.host}", *port], prog_name="hailchi")
+    # On this computer alone, a web page must not reach the dashboard by pointing its own name here (DNS rebinding).
+    is_local = arguments.host == "localhost" or re.fullmatch(r"127(\.\d+){3}|::1", arguments.host)
+    names = ["localhost", "127.0.0.1", "::1", arguments.host] if is_local else ["*"]
+    hosts = [f"--server.allowedHosts={name}" for name in names if not os.environ.get("STREAMLIT_SERVER_ALLOWED_HOSTS")]
+    cli.main(["run", str(APP / "app.py"), f"--server.address={arguments.host}", *port, *hosts], prog_name="hailchi")
 
 
 def events(arguments: Namespace) -> None:
@@ -61,11 +67,13 @@ def triage(arguments: Namespace) -> None:
     from hailchi.triage import claims, results, verdicts
 
     settings, options = _settings(arguments), replace(_options(arguments), columns=dict(arguments.claim_column))
-    book = claims.read_claims(File.at(arguments.claims), options, send_addresses=arguments.geocode)
+    book = claims.read_claims(File.at(arguments.table), options, send_addresses=arguments.geocode)
     tell(*book.notes)
     judged = verdicts.triage(book, _source(arguments, lambda: verdicts.question_for(book, settings)), settings)
     _tell_coverage(arguments, judged.dataset)
-    rows = results.with_own_columns(judged, results.results(judged, Units(arguments.metric)))
+    rows = results.with_own_columns(
+        judged.claims, results.results(judged, Units(arguments.metric)), typed=chosen_format(arguments) == "xlsx"
+    )
     tell(", ".join(f"{number:,} {verdict}" for verdict, number in rows["verdict"].value_counts().items()) + ".")
     write_rows(arguments, rows, lambda: tables.to_points_geojson(rows, judged.findings["lon"], judged.findings["lat"]))
 
@@ -84,7 +92,7 @@ def history(arguments: Namespace) -> None:
     if arguments.pdf:
         from hailchi.views.documents.report import location_report
 
-        save(arguments, arguments.pdf, [location_report(history, finding, settings, units)])
+        save(arguments.pdf, [location_report(history, finding, settings, units)])
     write_rows(arguments, history.days)
 
 
@@ -127,7 +135,7 @@ def hailmap(arguments: Namespace) -> None:
     found = hail_map(arguments.day, _source(arguments), arguments.bbox)
     _tell_coverage(arguments, found.dataset)
     tell(found.note)
-    save(arguments, arguments.output, [gis.WRITERS[chosen](gis.hail_layer(found), "hail")])
+    save(arguments.output, [gis.WRITERS[chosen](gis.hail_layer(found), "hail")])
 
 
 def import_files(arguments: Namespace) -> None:
@@ -149,7 +157,7 @@ def import_files(arguments: Namespace) -> None:
         tell(*account.report(), *describe(account.coverage))
         tell(_added(account.kept, len(account.grids)))
     if arguments.set_aside:
-        save(arguments, arguments.set_aside, set_aside)
+        save(arguments.set_aside, set_aside)
 
 
 def simulate(arguments: Namespace) -> None:
@@ -159,7 +167,7 @@ def simulate(arguments: Namespace) -> None:
     days = outbreak_days(arguments.events, arguments.seed)
     if (arguments.format or (chosen_format(arguments) if arguments.output else "csv")) == "csv":
         pieces = (tables.to_csv(day[tables.EVENT_COLUMNS], header=not number) for number, day in enumerate(days))
-        save(arguments, arguments.output, pieces)
+        save(arguments.output, pieces)
     else:
         write_events(arguments, combine(list(days)))
 
@@ -178,7 +186,7 @@ def _dataset(arguments: Namespace) -> Dataset:
         reading = read_files([File.at(path) for path in arguments.files], _options(arguments), progress)
     tell(*reading.account.report())
     if arguments.set_aside:
-        save(arguments, arguments.set_aside, [tables.to_csv(reading.set_aside)])
+        save(arguments.set_aside, [tables.to_csv(reading.set_aside)])
     return Dataset.of_reading(", ".join(arguments.files), reading)
 
 

@@ -1,10 +1,14 @@
 """Rows go to stdout or to a file, and notes and progress to stderr."""
 
+import errno
+import os
 import re
+import shutil
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import combinations
 from pathlib import Path
 from typing import IO
 
@@ -12,9 +16,10 @@ import pandas as pd
 
 from hailchi.errors import InputError
 from hailchi.sources.reading import Progress, no_progress
-from hailchi.views.documents import tables
+from hailchi.tables.paths import why_locked
+from hailchi.views.documents import tables, workbooks
 
-WRITERS = {"table": tables.to_text, "csv": tables.to_csv, "json": tables.to_json, "xlsx": tables.to_xlsx}
+WRITERS = {"table": tables.to_text, "csv": tables.to_csv, "json": tables.to_json, "xlsx": workbooks.to_xlsx}
 PROGRESS_FROM_BYTES = 30_000_000
 
 
@@ -59,24 +64,82 @@ def write_rows(arguments: Namespace, rows: pd.DataFrame, geojson: Callable[[], b
     chosen = chosen_format(arguments)
     if chosen == "xlsx" and not arguments.output:
         raise InputError("A workbook cannot go to the screen. Add -o FILE.xlsx.")
-    save(arguments, arguments.output, [geojson() if chosen == "geojson" else WRITERS[chosen](rows)])
+    save(arguments.output, [geojson() if chosen == "geojson" else WRITERS[chosen](rows)])
 
 
-def save(arguments: Namespace, path: Path | None, pieces: Iterable[bytes]) -> None:
-    def write(file: IO[bytes]) -> None:
-        file.writelines(pieces)
-        file.flush()
-
-    if path is None:
-        write(sys.stdout.buffer)
-        return
-    inputs = [
-        Path(name) for name in [*(getattr(arguments, "files", None) or []), getattr(arguments, "claims", "")] if name
-    ]
-    try:
-        if path.is_file() and any(given.exists() and path.samefile(given) for given in inputs):
+def check_outputs(arguments: Namespace) -> None:
+    """Before any work is done: no file may be written twice, or over an input."""
+    flags = {"-o": "output", "--pdf": "pdf", "--set-aside": "set_aside"}
+    outputs = {flag: path for flag, name in flags.items() if (path := getattr(arguments, name, None))}
+    inputs = [*(getattr(arguments, "files", None) or []), *filter(None, [getattr(arguments, "table", "")])]
+    for path in outputs.values():
+        if any(_is_same_file(path, Path(given)) for given in inputs):
             raise InputError(f"{path} is one of the input files. Write to another name, so that it is not lost.")
-        with path.open("wb") as file:
-            write(file)
+    for (flag, path), (other_flag, other) in combinations(outputs.items(), 2):
+        if _is_same_file(path, other):
+            raise InputError(f"{flag} and {other_flag} both name {path}. Give each a file of its own.")
+    if hasattr(arguments, "formats"):
+        chosen_format(arguments)
+
+
+def _is_same_file(path: Path, other: Path) -> bool:
+    if os.path.exists(path) and os.path.exists(other):  # noqa: PTH110
+        return path.is_file() and path.samefile(other)
+    # Windows and macOS do not tell names apart by case.
+    fold = str if sys.platform == "linux" else str.casefold
+    return fold(os.path.realpath(path)) == fold(os.path.realpath(other))
+
+
+def save(path: Path | None, pieces: Iterable[bytes]) -> None:
+    """To stdout if there is no path. A file is replaced only once the new one is whole."""
+    try:
+        if path is None:
+            _write_to_stdout(pieces)
+        elif path.exists() and not path.is_file():
+            with path.open("wb") as device:
+                _write_all(device, pieces)
+        else:
+            _replace(Path(os.path.realpath(path)), pieces)
+    except BrokenPipeError:
+        raise
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}. Give a file in a folder that has room.") from error
+        cure = why_locked(path, error) if path else None
+        cure = cure or f"{error.strerror}. Give a file in a folder that has room"
+        raise InputError(f"Cannot write {path or 'the rows'}: {cure}.") from error
+
+
+def _replace(path: Path, pieces: Iterable[bytes]) -> None:
+    draft = path.with_name(f".{path.name[:100]}.{os.getpid()}.part")
+    try:
+        with draft.open("wb") as file:
+            if path.exists():
+                # Fails for a file that is read-only or held open, which a rename might not.
+                path.open("ab").close()
+                shutil.copymode(path, draft)
+            _write_all(file, pieces)
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _write_to_stdout(pieces: Iterable[bytes]) -> None:
+    if sys.stdout is None:
+        raise OSError(errno.EBADF, "stdout is closed")
+    try:
+        _write_all(sys.stdout.buffer, pieces)
+    except OSError:
+        # Python would try again as it exits, and print a traceback.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise
+
+
+def _write_all(file: IO[bytes], pieces: Iterable[bytes]) -> None:
+    """An unbuffered stream may take only a part of what it is given."""
+    for piece in pieces:
+        rest = memoryview(piece)
+        while rest:
+            if not (written := file.write(rest)):
+                raise OSError(errno.EIO, "only a part was written")
+            rest = rest[written:]
+    file.flush()

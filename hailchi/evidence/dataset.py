@@ -33,11 +33,14 @@ class Dataset:
     # The storm that simulated events were drawn from.
     truth: TravellingStorm | None = None
     grids: list[MeshGrid] = field(default_factory=list)
+    # What the user must not overlook about its files.
+    warnings: list[str] = field(default_factory=list)
 
     @classmethod
     def of_reading(cls, name: str, reading: Reading) -> Self:
         account, events = reading.account, without_cells_seen_twice(reading.events)
-        return cls(name, events, account.coverage, account.report(), grids=[grid for grid, _ in account.grids])
+        grids = [grid for grid, _ in account.grids]
+        return cls(name, events, account.coverage, account.report(), grids=grids, warnings=account.warnings)
 
     @classmethod
     def of_events(cls, name: str, events: pd.DataFrame) -> Self:
@@ -68,6 +71,7 @@ class Dataset:
             self.notes + other.notes,
             self.gaps + other.gaps,
             grids=self.grids + other.grids,
+            warnings=self.warnings + other.warnings,
         )
 
     @cached_property

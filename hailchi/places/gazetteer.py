@@ -18,7 +18,11 @@ from hailchi.geo import Box, to_earth_km
 PEOPLE_PER_KM2 = 1000
 TOWN_RADIUS_KM = (2.5, 25.0)
 NEAR_TOWN_KM = 80
+RURAL_ZIP_KM = 8
+# A place that the post office does not know counts as no larger than this.
+NEIGHBOURHOOD_PEOPLE = 8000
 SHORT_FORMS = {"st": "saint", "ste": "sainte", "ft": "fort", "mt": "mount"}
+CONTRADICTION = "so correct one of them"
 EXAMPLES = "Give a town and state (Plano, TX), a ZIP code (75025), or longitude, latitude (-96.745, 33.105)."
 
 
@@ -39,8 +43,11 @@ def _table(name: str) -> pd.DataFrame:
 
 @cache
 def towns() -> pd.DataFrame:
-    """Largest first."""
-    return _table("towns.csv.gz")
+    """Largest first. `prominence` is the population, but low for neighbourhoods, whose figures are often wrong."""
+    table = _table("towns.csv.gz")
+    return table.assign(
+        prominence=table["population"].where(table["postal"], table["population"].clip(upper=NEIGHBOURHOOD_PEOPLE))
+    )
 
 
 @cache
@@ -49,7 +56,7 @@ def states() -> pd.DataFrame:
 
 
 @cache
-def _zip_codes() -> pd.DataFrame:
+def zip_codes() -> pd.DataFrame:
     return _table("zip_codes.csv.gz").set_index("zip")
 
 
@@ -63,17 +70,17 @@ def _us_towns_by_name() -> dict[str, list[tuple[str, str, float, float, int]]]:
     named: dict[str, list[tuple[str, str, float, float, int]]] = {}
     us = towns()[towns()["us"]]
     for town in zip(*(us[column].tolist() for column in ("name", "region", "lon", "lat", "population")), strict=True):
-        named.setdefault(_name_key(town[0]), []).append(town)
+        named.setdefault(town_key(town[0]), []).append(town)
     named["newyork"] = named["newyorkcity"]
     return named
 
 
 @cache
 def _state_codes() -> dict[str, str]:
-    return {_name_key(text): code for name, code in states()["code"].items() for text in (str(name), code)}
+    return {town_key(text): code for name, code in states()["code"].items() for text in (str(name), code)}
 
 
-def _name_key(name: str) -> str:
+def town_key(name: str) -> str:
     words = re.findall("[a-z]+", unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower())
     return "".join(SHORT_FORMS.get(word, word) if len(words) > 1 else word for word in words)
 
@@ -85,7 +92,7 @@ def state_box(name: str) -> Box:
 def nearest_towns(lon: ArrayLike, lat: ArrayLike) -> list[str]:
     """Such as 'Laurel, MS', or the coordinates where no town is near. A larger town may be a little farther."""
     gaps, rows = _town_tree().query(to_earth_km(lon, lat).reshape(-1, 3), k=8)
-    pull = gaps / np.maximum(towns()["population"].to_numpy()[rows], 500) ** 0.25
+    pull = gaps / np.maximum(towns()["prominence"].to_numpy()[rows], 500) ** 0.25
     chosen = towns().iloc[rows[np.arange(len(rows)), pull.argmin(axis=1)]]
     names = chosen["name"] + ", " + chosen["region"]
     return [
@@ -98,14 +105,35 @@ def coordinates_label(lon: float, lat: float) -> str:
     return f"{abs(lat):.4f}°{'N' if lat >= 0 else 'S'} {abs(lon):.4f}°{'E' if lon >= 0 else 'W'}"
 
 
-def zip_place(text: str) -> Place:
+class WrongState(InputError):
+    """A ZIP code and a state that contradict each other, so that neither can be trusted."""
+
+
+def state_code(text: str) -> str | None:
+    return _state_codes().get(town_key(text))
+
+
+def lies_in_state(place: Place, state: str) -> bool:
+    """True also for a state that is not known. A few rural ZIP codes reach across a border."""
+    if not (code := state_code(state)):
+        return True
+    own = zip_codes()[zip_codes()["state"] == code]
+    gaps_km = np.linalg.norm(to_earth_km(own["lon"], own["lat"]) - to_earth_km(place.lon, place.lat), axis=1)
+    return bool((gaps_km <= 1.5 * (place.radius_km + own["radius_km"])).any())
+
+
+def zip_place(text: str, state: str = "") -> Place:
     """Takes ZIP+4, and codes whose leading zeros a spreadsheet dropped."""
     found = re.fullmatch(r"(\d{3,5})(?:\.0|[- ]\d{4})?|(\d{4,5})\d{4}", text.strip())
     code = (found[1] or found[2]).zfill(5) if found else ""
-    if code not in _zip_codes().index:
+    if code not in zip_codes().index:
         raise InputError(f"'{text}' is not a known ZIP code.")
-    lon, lat, radius_km = _zip_codes().loc[code]
-    return Place(f"ZIP {code}", lon, lat, "ZIP", radius_km)
+    own_state, lon, lat, radius_km = zip_codes().loc[code]
+    place = Place(f"ZIP {code}", lon, lat, "ZIP", radius_km)
+    if state_code(state) not in (None, own_state) and not (radius_km > RURAL_ZIP_KM and lies_in_state(place, state)):
+        short = f" ('{text}' may have lost a digit)" if len(text.strip()) < 5 else ""
+        raise WrongState(f"ZIP {code} is in {own_state} and not in {state_code(state)}{short}, {CONTRADICTION}.")
+    return place
 
 
 def town_place(name: str, state: str = "") -> Place:
@@ -113,8 +141,8 @@ def town_place(name: str, state: str = "") -> Place:
     words = name.replace(",", " ").split()
     readings = [(name, state)] + [(" ".join(words[:-n]), " ".join(words[-n:])) for n in (1, 2, 3) if not state]
     for town_name, state_name in readings:
-        code = _state_codes().get(_name_key(state_name), state_name.upper())
-        matches = [town for town in _us_towns_by_name().get(_name_key(town_name), []) if not code or town[1] == code]
+        code = _state_codes().get(town_key(state_name), state_name.upper())
+        matches = [town for town in _us_towns_by_name().get(town_key(town_name), []) if not code or town[1] == code]
         # Within a state, a namesake a tenth the size is a neighbourhood or a crossroads.
         rivals = [town for town in matches[1:] if town[1] != matches[0][1] or town[4] > matches[0][4] / 10]
         if rivals:
@@ -135,8 +163,11 @@ def find_place(text: str) -> Place:
         return place
     try:
         if code := re.search(r"(?:^\d{3,4}|\b\d{5}(?:-?\d{4})?)$", text):
-            return zip_place(code[0])
+            before = re.search(r"(?:^|, ?)([A-Za-z]{2}),? $|, [A-Za-z .]+ ([A-Z]{2}),? $", text[: code.start()])
+            return zip_place(code[0], (before[1] or before[2]) if before else "")
         return town_place(text.partition(",")[2].strip() if text[:1].isdigit() and "," in text else text)
+    except WrongState:
+        raise
     except InputError as error:
         raise InputError(f"{error} {EXAMPLES}") from error
 

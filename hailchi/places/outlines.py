@@ -32,7 +32,7 @@ def borders_in(name: str, box: Box) -> list[Floats]:
 
 def town_labels(box: Box, across: int = 6) -> pd.DataFrame:
     """The largest towns in a box that leave each other room, at about `across` names to its width."""
-    inside = towns()[box.holds(towns()["lon"], towns()["lat"])].head(600)
+    inside = towns()[box.holds(towns()["lon"], towns()["lat"])].nlargest(600, "prominence")
     lon, lat = unwrap(inside["lon"], box.centre[0]), inside["lat"].to_numpy()
     free, chosen = np.ones(len(inside), bool), []
     while free.any():

@@ -16,6 +16,7 @@ from hailchi.sources.formats import VOCABULARY, format_of
 from hailchi.sources.formats.batch import SOUND_REASONS, Batch
 from hailchi.sources.formats.mesh import read_mesh
 from hailchi.sources.grids import DAY_MINUTES, MeshGrid
+from hailchi.sources.two_forms import SeenInZip
 from hailchi.tables.containers import File, opened
 from hailchi.tables.options import ReadOptions
 from hailchi.tables.prefetch import one_ahead
@@ -38,6 +39,7 @@ class Account:
     read: int = 0
     kept: int = 0
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     surveys: list[FileSurvey] = field(default_factory=list)
     grids: list[tuple[MeshGrid, Coverage]] = field(default_factory=list)
     # For a plain table: its columns, and the role that each was given.
@@ -76,6 +78,7 @@ class Account:
     def take_in(self, other: "Account") -> None:
         self.read += other.read
         self.notes += other.notes
+        self.warnings += other.warnings
         self.surveys += other.surveys
         self.grids += other.grids
         self._faults += other._faults
@@ -92,7 +95,12 @@ class Account:
         ]
 
     def report(self) -> list[str]:
-        return [*self.notes, *self.faults(), *[self.summary()] * bool(self.surveys)]
+        return [
+            *self.notes,
+            *self.faults(),
+            *[self.summary()] * bool(self.surveys),
+            *(f"WARNING: {text}" for text in self.warnings),
+        ]
 
     def summary(self) -> str:
         return (
@@ -123,6 +131,7 @@ def stream_events(
 
     MESH grids go into the account.
     """
+    seen = SeenInZip()
     with opened(file) as (members, share_read):
         for member in members:
             if member.form == "grib":
@@ -134,6 +143,9 @@ def stream_events(
             for events, batch in one_ahead(reader.batches()):
                 rows, usable = rows + len(batch.block), usable + len(events)
                 account.count_set_aside(batch)
+                if member.name != file.name and (repeats := seen.repeats(member.ending, events)).any():
+                    table.note("Rows that the zip also has in another form were merged.")
+                    events = events[~repeats]
                 survey.add(events)
                 if batch.unsure_cells is not None:
                     survey.add_unsure(batch.unsure_cells)
@@ -141,13 +153,12 @@ def stream_events(
                 progress(share_read())
             reader.finish(rows)
             if not usable and account.reasons(table.name) - SOUND_REASONS:
-                raise InputError(
-                    "\n".join([f"{table.name} has no usable row. Mend these:", *account.faults(table.name)])
-                )
+                raise InputError("\n".join([f"{table.name} has no usable row.", *account.faults(table.name)]))
 
             guessed = ", ".join(f"{role} = '{name}'" for role, name in reader.guess.items())
             notes = [f"read as {reader.title}" + (f", with {guessed}." if guessed else "."), *table.notes]
             account.notes += [f"{table.name}: {note}" for note in notes]
+            account.warnings += [f"{table.name}: {reader.warning}"] * bool(reader.warning)
             account.read += rows
             account.surveys.append(survey)
             account.header, account.guess = table.header, reader.guess

@@ -13,8 +13,10 @@ OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrap
 
 @cache
 def compiled(kernel: Callable[..., Any]) -> Callable[..., Any]:
-    import numba
-
+    try:
+        import numba
+    except ImportError:  # It has no build for some computers.
+        return kernel
     try:
         return numba.njit(kernel, cache=True, **OPTIONS)
     except RuntimeError:  # No folder to keep the machine code in.

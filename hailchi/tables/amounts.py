@@ -1,8 +1,10 @@
 """Cells of text into money."""
 
+import math
 import re
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from hailchi.arrays import Floats
 from hailchi.tables.numbers import each_distinct, number, tidy
@@ -13,10 +15,10 @@ CURRENCY = re.compile(r"usd|eur|cad|gbp|us\$|[$€£' ]")
 
 def amounts(table: Table, cells: pa.Array, title: str) -> Floats:
     """Money, where 1,234 and 1.234 depend on the decimal mark that the rest of the column shows."""
-    bare = [CURRENCY.sub("", tidy(cell)).strip("()-") for cell in cells.unique().to_pylist()]
-    marks = {mark for cell in bare if (mark := _decimal_mark(cell))}
+    if not table.options.decimal and pc.all(pc.match_substring_regex(cells, r"^(-?\d+(\.\d\d?)?)?$")).as_py():
+        return pc.cast(pc.if_else(pc.equal(cells, ""), None, cells), pa.float64()).to_numpy(zero_copy_only=False)
+    marks, unclear = decimal_marks(cells)
     mark = {"point": ".", "comma": ","}.get(table.options.decimal or "") or (marks.pop() if len(marks) == 1 else None)
-    unclear = [cell for cell in bare if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell)]
     if unclear and not mark:
         # Money has no third decimal, but a point is too often a decimal mark to assume otherwise.
         if marks or any("." in cell for cell in unclear):
@@ -25,13 +27,24 @@ def amounts(table: Table, cells: pa.Array, title: str) -> Floats:
             )
         else:
             table.note(f"The comma in '{title}' ({unclear[0]}) was read as marking thousands.")
+    return each_distinct(cells, lambda cell: amount(cell, mark))
 
-    def amount(cell: str) -> float:
-        cell = CURRENCY.sub("", cell)
-        decimal = _decimal_mark(cell.strip("()-")) or mark or "."
-        return number(cell.replace("," if decimal == "." else ".", ""))
 
-    return each_distinct(cells, amount)
+def decimal_marks(cells: pa.Array) -> tuple[set[str], list[str]]:
+    """The marks that the cells show, and the cells that could have either."""
+    bare = [CURRENCY.sub("", tidy(cell)).strip("()-") for cell in cells.unique().to_pylist()]
+    unclear = [cell for cell in bare if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell)]
+    return {mark for cell in bare if (mark := _decimal_mark(cell))}, unclear
+
+
+def amount(cell: str, mark: str | None = None) -> float:
+    cell = CURRENCY.sub("", cell)
+    decimal = _decimal_mark(cell.strip("()-")) or mark or "."
+    return number(cell.replace("," if decimal == "." else ".", ""))
+
+
+def is_money(cell: str) -> bool:
+    return not math.isnan(amount(cell))
 
 
 def _decimal_mark(cell: str) -> str | None:

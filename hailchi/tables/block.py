@@ -13,6 +13,8 @@ from hailchi.arrays import Bools, Ints
 from hailchi.errors import InputError
 
 MAX_COLUMNS = 1000
+# The column that a layer's polygons are put in.
+OUTLINE = "outline (WKT)"
 
 
 @dataclass(frozen=True)

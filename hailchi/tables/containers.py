@@ -11,6 +11,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from hailchi.errors import InputError
+from hailchi.tables.paths import EXCEL_LOCK, why_locked
 
 MB = 1_000_000
 MAX_BYTES = 4000 * MB
@@ -22,16 +23,19 @@ MAX_MEMBERS = 1000
 MAX_NESTING = 2
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-NOT_DATA = (".md", ".pdf", ".xml", ".html", ".htm", ".doc", ".docx", ".png", ".jpg", ".qix", ".qmd", ".sbn", ".sbx")
+DOCUMENTS = (".md", ".pdf", ".xml", ".xsl", ".html", ".htm", ".doc", ".docx")
+NOT_DATA = (*DOCUMENTS, ".png", ".jpg", ".jpeg", ".gif", ".bmp", ".svg", ".dae", ".qix", ".qmd", ".sbn", ".sbx")
+# Where a zip has one table in several forms, these are read first: a GIS keeps more decimals than a spreadsheet.
+PRECISE_FORMS = (".gpkg", ".geojson", ".shp", ".parquet", ".kml")
 SIGNATURES = {
     b"\x1f\x8b": "gzip",
     b"PK\x03\x04": "zip",
     b"PAR1": "parquet",
     b"SQLite format 3": "geopackage",
     b"GRIB": "grib",
+    b"\xd0\xcf\x11\xe0": "xls",
 }
 REFUSED = {
-    b"\xd0\xcf\x11\xe0": "is an old or password-protected Excel file. Save it as .xlsx or CSV, with no password",
     b"%PDF": "is a PDF, not a table. Export the data as CSV or .xlsx",
     b"\x00\x00\x27\x0a": "is one part of a shapefile. Zip it with its .shx, .dbf and .prj files",
     b"PK\x05\x06": "is a zip file with nothing in it. Zip the table again",
@@ -50,11 +54,19 @@ class File:
 
 @dataclass(frozen=True)
 class Member:
-    """`form` is text, xlsx, parquet, geopackage, shapefile, or grib, which is no table."""
+    """`form` is text, xlsx, xls, parquet, geopackage, shapefile, or grib, which is no table."""
 
     name: str
     form: str
     stream: IO[bytes]
+
+    @property
+    def ending(self) -> str:
+        return PurePosixPath(self.name.lower().removesuffix(".gz")).suffix
+
+    @property
+    def stem(self) -> str:
+        return PurePosixPath(self.name.lower().removesuffix(".gz")).stem
 
     def whole(self) -> io.BytesIO:
         return _read_whole(self.name, self.stream)
@@ -74,12 +86,15 @@ def opened(file: File) -> Iterator[tuple[Iterator[Member], Callable[[], float]]]
 
 
 def _open(file: File) -> IO[bytes]:
+    if file.name.startswith(EXCEL_LOCK):
+        raise InputError(f"{file.name} is only Excel's mark that a workbook is open. Give the workbook itself.")
     if isinstance(file.content, bytes):
         return io.BytesIO(file.content)
     try:
         raw = file.content.open("rb")
     except OSError as error:
-        raise InputError(f"Cannot open {file.content}: {error.strerror}. Give the path of a readable file.") from error
+        cure = why_locked(file.content, error) or f"{error.strerror}. Give the path of a readable file"
+        raise InputError(f"Cannot open {file.content}: {cure}.") from error
     if raw.seekable():
         return raw
     with raw:
@@ -124,7 +139,7 @@ def _zip_members(name: str, stream: IO[bytes], packed_size: int, nesting: int) -
     tables = [path for path in paths if path.suffix.lower() not in SHAPEFILE_PARTS[1:]]
     if not tables:
         raise InputError(f"{name} holds no table. Zip a CSV, a workbook or a whole shapefile.")
-    for path in tables:
+    for path in sorted(tables, key=lambda path: path.suffix.lower() not in PRECISE_FORMS):
         if path.suffix.lower() != ".shp":
             yield from _members(f"{name}/{path.name}", archive.open(paths[path]), packed_size, nesting + 1)
             continue
@@ -139,7 +154,9 @@ def _zip_members(name: str, stream: IO[bytes], packed_size: int, nesting: int) -
 
 def _may_be_data(entry: zipfile.ZipInfo) -> bool:
     name = PurePosixPath(entry.filename).name.lower()
-    return not (entry.is_dir() or name.startswith((".", "readme", "licen", "thumbs.db")) or name.endswith(NOT_DATA))
+    return not (
+        entry.is_dir() or name.startswith((".", "~$", "readme", "licen", "thumbs.db")) or name.endswith(NOT_DATA)
+    )
 
 
 def _read_whole(name: str, stream: IO[bytes]) -> io.BytesIO:

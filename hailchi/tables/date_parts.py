@@ -6,8 +6,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hailchi.tables.block import Block
-from hailchi.tables.dates import MONTH_NAMES
-from hailchi.tables.numbers import digits, each_as_text, each_distinct, number, tidy
+from hailchi.tables.dates import MONTH_NAMES, time_of_day_s
+from hailchi.tables.numbers import digits, each_as_text, each_distinct, number
 from hailchi.tables.table import Table
 
 DAY = "day|dy|dd"
@@ -33,10 +33,13 @@ def whole_dates(table: Table, block: Block, column: int) -> pa.Array:
     return pc.if_else(is_part, joined, block.column(column))
 
 
+def has_clocks(table: Table, column: int) -> bool:
+    return any(time_of_day_s(cell) > 0 for cell in table.sample(column))
+
+
 def hour_column(table: Table, date_column: int) -> int | None:
     """A column of hours, unless the dates have times of their own."""
-    dates = (tidy(cell) for cell in table.first.column(date_column)[:200].to_pylist())
-    if any(re.search(r"\d{10}|:|^\d{5}[.,]\d*[1-9]", re.sub(r"\b00?:00(:00)?", "", cell)) for cell in dates):
+    if has_clocks(table, date_column):
         return None
     return next((at for at, key in enumerate(table.keys) if HOUR_COLUMN.fullmatch(key)), None)
 

@@ -80,6 +80,33 @@ def parse_day(text: str) -> dt.date | None:
     return days.pop() if len(days) == 1 else None
 
 
+def is_date(cell: str) -> bool:
+    """A tidied cell that is a date in either order of day and month."""
+    return not math.isnan(_stamp(cell, "either").wall_s)
+
+
+def is_written_date(cell: str) -> bool:
+    """One that no count, id or amount could be taken for."""
+    return is_date(cell) and math.isnan(number(cell))
+
+
+def time_of_day_s(cell: str) -> float:
+    """0 for a bare date, which programs write as midnight, and NaN for a cell that is no date."""
+    return _stamp(cell, "either").wall_s % 86400
+
+
+def wall_clock(cell: str, order: str | None) -> dt.date | None:
+    """A date, or a date and time. None if it reads two ways, or if its zone would be lost."""
+    readings = [_stamp(cell, own) for own in ([order] if order else ["mdy", "dmy"])]
+    readings = [reading for reading in readings if not math.isnan(reading.wall_s)]
+    if len({reading.wall_s for reading in readings}) != 1:
+        return None
+    moment = EPOCH + dt.timedelta(seconds=readings[0].wall_s)
+    if moment.time() == dt.time():
+        return moment.date()
+    return moment if math.isnan(readings[0].offset_s) else None
+
+
 def given_day(text: str) -> dt.date:
     if not (day := parse_day(text)):
         raise InputError(f"'{text}' is not a date that reads only one way. Write it as YYYY-MM-DD.")

@@ -21,9 +21,14 @@ BLOCK_CHARS = 12_000_000
 csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_CHARS))
 
 
-def text_blocks(text: Text, header_score: Callable[[Sequence[str]], int]) -> Iterator[Block]:
+def text_blocks(text: Text, header_score: Callable[[Sequence[str]], int]) -> tuple[str, Iterator[Block]]:
+    """The delimiter, and the rows."""
     lines = _lines(text.read(HEAD_CHARS))
     delimiter = _delimiter(lines, header_score)
+    return delimiter, _blocks(text, lines, delimiter)
+
+
+def _blocks(text: Text, lines: list[str], delimiter: str) -> Iterator[Block]:
     lines = ["\n" if re.match(r'"?sep=.\W*$|```', line, re.IGNORECASE) else line for line in lines]
     yield Block.of_rows(text.name, _records(lines, 1, delimiter, text))
     next_line = 1 + len(lines)

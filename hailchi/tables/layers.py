@@ -1,6 +1,5 @@
-"""Parquet, JSON, GeoPackage and shapefile into rows of text. Points become two columns of WGS84 degrees."""
+"""Parquet and GIS layers into rows of text. Points become two columns of WGS84 degrees, and polygons one of WKT."""
 
-import json
 import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -11,15 +10,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 import pyproj
+import shapely
 
 from hailchi.errors import InputError, OpenQuestions, Question
-from hailchi.tables.block import Block, check_width
+from hailchi.tables.block import OUTLINE, Block, check_width
 from hailchi.tables.containers import Member
-from hailchi.tables.crs import CRS_QUESTION, named_crs
+from hailchi.tables.crs import crs_question, named_crs
 from hailchi.tables.options import ReadOptions
 
 Note = Callable[[str], None]
 BATCH_ROWS = 200_000
+# A name that no column of a file has.
+GEOMETRY = "\0geometry"
 
 
 def parquet_blocks(member: Member, options: ReadOptions, note: Note) -> Iterator[Block]:
@@ -29,51 +31,35 @@ def parquet_blocks(member: Member, options: ReadOptions, note: Note) -> Iterator
         if b"geo" in (parquet.schema_arrow.metadata or {}):
             import geopandas
 
-            yield from _point_blocks(member.name, geopandas.read_parquet(content), options, note)
+            yield from layer_blocks(member.name, geopandas.read_parquet(content), options, note)
         else:
             yield from _arrow_blocks(member.name, parquet.schema_arrow.names, parquet.iter_batches(BATCH_ROWS))
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{member.name} is not a readable Parquet file. Export it again.") from error
 
 
-def json_blocks(name: str, text: str, options: ReadOptions, note: Note) -> Iterator[Block]:
-    # Parsed here and not by GDAL, which guesses at dates and follows links in a file.
-    try:
-        records = _json_records(text)
-        document = records[0]
-        if document.get("type") not in ("Feature", "FeatureCollection"):
-            return _point_blocks(name, pd.DataFrame([{**record} for record in records], dtype=object), options, note)
-        import geopandas
+def feature_blocks(
+    name: str, rows: list[dict[str, Any]], shapes: list[Any], crs: str | None, options: ReadOptions, note: Note
+) -> Iterator[Block]:
+    """`shapes` are GeoJSON geometries or None. Their formats define them as WGS84, unless they name a system."""
+    import geopandas
 
-        features = [feature for record in records for feature in record.get("features", [record])]
-        points = [_single_point(feature.get("geometry") or {}) for feature in features]
-        properties = pd.DataFrame([feature.get("properties") or {} for feature in features], dtype=object)
-        crs = ((document.get("crs") or {}).get("properties") or {}).get("name")
-        geometry = geopandas.points_from_xy(*np.array(points, float).reshape(-1, 2).T)
-        layer = geopandas.GeoDataFrame(properties, geometry=geometry, crs=crs)
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError, pyproj.exceptions.CRSError) as error:
-        raise InputError(
-            f"{name} is not a whole GeoJSON file or JSON list of rows. Export it again, or as CSV."
-        ) from error
+    layer = geopandas.GeoDataFrame(pd.DataFrame(rows, range(len(rows)), dtype=object))
+    try:
+        layer = layer.set_geometry(geopandas.GeoSeries(list(map(_shape, shapes)), crs=crs).rename(GEOMETRY))
+    except pyproj.exceptions.CRSError as error:
+        raise InputError(f"{name} names a coordinate system that is unknown. Export it again, in WGS84.") from error
     if not crs and not options.crs and _fits_degrees(layer):
         layer = layer.set_crs(4326)
-    return _point_blocks(name, layer, options, note)
+    return layer_blocks(name, layer, options, note)
 
 
-def _json_records(text: str) -> list[Any]:
-    """A list of objects, one object, or one on each line."""
+def _shape(geometry: Any) -> shapely.Geometry | None:
+    """None for a shape that cannot be built, so that only its own row is lost."""
     try:
-        document = json.loads(text)
-    except json.JSONDecodeError:
-        return [json.loads(line) for line in text.split("\n") if line.strip()]
-    return document if isinstance(document, list) else [document]
-
-
-def _single_point(geometry: dict[str, Any]) -> list[float]:
-    points = [geometry["coordinates"]] if geometry.get("type") == "Point" else geometry.get("coordinates")
-    if geometry.get("type") in ("Point", "MultiPoint") and points and len(points) == 1 and points[0]:
-        return points[0][:2]
-    return [np.nan, np.nan]
+        return shapely.geometry.shape(geometry) if geometry else None
+    except (shapely.errors.ShapelyError, ValueError, KeyError, TypeError, AttributeError, IndexError):
+        return None
 
 
 def gis_blocks(member: Member, options: ReadOptions, note: Note) -> Iterator[Block]:
@@ -83,7 +69,9 @@ def gis_blocks(member: Member, options: ReadOptions, note: Note) -> Iterator[Blo
     try:
         with warnings.catch_warnings(action="ignore"):  # GDAL remarks that a file in memory has no extension.
             layers = pyogrio.list_layers(content)
-            names = [name for name, shape in layers if "Point" in (shape or "")] or [name for name, _ in layers]
+            names = [name for name, _ in layers]
+            if options.sheet not in names:
+                names = [name for name, shape in layers if "Point" in (shape or "")] or names
             if len(names) > 1 and options.sheet not in names:
                 raise OpenQuestions(member.name, [Question("sheet", "Which layer holds the table?", tuple(names))])
             chosen = options.sheet if options.sheet in names else names[0]
@@ -92,27 +80,33 @@ def gis_blocks(member: Member, options: ReadOptions, note: Note) -> Iterator[Blo
         raise InputError(
             f"{member.name} is not a readable {member.form}. Export it again; a shapefile needs its .shx and .dbf."
         ) from error
-    return _point_blocks(member.name, layer, options, note)
+    return layer_blocks(member.name, layer, options, note)
 
 
 def _fits_degrees(layer: Any) -> bool:
     return not (layer.bounds.abs() > 360).any(axis=None)
 
 
-def _point_blocks(name: str, layer: Any, options: ReadOptions, note: Note) -> Iterator[Block]:
+def layer_blocks(name: str, layer: Any, options: ReadOptions, note: Note) -> Iterator[Block]:
     columns = {str(title): _as_arrow(column) for title, column in layer.items() if column.dtype.name != "geometry"}
     if hasattr(layer, "crs"):
         if layer.crs is None or not (layer.crs.is_geographic or layer.crs.is_projected):
             if not options.crs:
                 if not _fits_degrees(layer):
-                    raise OpenQuestions(name, [CRS_QUESTION])
+                    raise OpenQuestions(name, [crs_question(*layer.bounds[["minx", "miny"]].median())])
                 note("It names no coordinate system, so its points were taken as WGS84 degrees.")
             layer = layer.set_crs(named_crs(options.crs or "EPSG:4326"), allow_override=True)
-        bounds = layer.geometry.to_crs(4326).bounds.round(7)
+        shapes = layer.geometry.to_crs(4326).force_2d()
+        bounds = shapes.bounds.round(7)
         is_point = (bounds["minx"] == bounds["maxx"]) & (bounds["miny"] == bounds["maxy"])
         if is_point.any():
             columns["point lon"], columns["point lat"] = (pa.array(bounds[c].where(is_point)) for c in ("minx", "miny"))
-        elif len(layer):
+        is_area = shapes.geom_type.isin(["Polygon", "MultiPolygon", "GeometryCollection"]) & ~is_point
+        if is_area.any():
+            columns[OUTLINE] = pa.array(
+                shapes.to_wkt(rounding_precision=7).where(is_area), pa.string(), from_pandas=True
+            )
+        elif len(layer) and not is_point.any():
             note("Its shapes are not points, so only its columns were read.")
     return _arrow_blocks(name, list(columns), iter(pa.table(columns).combine_chunks().to_batches(BATCH_ROWS)))
 

@@ -11,11 +11,13 @@ from hailchi.arrays import Floats
 from hailchi.errors import InputError, OpenQuestions
 from hailchi.places.gazetteer import coordinates_place
 from hailchi.tables.block import Block
-from hailchi.tables.crs import CRS_QUESTION, named_crs
+from hailchi.tables.crs import crs_question, named_crs
 from hailchi.tables.numbers import degrees, each_distinct, number, numbers, tidy
+from hailchi.tables.positions import UNITED_STATES
 from hailchi.tables.table import Table
 
 WKT_POINT = re.compile(r"(?:srid=\d+; ?)?(?:multi)?point ?z? ?\(+ ?([^ ()]+) ([^ (),]+)(?: [^ (),]+)? ?\)+")
+WKT_AREA = re.compile(r"(?:srid=\d+; ?)?(?:(?:multi)?polygon ?z? ?\( ?\(|geometrycollection ?\(\w+ ?\()")
 PAIR = re.compile(r"[(\[]? ?([-+]?\d+(?:\.\d+)?)(?: ?[,;] ?| )([-+]?\d+(?:\.\d+)?) ?[)\]]?")
 LAT_FIRST, LON_FIRST = "lat(itude)?(lon|long|lng|longitude)", "(lon|long|lng|longitude)lat(itude)?"
 PAIR_NAMES = f"{LAT_FIRST}|{LON_FIRST}|coord(inate)?s|gps|location|position|point"
@@ -27,10 +29,37 @@ def point_column(table: Table, taken: Mapping[str, int]) -> int | None:
     """The first free column that holds both coordinates."""
     for at, key in enumerate(table.keys):
         cells = [tidy(cell) for cell in table.first.column(at)[:20].to_pylist()]
-        has_pairs = re.fullmatch(PAIR_NAMES, key) and any(re.search(r"\d\.\d.*[ ,;].*\d\.\d", cell) for cell in cells)
+        has_pairs = re.search(f"({PAIR_NAMES})$", key) and any(
+            re.search(r"\d\.\d.*[ ,;].*\d\.\d", cell) for cell in cells
+        )
         if at not in taken.values() and (has_pairs or any(map(WKT_POINT.fullmatch, cells))):
             return at
     return None
+
+
+def degree_columns(table: Table, taken: Mapping[str, int]) -> dict[str, int]:
+    """Whatever their names, the only two columns of fine decimals that make places in the United States."""
+    found: dict[str, list[int]] = {"lon": [], "lat": []}
+    for at in set(range(len(table.header))) - set(taken.values()):
+        cells = table.sample(at)
+        values = np.array([number(cell) for cell in cells])
+        # Under a number in place of a name, the table has no header, and its first row would be lost.
+        if (
+            math.isnan(number(table.header[at]))
+            and sum(bool(re.fullmatch(r"-?\d+[.,]\d{2,}", cell)) for cell in cells) > len(cells) / 2
+        ):
+            for role, (low, high) in (("lon", UNITED_STATES[::2]), ("lat", UNITED_STATES[1::2])):
+                found[role] += [at] * bool(((values >= low) & (values <= high)).mean() > 0.9)
+    if any(len(columns) != 1 for columns in found.values()):
+        return {}
+    (lon,), (lat,) = found.values()
+    table.note(f"'{table.header[lat]}' and '{table.header[lon]}' were taken for the position by their cells.")
+    return {"lon": lon, "lat": lat}
+
+
+def outline_column(table: Table) -> int | None:
+    """The first column of polygons, as well-known text."""
+    return next((at for at in range(len(table.header)) if any(map(WKT_AREA.match, table.sample(at)))), None)
 
 
 def read_points(table: Table, block: Block, lon_at: int, lat_at: int) -> tuple[Floats, Floats]:
@@ -50,7 +79,7 @@ def read_points(table: Table, block: Block, lon_at: int, lat_at: int) -> tuple[F
 
 def _unprojected(table: Table, x: Floats, y: Floats) -> tuple[Floats, Floats]:
     if not table.options.crs:
-        raise OpenQuestions(table.name, [CRS_QUESTION])
+        raise OpenQuestions(table.name, [crs_question(float(np.nanmedian(x)), float(np.nanmedian(y)))])
     crs = named_crs(table.options.crs)
     table.note(f"Its positions were converted from {crs.name}.")
     lon, lat = pyproj.Transformer.from_crs(crs, 4326, always_xy=True).transform(x, y)

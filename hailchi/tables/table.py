@@ -7,17 +7,24 @@ from dataclasses import dataclass
 from itertools import chain, islice
 
 import numpy as np
+import pyarrow.compute as pc
 
 from hailchi.arrays import Bools, Ints
 from hailchi.errors import InputError, OpenQuestions, Question
-from hailchi.tables.block import MAX_COLUMNS, Block
+from hailchi.tables.block import MAX_COLUMNS, Block, as_mask
 from hailchi.tables.containers import Member
 from hailchi.tables.delimited import text_blocks
+from hailchi.tables.last_text import LastText
+from hailchi.tables.markup import markup_block
+from hailchi.tables.numbers import tidy
 from hailchi.tables.options import ReadOptions
 from hailchi.tables.prefetch import one_ahead
 from hailchi.tables.text import Text
 
 HEADER_WITHIN_ROWS = 60
+SAMPLE_CELLS, SAMPLE_FROM_ROWS = 100, 20_000
+# What a server appends when it fails in the middle of a download.
+ERROR_PAGE = r"(?i)^\s*<(!doctype|html|head|body|\?xml|h1)"
 
 
 def name_key(name: str) -> str:
@@ -27,6 +34,16 @@ def name_key(name: str) -> str:
     ('dateofloss', 'ztime')
     """
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", name).casefold())
+
+
+def name_words(name: str) -> str:
+    """
+    >>> name_words("reportedZipCode"), name_words("TIME_EVENT"), name_words("BuildingTIV"), name_words("UTCTime2")
+    ('reported zip code', 'time event', 'building tiv', 'utc time 2')
+    """
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name)
+    plain = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", spaced).casefold())
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", plain))
 
 
 @dataclass(frozen=True)
@@ -46,7 +63,8 @@ class Table:
         # What the first block settles, such as the order of day and month, holds for the rest.
         self.settled: dict[str, str] = {}
         self._questions: list[Question] = []
-        self._may_shift = False
+        # Only delimited text has one, and only there can a row slip sideways.
+        self._delimiter = ""
         self._blocks = self._read(member, vocabulary)
         first = Block.joined(list(islice(self._blocks, 2)))
         if not len(first):
@@ -59,12 +77,34 @@ class Table:
         self.first = first.where(np.arange(len(first)) >= first_row)
         self._measure(header)
         self.keys = [name_key(name) for name in self.header]
+        self._last_text = LastText(self.header, self.first, self._delimiter, self.too_long)
+        self.first = self._mended(self.first)
+
+    def sample(self, column: int, rows: Bools | None = None) -> list[str]:
+        """Some tidied cells that have a value, from all over the first block, or over its `rows`."""
+        cells = self.first.column(column)
+        cells = (cells if rows is None else cells.filter(rows))[:SAMPLE_FROM_ROWS]
+        cells = cells.filter(pc.not_equal(cells, ""))
+        spread = cells.take(np.arange(0, len(cells), len(cells) // SAMPLE_CELLS + 1))
+        return [tidied for cell in spread.to_pylist() if (tidied := tidy(cell[:300]))]
+
+    def _mended(self, block: Block) -> Block:
+        if self._delimiter and len(self.header) > 1 and (short := block.widths < len(self.header)).any():
+            pages = as_mask(pc.match_substring_regex(block.column(0).filter(short), ERROR_PAGE))
+            if pages.any():
+                raise InputError(
+                    f"{self.name} was cut short: line {block.lines[short][pages][0]} is a server's error page. "
+                    "Download it again."
+                )
+        block, lines = self._last_text.rejoined(block)
+        self.note_lines(f"Extra separators were read as part of the text in '{self.header[-1]}'", lines)
+        return block
 
     def _read(self, member: Member, vocabulary: Vocabulary) -> Iterator[Block]:
         if member.form == "grib":
             raise InputError(f"{self.name} is a weather grid (GRIB), not a table. Give it with the hail events.")
         # Each of these imports takes longer than reading a small CSV.
-        if member.form == "xlsx":
+        if member.form in ("xlsx", "xls"):
             from hailchi.tables.workbook import workbook_block
 
             yield workbook_block(member, self.options.sheet, vocabulary.score, self.note)
@@ -75,13 +115,19 @@ class Table:
         else:
             text = Text(member, self.options.encoding, self.note)
             try:
-                if re.match(r'\[?\s*\{\s*"', text.start):
-                    from hailchi.tables.layers import json_blocks
+                if re.match(r'\[?\s*\{\s*"|\[\s*\[\s*"', text.start):
+                    from hailchi.tables.json_rows import json_blocks
 
-                    yield from json_blocks(self.name, text.whole(), self.options, self.note)
+                    yield from json_blocks(self.name, text.whole(), self.options, self.note, vocabulary.score)
+                elif re.match(r"<(?s:.*)<(\w+:)?kml\b|<kml\b", text.start):
+                    from hailchi.tables.kml import kml_blocks
+
+                    yield from kml_blocks(member, self.options, self.note)
+                elif re.match(r"(?i)<(!doctype|html|head|body|\?xml|!--|h1|title|table|meta|style|div)", text.start):
+                    yield markup_block(self.name, text.whole(), self.options.sheet, vocabulary.score)
                 else:
-                    self._may_shift = True
-                    yield from text_blocks(text, vocabulary.score)
+                    self._delimiter, blocks = text_blocks(text, vocabulary.score)
+                    yield from blocks
             finally:
                 text.release()
 
@@ -104,8 +150,8 @@ class Table:
         """Tell a column with no name from a row that has slipped sideways, and from a separator that ends each line."""
         first = self.first
         named = max(index for index, name in enumerate(header) if name.strip()) + 1
-        room = len(header) if self._may_shift else len(first.columns)
-        least = len(first) / 2 if self._may_shift else 0
+        room = len(header) if self._delimiter else len(first.columns)
+        least = len(first) / 2 if self._delimiter else 0
         width = max([named] + [index + 1 for index in range(named, room) if first.filled(index).sum() > least])
         self._usual_fields = max(len(header), int(np.median(first.widths)) if len(first) else 0)
         self.header: list[str] = []
@@ -115,7 +161,7 @@ class Table:
 
     def blocks(self) -> Iterator[Block]:
         """Without empty rows and repeats of the header, which files that were pasted together have."""
-        for block in chain([self.first], one_ahead(self._blocks)):
+        for block in chain([self.first], map(self._mended, one_ahead(self._blocks))):
             keep = np.ones(len(block), bool)
             for index in block.rows_starting_with("", self.header[0], "#" + self.header[0]):
                 keys = [name_key(cell) for cell in block.row(index)]
@@ -124,14 +170,14 @@ class Table:
 
     def too_long(self, block: Block) -> Bools:
         """Rows with more fields than the header, whose values may be under the wrong names."""
-        long = block.widths > (self._usual_fields if self._may_shift else MAX_COLUMNS)
+        long = block.widths > (self._usual_fields if self._delimiter else MAX_COLUMNS)
         for index in range(len(self.header), len(block.columns)):
             long |= block.filled(index)
         return long
 
     def lacks(self, block: Block, column: int) -> Bools:
         """Rows that end before a column. An earlier field may be the missing one."""
-        return block.widths <= (column if self._may_shift else -1)
+        return block.widths <= (column if self._delimiter else -1)
 
     def note(self, text: str) -> None:
         if text not in self.notes:

@@ -32,10 +32,6 @@ class Text:
         controls = len(CONTROLS.findall(self.start))
         if controls > len(self.start) / 50 and controls > 2:
             raise InputError(f"{self.name} is not a table: it holds binary data. Export it as CSV or .xlsx.")
-        if re.match(r"<(!doctype|html|head|body|\?xml|!--|h1|title|table)", self.start, re.IGNORECASE):
-            raise InputError(
-                f"{self.name} is a web page or XML, not a table. A download may have failed: get it again, as CSV."
-            )
         self._stream: IO[Any] = member.stream
         if not (self._encoding.startswith("utf-8") and b"\n" in start):
             errors = "surrogateescape" if self._encoding.startswith("utf-8") else "strict"

@@ -1,18 +1,23 @@
-"""An .xlsx sheet into rows of text, as the cells show where that matters."""
+"""An .xlsx or .xls sheet into rows of text, as the cells show where that matters."""
 
 import datetime as dt
 import io
 import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from functools import partial
 from typing import Any
 
 import openpyxl
+import xlrd
 
-from hailchi.errors import InputError, OpenQuestions, Question
+from hailchi.errors import InputError
 from hailchi.tables.block import Block
 from hailchi.tables.containers import Member
+from hailchi.tables.sheets import chosen_sheet
+
+# Each sheet by its title, as a function that gives its rows.
+Sheets = dict[str, Callable[[], Iterator[list[str]]]]
 
 
 def workbook_block(
@@ -21,38 +26,48 @@ def workbook_block(
     content = member.whole()
     try:
         with warnings.catch_warnings(action="ignore"):  # About styles and extensions, which do not matter here.
-            book = openpyxl.load_workbook(content, read_only=True)
-            sheet = _chosen_sheet(member.name, book, sheet, header_score)
-            if len(book.worksheets) > 1:
+            sheets = _old_sheets(content) if member.form == "xls" else _sheets(content)
+            sheet = chosen_sheet(member.name, {title: rows() for title, rows in sheets.items()}, sheet, header_score)
+            if len(sheets) > 1:
                 note(f"Read the sheet '{sheet}'.")
-            rows = list(_rows(book[sheet]))
-            if any(cell.startswith("=") for row in rows for cell in row):
+            rows = list(sheets[sheet]())
+            if member.form == "xlsx" and any(cell.startswith("=") for row in rows for cell in row):
                 _put_results_for_formulas(rows, content, sheet)
     except InputError:
         raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise.
-        raise InputError(f"{member.name} is not a readable Excel workbook. Save it again as .xlsx or CSV.") from error
+    except Exception as error:  # Both libraries pass on whatever their parsers raise.
+        raise InputError(
+            f"{member.name} is not a readable Excel workbook, or has a password. Save it as .xlsx or CSV, with none."
+        ) from error
     return Block.of_rows(member.name, enumerate(rows, start=1))
 
 
-def _chosen_sheet(name: str, book: Any, wanted: str | None, header_score: Callable[[Sequence[str]], int]) -> str:
-    scores = {
-        sheet.title: max((header_score(row) + 1 for row in islice(_rows(sheet), 60) if any(row)), default=0)
-        for sheet in book.worksheets
-    }
-    if wanted and wanted in scores:
-        return wanted
-    # A second sheet with three or more known column names may be just as much the data.
-    likely = [title for title, score in scores.items() if score >= min(max(scores.values()), 4)]
-    if len(scores) > 1 and (wanted or len(likely) > 1):
-        raise OpenQuestions(name, [Question("sheet", "Which sheet holds the table?", tuple(scores))])
-    return likely[0]
+def _sheets(content: io.BytesIO) -> Sheets:
+    return {sheet.title: partial(_rows, sheet) for sheet in openpyxl.load_workbook(content, read_only=True).worksheets}
+
+
+def _old_sheets(content: io.BytesIO) -> Sheets:
+    book = xlrd.open_workbook(file_contents=content.getvalue(), formatting_info=True, logfile=io.StringIO())
+
+    def text(cell: Any) -> str:
+        value, shown_as = cell.value, book.format_map[book.xf_list[cell.xf_index].format_key].format_str
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            moment = xlrd.xldate_as_datetime(value, book.datemode)
+            value = moment.time() if value < 1 else moment
+        elif cell.ctype in (xlrd.XL_CELL_BOOLEAN, xlrd.XL_CELL_ERROR):
+            value = bool(value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else xlrd.error_text_from_code[value]
+        return _as_text(value, shown_as)
+
+    def rows(sheet: Any) -> Iterator[list[str]]:
+        return ([text(cell) for cell in row] for row in sheet.get_rows())
+
+    return {sheet.name: partial(rows, sheet) for sheet in book.sheets()}
 
 
 def _rows(sheet: Any) -> Iterator[list[str]]:
     sheet.reset_dimensions()  # Some programs write a wrong size, which would cut rows off.
     for row in sheet.iter_rows():
-        yield [_as_text(cell) for cell in row]
+        yield [_as_text(cell.value, cell.number_format) for cell in row]
 
 
 def _put_results_for_formulas(rows: list[list[str]], content: io.BytesIO, sheet: str) -> None:
@@ -62,15 +77,14 @@ def _put_results_for_formulas(rows: list[list[str]], content: io.BytesIO, sheet:
         row[:] = [worked_out or typed for typed, worked_out in zip(row, result, strict=True)]
 
 
-def _as_text(cell: Any) -> str:
-    value = cell.value
+def _as_text(value: Any, shown_as: str | None) -> str:
     if value is None:
         return ""
     if isinstance(value, dt.datetime):
         value = (value + dt.timedelta(milliseconds=500)).replace(microsecond=0)
-        return str(value if value.time() != dt.time() or "h" in cell.number_format.lower() else value.date())
+        return str(value if value.time() != dt.time() or "h" in (shown_as or "").lower() else value.date())
     if isinstance(value, int | float) and not isinstance(value, bool) and float(value).is_integer():
         # Ids and ZIP codes are often numbers shown with leading zeros.
-        padded = re.fullmatch("0+", cell.number_format or "")
+        padded = re.fullmatch("0+", shown_as or "")
         return str(int(value)).zfill(len(padded[0]) if padded else 0)
     return str(getattr(value, "text", value))

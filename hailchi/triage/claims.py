@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hailchi.arrays import Bools, as_seconds
@@ -16,66 +17,28 @@ from hailchi.places.zones import by_zone, local_days, zone_at, zones_at
 from hailchi.sources.days import now_utc
 from hailchi.tables.amounts import amounts
 from hailchi.tables.block import Block
-from hailchi.tables.columns import POSITION_ROLES, MissingColumns, Roles, guess_columns, knows, named
+from hailchi.tables.columns import MissingColumns, Roles, knows, named, only_column
 from hailchi.tables.containers import File, opened
 from hailchi.tables.date_parts import whole_dates
-from hailchi.tables.dates import stamps
+from hailchi.tables.dates import is_written_date, stamps
 from hailchi.tables.numbers import each_distinct, has_value
-from hailchi.tables.options import ReadOptions
+from hailchi.tables.options import LOCAL_ZONE, ReadOptions
 from hailchi.tables.points import read_points
 from hailchi.tables.table import Table, Vocabulary
+from hailchi.tables.typed import typed_cells
+from hailchi.tables.zone_columns import with_zones, zone_in
+from hailchi.triage.causes import other_perils
 from hailchi.triage.locating import locate
+from hailchi.triage.roles import PARTIES, ROLES, claim_columns
 from hailchi.triage.rules import asset_and_size
 
-PARTIES = ("agent", "adjuster", "contractor", "insured")
-_NAMED = "(name|id|code|no|number)?"
-_DATE = "(date|dt|dte)"
-_MONEY = "(usd|eur|dollars)?"
-
-
-def _of_the_loss(names: str) -> tuple[str, ...]:
-    """Beside a 'Loss ZIP', a bare 'ZIP' or the insured's is likely the mailing address's."""
-    return f"(loss|prop(erty)?|risk|site|loc(ation)?)+({names})", names, f"insured({names})"
-
-
-ROLES: Roles = {
-    "id": ("cl(ai)?m(no|nr|num|number|id|ref|reference)?", "id|ref|reference|file(no|number)"),
-    "date": (
-        f"(cl(ai)?m|reported)?({_DATE}(and)?(time)?(of)?loss|loss{_DATE}|dol|lossday)(and)?(time)?",
-        f"(incident|accident|event|storm|hail|damage|occurrence){_DATE}|{_DATE}of(incident|occurrence|damage)",
-        "date",
-        "day",
-    ),
-    **POSITION_ROLES,
-    "address": (
-        *_of_the_loss("street(address)?|address(line)?1?|addr"),
-        "place|(loss|property|risk)?location|latlong?|coordinates|gps",
-    ),
-    "town": _of_the_loss("town|city"),
-    "state": _of_the_loss("state|st"),
-    "zip": _of_the_loss("zip(code|cd|5|4)?|post(al)?(code|cd)|postal"),
-    "amount": (
-        f"(claim(ed)?|loss)?amount(claimed)?{_MONEY}|claimed",
-        f"(total|amount)?(paid|incurred)(amount)?{_MONEY}|payout|loss",
-    ),
-    "insured_value": (
-        f"(total)?insuredvalue{_MONEY}|tiv|suminsured|exposure|coverage(a|amount|limit)",
-        "limit|liability",
-    ),
-    "asset": ("asset(type)?|roof(type|material)|material", "propertytype|type|crop"),
-    "policy_start": (f"pol(icy)?(start|begin|inception|eff(ective)?|from){_DATE}?|(inception|eff(ective)?){_DATE}?",),
-    "policy_end": (f"pol(icy)?(end|exp(iry|iration)?|to){_DATE}?|expir(y|ation){_DATE}?|exp{_DATE}",),
-    "agent": (f"(agent|agency|broker){_NAMED}",),
-    "adjuster": (f"adjust[eo]r{_NAMED}",),
-    "contractor": (f"((roofing|repair)?contractor|roofer|repairer){_NAMED}",),
-    "insured": (f"((named)?insured|policyholder|claimant|producer){_NAMED}",),
-}
 FUTURE = "the date of loss is in the future"
+MONEY = ("amount", "insured_value")
 DATES = ("date", "policy_start", "policy_end")
 TEMPLATE = (
-    "claim_id,date_of_loss,latitude,longitude,address,city,state,zip,amount,insured_value,asset_type,"
+    "claim_id,date_of_loss,latitude,longitude,address,city,state,zip,cause_of_loss,amount,insured_value,asset_type,"
     "policy_start,policy_end,agent,adjuster,contractor,insured\n"
-    "EXAMPLE-1,2023-05-19,33.105,-96.745,,Plano,TX,75025,18250,420000,shingle roof,"
+    "EXAMPLE-1,2023-05-19,33.105,-96.745,,Plano,TX,75025,Hail,18250,420000,shingle roof,"
     "2023-01-01,2023-12-31,A-1,J-1,C-1,P-1\n"
 )
 
@@ -83,8 +46,8 @@ TEMPLATE = (
 @dataclass(frozen=True, eq=False)
 class Claims:
     """`as_written` is the user's text. `parsed` has, row for row: label, lon, lat, zone, located_by, radius_km, remark,
-    may_geocode, day, policy_start, policy_end, amount, insured_value, asset, damage_from_in, repeats_id, the
-    parties that the table has, and `fault`, which is empty for a usable claim."""
+    may_geocode, day, policy_start, policy_end, amount, insured_value, asset, damage_from_in, repeats_id,
+    may_be_other_peril, the parties that the table has, and `fault`, which is empty for a usable claim."""
 
     as_written: pd.DataFrame
     parsed: pd.DataFrame
@@ -92,21 +55,50 @@ class Claims:
     guess: Mapping[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     simulated: bool = False
+    date_order: str | None = None
+    # Why the geocoder stopped, if it did.
+    geocoder_failure: str | None = None
 
     @property
     def usable(self) -> pd.DataFrame:
         return self.parsed[self.parsed["fault"] == ""]
 
+    def typed(self) -> pd.DataFrame:
+        """`as_written`, with its amounts as numbers and its dates as dates."""
+        columns, roles = {}, {name: role for role, name in self.guess.items()}
+        for name, cells in self.as_written.items():
+            role = roles.get(str(name))
+            if role in MONEY:
+                columns[name] = self.parsed[role].astype(object).where(self.parsed[role].notna(), cells)
+            elif role in (None, "lon", "lat", *DATES):
+                typed = typed_cells(cells.tolist(), str(name), self.date_order, is_date=role in DATES)
+                columns[name] = pd.Series(typed, cells.index, object)
+        return self.as_written.assign(**columns)
+
+
+def one_table(file: File, options: ReadOptions, roles: Roles) -> tuple[Table, Block]:
+    with opened(file) as (members, _):
+        first = next(members)
+        table = Table(first, options, Vocabulary(lambda name: knows(roles, name)))
+        block = Block.joined(list(table.blocks()))
+        for other in members:
+            if other.stem != first.stem or other.ending == first.ending:
+                raise InputError(f"{file.name} holds several files. Give the one that has the table.")
+            table.note(f"{other.name} was taken for the same table in another form, and was not read.")
+    return table, block
+
 
 def read_claims(file: File, options: ReadOptions, *, send_addresses: bool = False) -> Claims:
-    with opened(file) as (members, _):
-        table = Table(next(members), options, Vocabulary(lambda name: knows(ROLES, name)))
-        block = Block.joined(list(table.blocks()))
-        if next(members, None):
-            raise InputError(f"{file.name} holds several files. Give the one that has the claims.")
-    columns = guess_columns(table, ROLES, announce=("date", "lon", "lat", "zip", "amount"))
+    table, block = one_table(file, options, ROLES)
+    columns = claim_columns(table)
+    if (
+        "date" not in {*columns, *options.columns}
+        and (at := only_column(table, ROLES["date"], is_written_date, columns)) is not None
+    ):
+        columns["date"] = at
     if "date" not in columns:
-        raise MissingColumns(table, columns, "the date of loss", "--claim-column date")
+        advice = "If it lists insured places and not claims, use 'hailchi exposure'. "
+        raise MissingColumns(table, columns, "the date of loss", "--claim-column date", advice)
     if not ({"lon", "lat"} <= set(columns) or {"address", "town", "zip"} & set(columns)):
         raise MissingColumns(
             table, columns, "a place (latitude and longitude, ZIP, town or address)", "--claim-column zip"
@@ -117,15 +109,21 @@ def read_claims(file: File, options: ReadOptions, *, send_addresses: bool = Fals
     cells = {role: block.column(columns[role]) if role in columns else pa.repeat("", len(block)) for role in ROLES}
     cells["date"] = whole_dates(table, block, columns["date"])
     guess = named(table, columns)
+    if (zone := zone_in(guess["date"])) not in (None, LOCAL_ZONE):
+        cells["zone"] = pa.repeat(zone, len(block))
+    if zone or "zone" in columns:
+        has_clock = pc.match_substring(cells["date"], ":")
+        cells["date"] = pc.if_else(has_clock, with_zones(cells["date"], cells["zone"]), cells["date"])
     # All date columns at once, as any of them may show whether the day or the month comes first.
     read = stamps(table, pa.concat_arrays([cells[role] for role in DATES]), guess["date"])
-    money = {role: amounts(table, cells[role], guess.get(role, "")) for role in ("amount", "insured_value")}
+    money = {role: amounts(table, cells[role], guess.get(role, "")) for role in MONEY}
     table.raise_questions()
 
     lon = lat = np.full(len(block), np.nan)
     if {"lon", "lat"} <= set(columns):
         lon, lat = read_points(table, block, columns["lon"], columns["lat"])
-    parsed = locate(table, cells, lon, lat, send_addresses=send_addresses).assign(**money)
+    parsed, geocoder_failure = locate(table, cells, guess, lon, lat, send_addresses=send_addresses)
+    parsed = parsed.assign(**money)
     placed = parsed["lon"].notna().to_numpy()
     zones = np.full(len(block), "UTC", object)
     zones[placed] = zones_at(parsed["lon"][placed], parsed["lat"][placed])
@@ -149,10 +147,20 @@ def read_claims(file: File, options: ReadOptions, *, send_addresses: bool = Fals
         if role in columns:
             parsed[role] = np.where(has_value(cells[role]), [text.strip() for text in cells[role].to_pylist()], "")
     parsed["fault"] = _faults(table, block, columns, parsed, has_value(cells["date"]))
+    other_peril, parsed["may_be_other_peril"] = other_perils(cells["cause"])
+    other_peril &= ~table.too_long(block)
+    parsed.loc[other_peril, "fault"] = [
+        f"its cause of loss is '{cause.strip()[:60]}', and only hail is checked"
+        for cause in cells["cause"].filter(other_peril).to_pylist()
+    ]
+    table.note_lines(
+        "Claims of other perils than hail are not judged, and count for no party", block.lines[other_peril]
+    )
 
     summary = "read as claims, with " + ", ".join(f"{role} = '{name}'" for role, name in guess.items()) + "."
     notes = [f"{table.name}: {note}" for note in (summary, *table.notes)]
-    return Claims(_own_columns(table, block), parsed, table.header, guess, notes)
+    order = options.date_order or table.settled.get("date_order")
+    return Claims(_own_columns(table, block), parsed, table.header, guess, notes, False, order, geocoder_failure)
 
 
 def _local_days(wall: NDArray[np.datetime64], offset_s: np.ndarray, zones: np.ndarray) -> NDArray[np.datetime64]:
@@ -198,5 +206,6 @@ def one_claim(place: Place, day: dt.date) -> Claims:
     never = np.datetime64("NaT", "s")
     parsed = vars(place) | {"zone": zone_at(place.lon, place.lat), "day": np.datetime64(day, "s")}
     parsed |= {"remark": "", "policy_start": never, "policy_end": never, "asset": "", "damage_from_in": 0.0}
+    parsed["may_be_other_peril"] = False
     claim = pd.DataFrame([parsed])
     return Claims(pd.DataFrame(index=[0]), claim.assign(fault=np.where(_in_future(claim["day"]), FUTURE, "")))

@@ -29,6 +29,7 @@ class Facts(NamedTuple):
     damage_from_in: float
     policy_start: dt.date | None
     policy_end: dt.date | None
+    may_be_other_peril: bool
     verdict: str
     only_before_policy: bool
     # The day that decided the verdict, and the same again if it had hail at or near the place.

@@ -10,48 +10,76 @@ import pyarrow as pa
 from hailchi.arrays import Floats
 from hailchi.errors import InputError
 from hailchi.geo import to_earth_km, unwrap
-from hailchi.places.gazetteer import Place, find_place, town_place, zip_place
+from hailchi.places.gazetteer import (
+    CONTRADICTION,
+    Place,
+    WrongState,
+    find_place,
+    lies_in_state,
+    town_key,
+    town_place,
+    zip_place,
+)
 from hailchi.sources.services.census import Address, geocode, is_street
 from hailchi.tables.numbers import each_distinct, has_value
 from hailchi.tables.positions import all_mirror_the_us, position_faults
 from hailchi.tables.table import Table
+from hailchi.triage.roles import ADDRESS_PARTS, OF_THE_MAIL, side_of
 
 FAR_FROM_ZIP_KM = 80
 # A postal town can lie this far beyond its ZIP code's reach.
 AGREE_WITHIN_KM = 40
 ROUND_COORDINATES = "the coordinates look rounded, so check that they are the property's own"
+DISTRUSTED = "the geocoder matched an address away from the town or ZIP code given, so its match was not used"
 NEEDS_GEOCODER = "a street address alone needs the Census geocoder, which is used only if you agree (--geocode)"
 
 
 def locate(
-    table: Table, cells: Mapping[str, pa.Array], lon: Floats, lat: Floats, *, send_addresses: bool
-) -> pd.DataFrame:
-    """lon, lat, located_by, radius_km, a `remark` on the position or on why there is none, and `may_geocode`."""
+    table: Table,
+    cells: Mapping[str, pa.Array],
+    titles: Mapping[str, str],
+    lon: Floats,
+    lat: Floats,
+    *,
+    send_addresses: bool,
+) -> tuple[pd.DataFrame, str | None]:
+    """lon, lat, located_by, radius_km, a `remark` on the position or on why there is none, and `may_geocode`.
+
+    With them comes the reason that the geocoder stopped, if it did.
+    """
     remark = np.full(len(lon), "", object)
     for rows, fault in position_faults(lon, lat):
         remark[rows & (remark == "")] = fault
     placed = remark == ""
-    remark[~has_value(cells["lon"]) & ~has_value(cells["lat"])] = ""
+    unplaced = np.flatnonzero(~placed)
+    remark[unplaced[~has_value(cells["lon"].take(unplaced)) & ~has_value(cells["lat"].take(unplaced))]] = ""
     if all_mirror_the_us(lon[placed], lat[placed]):
         table.note("All its claims lie in Asia. If they are in the United States, give the longitudes a minus sign.")
 
-    unplaced = np.flatnonzero(~placed)
-    texts = (_tidy_texts(cells[role].take(unplaced)) for role in ("address", "town", "state", "zip"))
+    texts = (_tidy_texts(cells[role].take(unplaced)) for role in ADDRESS_PARTS)
     addresses = dict(zip(unplaced.tolist(), map(Address, *texts), strict=True))
     may_geocode = np.zeros(len(lon), bool)
     may_geocode[unplaced] = [is_street(address.street) for address in addresses.values()]
-    geocoded: dict[Address, Place] = {}
+    geocoded, failure = dict[Address, Place](), None
     if send_addresses and may_geocode.any():
         geocoded, failure = geocode([addresses[row] for row in addresses if may_geocode[row]])
         if failure:
             table.note(f"{failure}. Addresses that it did not place fall back on their ZIP code or town.")
 
     offline = cache(_offline_place)
+    guessed = [title for role, title in titles.items() if role in ADDRESS_PARTS and role not in table.options.columns]
+    by_mail = bool(guessed) and all(side_of(title) == OF_THE_MAIL for title in guessed)
     located_by, radius_km = np.where(placed, "coordinates", "").astype(object), np.where(placed, 0, np.nan)
     lon, lat = np.where(placed, unwrap(lon), np.nan), np.where(placed, lat, np.nan)
     for row in addresses:
-        place = geocoded.get(addresses[row]) or offline(addresses[row])
+        place, match = offline(addresses[row]), geocoded.get(addresses[row])
+        if match and match_agrees(match, addresses[row]):
+            place = match
+        elif match:
+            remark[row] = DISTRUSTED
         if isinstance(place, Place):
+            if by_mail and not remark[row]:
+                remark[row] = "it was placed by what may be a mailing address, so check the place of loss"
             lon[row], lat[row], located_by[row], radius_km[row] = (
                 place.lon,
                 place.lat,
@@ -59,7 +87,7 @@ def locate(
                 place.radius_km,
             )
             continue
-        if may_geocode[row]:
+        if may_geocode[row] and not match and not place.endswith(CONTRADICTION):
             place = f"the geocoder did not place the address; {place}" if send_addresses else NEEDS_GEOCODER
         remark[row] = "; ".join(filter(None, [remark[row], place])) or "no place is given"
 
@@ -69,7 +97,26 @@ def locate(
     far = np.linalg.norm(to_earth_km(lon, lat) - to_earth_km(zip_lon, zip_lat), axis=1) > FAR_FROM_ZIP_KM
     remark[far] = "the position is far from the ZIP code given, so check both"
     columns = {"lon": lon, "lat": lat, "located_by": located_by, "radius_km": radius_km}
-    return pd.DataFrame(columns | {"remark": remark, "may_geocode": may_geocode})
+    return pd.DataFrame(columns | {"remark": remark, "may_geocode": may_geocode}), failure
+
+
+def match_agrees(match: Place, address: Address) -> bool:
+    """The geocoder may match a street of the same name in another town."""
+    address = address.split()
+    stated = _offline_place(address._replace(street="") if any(address[1:]) else address)
+    if not isinstance(stated, Place):
+        # A town that we do not know, or a ZIP code and a town that contradict each other.
+        named = [part for part in (address.zip[:5], address.town) if part]
+        return lies_in_state(match, address.state) and (not named or _names_any(match, named))
+    gap_km = np.linalg.norm(to_earth_km(match.lon, match.lat) - to_earth_km(stated.lon, stated.lat))
+    spare_km = AGREE_WITHIN_KM / 2 if _names_any(match, [address.zip[:5], address.town]) else 0
+    return bool(gap_km <= 2 * stated.radius_km + spare_km)
+
+
+def _names_any(match: Place, parts: list[str]) -> bool:
+    """Its label is street, town, state and ZIP code."""
+    own = {town_key(part) or part.strip() for part in match.label.split(",")[1:]}
+    return any((town_key(part) or part) in own for part in parts if part)
 
 
 def _tidy_texts(cells: pa.Array) -> list[str]:
@@ -87,7 +134,7 @@ def _offline_place(address: Address) -> Place | str:
     """The place, or why there is none."""
     places, reasons = [], []
     attempts = (
-        (address.zip, lambda: zip_place(address.zip)),
+        (address.zip, lambda: zip_place(address.zip, address.state)),
         (address.town, lambda: town_place(address.town, address.state)),
         (address.street, lambda: find_place(address.street)),
     )
@@ -95,10 +142,12 @@ def _offline_place(address: Address) -> Place | str:
         try:
             if given:
                 places.append(attempt())
+        except WrongState as error:
+            return str(error).rstrip(".")
         except InputError as error:
             reasons.append(str(error).rstrip("."))
     if len(places) > 1:
         first, second = (to_earth_km(place.lon, place.lat) for place in places[:2])
         if np.linalg.norm(first - second) > AGREE_WITHIN_KM + places[0].radius_km + places[1].radius_km:
-            return f"{places[0].label} is far from {places[1].label}, so correct one of them"
+            return f"{places[0].label} is far from {places[1].label}, {CONTRADICTION}"
     return places[0] if places else "; ".join(reasons)

@@ -8,6 +8,7 @@ from hailchi.evidence.nearby import POINT_KM
 from hailchi.evidence.question import AROUND_KM, NEAR_KM
 from hailchi.evidence.sight import Blind
 from hailchi.places.radars import site_name
+from hailchi.sources.formats.weather import NOT_SHOWN_TO_BE_HAIL
 from hailchi.triage.facts import Facts
 from hailchi.triage.verdicts import Triage
 from hailchi.words import Units, compass, count, day_name, size_name
@@ -17,6 +18,7 @@ WORTH_NAMING_KM = 80
 OTHER_DATES_NAMED = 3
 # An estimate below this is only the fringe of a storm, and gets no sentence.
 WORTH_SIZING_IN = 0.25
+UNCONFIRMED_FILE = "nothing in one of the files of events shows that it is about hail, so check that it is"
 
 _day = lru_cache(4096)(day_name)
 
@@ -37,8 +39,10 @@ class Explanation(NamedTuple):
 def explain(claim: Facts, triage: Triage, units: Units) -> Explanation:
     label = "SIMULATED: " if triage.simulated else ""
     if claim.verdict == "invalid":
-        return Explanation(f"{label}This row cannot be checked: {claim.fault}.", "", [], [], [])
+        return Explanation(f"{label}This row is not checked: {claim.fault}.", "", [], [], [])
     flags = _flags(claim, triage.settings.tolerance_days)
+    if claim.by_reports:
+        flags += [UNCONFIRMED_FILE] * any(NOT_SHOWN_TO_BE_HAIL in warning for warning in triage.dataset.warnings)
     cautions = [f"{flag[0].upper()}{flag[1:]}." for flag in flags]
     if claim.radius_km:
         cautions.insert(0, f"It was placed by {claim.located_by}, to within about {units.distance(claim.radius_km)}.")
@@ -203,6 +207,8 @@ def _flags(claim: Facts, tolerance_days: int) -> list[str]:
             days = "the day " if tolerance_days == 1 else "the days "
             verb = "is not" if tolerance_days == len(sides) == 1 else "are not"
             flags.append(f"{' and '.join(days + side for side in sides)} {verb} wholly in the data")
+    if claim.may_be_other_peril and claim.verdict in ("unsupported", "other_date", "marginal"):
+        flags.append("the cause of loss may also be wind or other weather, which is not checked")
     if claim.only_before_policy and claim.policy_start:
         flags.append(f"the hail in the data fell only before the policy began on {_day(claim.policy_start)}")
     if (claim.policy_start and claim.day < claim.policy_start) or (claim.policy_end and claim.day > claim.policy_end):

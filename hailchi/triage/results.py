@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from hailchi.triage.claims import Claims
 from hailchi.triage.facts import facts_of
 from hailchi.triage.reasons import explain
 from hailchi.triage.verdicts import Triage
@@ -53,9 +54,9 @@ def size_columns(hail_days: pd.DataFrame, has_hail: pd.Series) -> pd.DataFrame:
     )
 
 
-def with_own_columns(triage: Triage, added: pd.DataFrame) -> pd.DataFrame:
+def with_own_columns(claims: Claims, added: pd.DataFrame, *, typed: bool = False) -> pd.DataFrame:
     """An own column with one of our names, as in a file that is triaged again, is kept and marked."""
-    as_written = triage.claims.as_written
+    as_written = claims.typed() if typed else claims.as_written
     while clashes := {name: f"{name} (yours)" for name in added.columns if name in as_written.columns}:
         taken = {new: f"{new} (older)" for new in clashes.values()}
         as_written = as_written.rename(columns=lambda name, new=clashes | taken: new.get(name, name))

@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks import accuracy
 from hailchi.geo import Box
-from hailchi.places.gazetteer import _zip_codes
+from hailchi.places.gazetteer import zip_codes
 from hailchi.sources.archive.importing import import_file
 from hailchi.sources.archive.store import Archive
 from hailchi.storms.selected import SelectedStorm
@@ -117,7 +117,7 @@ def test_listed_cases(data, files, claim, verdict, words):
 
 
 def test_other_days_honour_a_zip_codes_radius(dallas, hail_cells):
-    codes = _zip_codes()
+    codes = zip_codes()
     nearest = [((codes["lon"] - x) ** 2 + (codes["lat"] - y) ** 2).idxmin() for x, y, _ in hail_cells.to_numpy()]
     may = dallas.stated_to_cover(None, (dt.date(2023, 5, 1), dt.date(2023, 5, 31)))
     assert set(judge(pd.DataFrame({"zip": nearest, "date": "2023-05-22"}).to_csv(), may)["verdict"]) == {"other_date"}

@@ -75,7 +75,7 @@ def test_storm_events_times_are_standard_time(zone, utc):
 
 
 def test_a_year_without_coordinates_is_not_a_year_without_hail():
-    with pytest.raises(InputError, match="no readable latitude"):
+    with pytest.raises(InputError, match="no positions for 1993-1995"):
         read(DETAILS + "199307,4,1505,Hail,1,CST,,\n199307,4,1505,Tornado,1,CST,,\n")
 
 

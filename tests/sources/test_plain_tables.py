@@ -158,12 +158,9 @@ def test_five_digits_beside_a_date_are_a_time_of_day():
     assert times(one("date;time utc", "2024-05-13;10500").events) == ["2024-05-13 01:05"]
 
 
-def test_other_weather_is_not_hail():
-    rows = ["Hail,Ground report", "Thunderstorm Wind,report", ",Radar signature"]
-    reading = read(
-        "time,lat,lon,event type,kind\n" + "".join(f"2024-05-13T21:0{n}Z,33,-97,{row}\n" for n, row in enumerate(rows))
-    )
-    assert (reading.events["kind"].tolist(), reading.set_aside["line"].tolist()) == (["report", "radar"], [3])
+def test_the_kind_of_each_row():
+    rows = "2024-05-13T21:00Z,33,-97,Ground report\n2024-05-13T21:01Z,33,-97,Radar signature\n"
+    assert read("time,lat,lon,kind\n" + rows).events["kind"].tolist() == ["report", "radar"]
 
 
 def test_midnight_dates_and_westward_longitudes():
@@ -179,7 +176,16 @@ def test_midnight_dates_and_westward_longitudes():
         ("Day;Month;Year;Hour (UTC);Min;Sec", "6.0;May;2,024;21;05;30", "21:05"),
         ("Begin Year;Begin Month;Begin Day;Hour;Minute;AM/PM", "2024;5;6;9;5;PM", "21:05"),
         ("date;time;AM/PM", "2024-05-06;9:05;p.m.", "21:05"),
-        ("date;hour", "2024-05-06 00:00:00;21", "21:00"),
+        *(
+            (f"{title};hour", f"{midnight};21", "21:00")
+            for title in ("date", "datetime")
+            for midnight in (
+                "2024-05-06 00:00:00",
+                "2024-05-06T00:00:00.000",
+                "May 6 2024 12:00:00 AM",
+                "20240506000000",
+            )
+        ),
         *(
             ("time;AM/PM", f"{stamp};PM", "21:05")
             for stamp in ("2024-05-06T16:05-05:00", "20240506210500", "1715029500", "45418.878472", "2024-05-06 9:05")

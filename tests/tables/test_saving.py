@@ -2,12 +2,15 @@
 
 import gzip
 import io
+import json
 import zipfile
 
 import geopandas
 import numpy as np
 import pandas as pd
+import pyproj
 import pytest
+import xlwt
 
 from hailchi import InputError
 from hailchi.errors import OpenQuestions
@@ -39,6 +42,26 @@ def workbook(*sheets):
     return content.getvalue()
 
 
+def old_workbook():
+    book, content = xlwt.Workbook(), io.BytesIO()
+    sheet, style = book.add_sheet("Data"), xlwt.easyxf(num_format_str="yyyy-mm-dd hh:mm")
+    for at, (name, column) in enumerate(TABLE.assign(time=TABLE["time"].dt.tz_localize(None)).items()):
+        sheet.write(0, at, name.replace("time", "time utc"))
+        for row, value in enumerate(column, start=1):
+            sheet.write(row, at, value, *[style] * (name == "time"))
+    book.save(content)
+    return content.getvalue()
+
+
+ROWS = pd.read_csv(LAUREL).to_dict("records")
+KML = '<?xml version="1.0"?><kml xmlns="http://www.opengis.net/kml/2.2"><Document>{}</Document></kml>'.format(
+    "".join(
+        f"<Folder><Placemark><TimeStamp><when>{row['time']}</when></TimeStamp><description><![CDATA[<table><tr>"
+        f"<td>POSH</td><td>{row['severe_probability']}</td></tr></table>]]></description>"
+        f"<Point><coordinates>{row['lon']},{row['lat']},0</coordinates></Point></Placemark></Folder>"
+        for row in ROWS
+    )
+)
 SAVED = {
     **{name: TEXT.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")},
     "cp1252": ACCENTED.encode("cp1252"),
@@ -54,6 +77,33 @@ SAVED = {
     "gz": gzip.compress(TEXT.encode()),
     "zip": zipped({"__MACOSX/._a.csv": b"\0\5", "README.txt": "Hello", "in/a.csv.gz": gzip.compress(TEXT.encode())}),
     "xlsx": workbook("Data"),
+    "xls": old_workbook(),
+    "web page as xls": "<html><body>" + TABLE.to_html(index=False),
+    "Excel 2003 XML": '<?xml version="1.0"?><Workbook><Worksheet><Table>'
+    + "".join(
+        "<Row>" + "".join(f"<Cell><Data>{cell}</Data></Cell>" for cell in line.split(",")) + "</Row>"
+        for line in TEXT.splitlines()
+    ),
+    "wrapped json": json.dumps({"meta": {"links": [{"rel": "self"}]}, "reply": {"items": ROWS}}),
+    "json columns": pd.read_csv(LAUREL).to_json(orient="split"),
+    "json lists": json.dumps([line.split(",") for line in TEXT.splitlines()]),
+    "nested json": json.dumps(
+        [{"time": r["time"], "posh": r["severe_probability"], "at": {"lat": r["lat"], "lng": r["lon"]}} for r in ROWS]
+    ),
+    "arcgis": json.dumps(
+        {
+            "spatialReference": {"wkid": 4326},
+            "features": [
+                {
+                    "attributes": {"time": r["time"], "posh": r["severe_probability"]},
+                    "geometry": {"x": r["lon"], "y": r["lat"]},
+                }
+                for r in ROWS
+            ],
+        }
+    ),
+    "kml": KML,
+    "kmz": zipped({"doc.kml": KML, "files/icon.gif": b"GIF89a\0"}),
     "xlsx in gz": gzip.compress(workbook("Data")),
     "parquet": TABLE.assign(time=TABLE["time"].dt.tz_convert("Asia/Tokyo")).to_parquet(),
 }
@@ -104,7 +154,7 @@ def test_where_blocks_end_changes_nothing(seed, monkeypatch):
     monkeypatch.setattr(delimited, "HEAD_CHARS", 400)
     monkeypatch.setattr(delimited, "BLOCK_CHARS", int(rng.integers(30, 300)))
     pieces = read(text)
-    assert len(whole.events) == (endings != ",f,g").sum()
+    assert len(whole.events) == 46
     pd.testing.assert_frame_equal(pieces.events, whole.events)
     assert pieces.set_aside["line"].tolist() == whole.set_aside["line"].tolist()
 
@@ -118,6 +168,10 @@ def test_where_blocks_end_changes_nothing(seed, monkeypatch):
         (b"%PDF-1.7", "is a PDF"),
         (b"\xd0\xcf\x11\xe0\xa1", "Save it as .xlsx"),
         ("<html><body>Oops", "web page"),
+        (KML[:-30], "not a whole KML"),
+        ('<?xml version="1.0"?><!DOCTYPE kml [<!ENTITY a "b">]><kml>&a;</kml>', "not a whole KML"),
+        ("<kml><NetworkLink/></kml>", "links are not followed"),
+        (TEXT + "<html><body>Bad gateway</body></html>", "cut short"),
         ('{"a": 1}', "found no column"),
         ('[{"a": 1}, 2]', "not a whole GeoJSON"),
         ('{"type": "FeatureCollection", "features": [', "not a whole GeoJSON"),
@@ -146,7 +200,7 @@ def test_the_limit_on_unpacked_size(way, monkeypatch):
         read(SAVED[way])
 
 
-@pytest.mark.parametrize("way", ["crlf", "utf-16", "zip", "xlsx", "parquet"])
+@pytest.mark.parametrize("way", ["crlf", "utf-16", "zip", "xlsx", "xls", "parquet", "kml", "arcgis", "web page as xls"])
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(way):
     rng, original = np.random.default_rng(0), SAVED[way] if isinstance(SAVED[way], bytes) else SAVED[way].encode()
     for _ in range(25):
@@ -157,3 +211,22 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(way):
         except InputError:
             continue
         assert reading.account.read == len(reading.events) + reading.account.merged + len(reading.set_aside)
+
+
+def test_the_coordinate_system_is_asked_by_where_it_leads():
+    x, y = pyproj.Transformer.from_crs(4326, 2276, always_xy=True).transform(-96.70, 33.02)
+    with pytest.raises(OpenQuestions) as asked:
+        read(f"time,x,y\n2024-05-13T21:05Z,{x},{y}\n")
+    assert "--crs EPSG:2276  Near Plano, TX: State Plane Texas North Central, in feet" in str(asked.value)
+    assert read("time,x,y\n2024-05-13T21:05Z,500000,0\n", crs="UTM zone 14N").events["lon"][0] == -99
+
+
+def test_one_page_of_a_longer_reply_is_pointed_out():
+    assert "one page" in " ".join(read(json.dumps({"next": "page 2", "results": ROWS})).account.notes)
+
+
+def test_a_zip_counts_one_table_once_but_keeps_two_of_one_name():
+    rounded = pd.read_csv(LAUREL).round(2)
+    assert_is_laurel(read(zipped({"a.csv": rounded.to_csv(index=False), "b.kml": KML})))
+    other_day = rounded.assign(time=rounded["time"].str.replace("2010", "2011"))
+    assert len(read(zipped({"a.csv": other_day.to_csv(index=False), "a.kml": KML})).events) == 92

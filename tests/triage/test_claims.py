@@ -1,18 +1,20 @@
 import datetime as dt
 import io
 
+import numpy as np
 import openpyxl
 import pytest
 
 from hailchi import InputError
 from hailchi.errors import OpenQuestions
-from hailchi.triage.claims import ROLES, TEMPLATE
-from tests.helpers import claims_of
+from hailchi.triage.claims import TEMPLATE
+from hailchi.triage.roles import ROLES
+from tests.helpers import claims_of, judge
 
 
 def test_the_template_has_every_role():
     claims = claims_of(TEMPLATE)
-    assert list(claims.guess) == list(ROLES)
+    assert list(claims.guess) == [role for role in ROLES if role != "zone"]
     assert claims.parsed["fault"][0] == ""
 
 
@@ -148,7 +150,7 @@ def test_carriers_dates(day):
     ].tolist() == [dt.datetime(2023, 5, 19), "ZIP"]
 
 
-@pytest.mark.parametrize("code", ["76067", "7502"])
+@pytest.mark.parametrize("code", ["76067", "79109"])
 def test_a_zip_that_contradicts_the_town_gets_no_verdict(code):
     assert "far from Plano, TX" in claims_of(f"dol,city,state,zip\n2023-05-19,Plano,TX,{code}\n").parsed["fault"][0]
 
@@ -169,3 +171,95 @@ def test_dates_in_parts_and_points_in_one_column(header, row):
 def test_rounded_coordinates_are_pointed_out():
     rows = "".join(f"2023-05-19,{place}\n" for place in ("33,-97", "33.1,-96.7", "33.1,-96.745"))
     assert claims_of("date,lat,lon\n" + rows).parsed["remark"].str.contains("rounded").tolist() == [True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("mailingZip,lossCity,lossState", "10001,Plano,TX"),
+        ("Insured City,Insured State,RISK_ZIP_CD", "Denver,CO,75025"),
+        ("Contractor ZIP,reportedZipCode,Policy State", "10001,75025,NY"),
+        ("Location,Email Address,Property Street Address", 'Roof,a@b.test,"1 Elm St, Plano, TX 75025"'),
+        ("Loss ZIP,ZIP", ",75025"),
+    ],
+)
+def test_the_place_of_loss_comes_before_a_mailing_address(header, row):
+    claim = claims_of(f"dateOfIncidentUtc,{header}\n2023-05-19,{row}\n").parsed.iloc[0]
+    assert (claim["lon"], claim["remark"]) == (pytest.approx(-96.72, abs=0.03), "")
+
+
+def test_a_mailing_address_alone_is_used_with_a_caution():
+    assert "mailing address" in claims_of("dol,Mailing ZIP\n2023-05-19,75025\n").parsed["remark"][0]
+
+
+def test_a_date_of_report_is_never_taken_for_the_date_of_loss():
+    with pytest.raises(InputError, match="date of loss"):
+        claims_of("Loss Reported On,zip\n2023-05-19,75025\n")
+
+
+@pytest.mark.parametrize(
+    ("header", "row"), [("Loss date (UTC)", "2023-05-20 01:30"), ("dol,tz", "2023-05-20 01:30,UTC")]
+)
+def test_a_zone_puts_the_loss_on_its_local_day(header, row):
+    assert claims_of(f"zip,{header}\n75025,{row}\n").parsed["day"][0].day == 19
+
+
+def test_a_zip_must_agree_with_its_state():
+    rows = [",TX,7502", ",Colorado,75025", '"1 Elm St, Denver, CO 75025",,', ",Texas,75025", ",WY,57717"]
+    faults = claims_of("dol,address,state,zip\n" + "".join(f"2023-05-19,{row}\n" for row in rows)).parsed["fault"]
+    assert faults.str.contains("correct one of them").tolist() == [True, True, True, False, False]
+
+
+def test_other_perils_are_not_judged(invented_day):
+    causes = ["Hail", "Wind/Hail", "Storm", "", "Wind", "Kitchen fire", "Dog bite", "Non-hail"]
+    rows = judge("dol,zip,Type\n" + "".join(f"2023-05-19,76048,{cause}\n" for cause in causes), invented_day)
+    assert (rows["verdict"] == "invalid").tolist() == [False] * 4 + [True] * 4
+    assert "'Kitchen fire'" in rows["reason"][5]
+    assert rows["flags"].str.contains("also be wind").tolist()[:4] == [False, True, True, False]
+    coded = claims_of("dol,zip,Cause\n2023-05-19,76048,17\n")
+    assert (coded.parsed["fault"][0], "names no peril" in coded.notes[1]) == ("", True)
+
+
+def test_a_match_in_another_town_is_not_trusted(services):
+    services.addresses = {"12 Elm St": (-97.33, 32.75)}
+    claim = claims_of(ADDRESSES, send_addresses=True).parsed.iloc[0]
+    assert (claim["located_by"], "was not used" in claim["remark"]) == ("ZIP", True)
+
+
+def test_commas_in_a_last_note_keep_the_claim_and_its_text():
+    claims = claims_of(
+        "dol,zip,agent,notes\n"
+        + "".join(f"2023-05-19,75025,Lee,{rest}\n" for rest in ("roof, gutters", " Ann,roof", ""))
+    )
+    assert claims.as_written["notes"][0] == "roof, gutters"
+    assert (claims.parsed["fault"] != "").tolist() == [False, True, False]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_columns_are_found_in_any_order_and_spelling_among_decoys(seed):
+    rng = np.random.default_rng(seed)
+    right = {
+        "id": (["claim number", "carrier claim id"], "C-1"),
+        "date": (["date of loss", "loss occurred on", "storm event date"], "2023-05-19"),
+        "zip": (["loss location zip", "risk postal code", "reported zip code"], "75025"),
+        "cause": (["cause of loss", "peril description", "col"], "Hail"),
+        "amount": (["total incurred", "incurred loss to day", "total claim amount"], "9400"),
+        "insured_value": (["building tiv", "dwelling limit"], "300000"),
+    }
+    decoys = {
+        "date reported": "2023-06-01",
+        "policy bind date": "2020-01-01",
+        "mailing zip": "10001",
+        "agent city": "Denver",
+    }
+    decoys |= {
+        "deductible amount": "500",
+        "loss description": "Dents all over the north slope of the roof",
+        "status": "Open",
+    }
+    spell = ["_".join, " ".join, lambda words: "".join(map(str.title, words))][seed % 3]
+    names = {role: spell(rng.choice(options).split()) for role, (options, _) in right.items()}
+    cells = {names[role]: cell for role, (_, cell) in right.items()}
+    cells |= {spell(name.split()): cell for name, cell in decoys.items() if rng.random() < 0.7}
+    order = rng.permutation(list(cells))
+    assert claims_of(",".join(order) + "\n" + ",".join(cells[name] for name in order)).guess == names

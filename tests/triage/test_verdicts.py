@@ -143,7 +143,7 @@ def test_the_queue_and_a_file_that_is_triaged_again():
     )
     judged = triage(claims_of(text), MAY, Settings())
     assert review_order(judged).tolist() == [3, 2, 4, 1, 0]
-    table = with_own_columns(judged, results(judged, Units()))
+    table = with_own_columns(judged.claims, results(judged, Units()))
     assert table.loc[1, ["verdict (yours)", "verdict"]].tolist() == ["old", "supported"]
 
 

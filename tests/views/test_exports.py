@@ -11,6 +11,7 @@ import pypdf
 import pytest
 from pyproj import Geod
 
+from hailchi.errors import InputError
 from hailchi.events import combine
 from hailchi.evidence import samples
 from hailchi.evidence.dataset import Dataset
@@ -18,11 +19,13 @@ from hailchi.places.gazetteer import Place
 from hailchi.sources.file_coverage import inferred
 from hailchi.storms.catalogue import Catalogue
 from hailchi.triage.history import finding_for, history_at
+from hailchi.triage.results import results, with_own_columns
 from hailchi.triage.rules import Settings
-from hailchi.views.documents import ellipses, gis, tables
+from hailchi.triage.verdicts import triage
+from hailchi.views.documents import ellipses, gis, tables, workbooks
 from hailchi.views.documents.report import location_report
 from hailchi.words import Units
-from tests.helpers import csv_rows, events_at, track
+from tests.helpers import claims_of, csv_rows, events_at, track
 
 RISKY, HARMLESS = (
     ["=1+1", "+cmd", "-2+3", "@SUM(A1)", "\t=1", " =1", "=1\n2"],
@@ -33,7 +36,7 @@ ROWS = pd.DataFrame({"=title": RISKY + HARMLESS})
 
 def test_no_cell_becomes_a_formula():
     assert csv_rows(tables.to_csv(ROWS))["'=title"].tolist() == [f"'{cell}" for cell in RISKY] + HARMLESS
-    cells = openpyxl.load_workbook(io.BytesIO(tables.to_xlsx(ROWS))).active["A"]
+    cells = openpyxl.load_workbook(io.BytesIO(workbooks.to_xlsx(ROWS))).active["A"]
     assert {(cell.data_type, cell.hyperlink) for cell in cells} == {("s", None)}
     assert [cell.value for cell in cells[1:8]] == RISKY
     assert [row["=title"] for row in json.loads(tables.to_json(ROWS))] == RISKY + HARMLESS
@@ -91,3 +94,26 @@ def test_a_long_history_stays_within_two_pages():
 def test_simulated_and_empty_reports():
     assert all("SIMULATED DATA" in page for page in pages(Place("x", -97.5, 36), samples.outbreak()))
     assert "cannot say" in pages(Place("x", 11.5, 48.1), samples.laurel())[0]
+
+
+def test_a_workbook_can_be_summed_and_sorted(invented_day):
+    claims = claims_of(
+        "Claim,Policy Number,Loss Date,Reported,ZIP,Total Incurred,Deductible,Branch,Note\n"
+        '007,12345,5/19/2023,6/1/2023 9:30,75025,"$18,250.00","1,000",010,=1+1\n'
+        "8,12346,soon,6/2/2023 10:00,01002,pending,500,200,5\n"
+    )
+    rows = with_own_columns(claims, results(triage(claims, invented_day, Settings()), Units()), typed=True)
+    header, first, second = openpyxl.load_workbook(io.BytesIO(workbooks.to_xlsx(rows))).active.values
+    day = dt.datetime(2023, 5, 19)
+    assert first[:9] == ("007", "12345", day, dt.datetime(2023, 6, 1, 9, 30), "75025", 18250, 1000, "010", "=1+1")
+    assert second[:9] == ("8", "12346", "soon", dt.datetime(2023, 6, 2, 10), "01002", "pending", 500, "200", "5")
+    assert first[header.index("hail_date")] == day
+    assert first[header.index("hail_time_utc")].date() == day.date()
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"), [(np.zeros(1_048_576), "1,048,575 rows"), (["a", "b" * 32_768], "Row 3 of 'note'")]
+)
+def test_excels_limits_are_named(cells, message):
+    with pytest.raises(InputError, match=message):
+        workbooks.to_xlsx(pd.DataFrame({"note": cells}))

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 
-from hailchi.sources.formats import generic, iem, spc, storm_events, swdi
+from hailchi.sources.formats import generic, iem, plain_columns, spc, storm_events, swdi
 from hailchi.sources.formats.batch import Format
 from hailchi.tables.columns import knows
 from hailchi.tables.table import Table, Vocabulary, name_key
 
 KNOWN: tuple[type[Format], ...] = (
-    swdi.Tiles,
     swdi.Signatures,
     iem.Cells,
     iem.Reports,
@@ -24,7 +23,7 @@ def _header_for(row: Sequence[str]) -> list[str] | None:
     return swdi.header_for(row) or spc.header_for(row) or iem.header_for(row)
 
 
-VOCABULARY = Vocabulary(lambda name: name_key(name) in _KNOWN_KEYS or knows(generic.ROLES, name), _header_for)
+VOCABULARY = Vocabulary(lambda name: name_key(name) in _KNOWN_KEYS or knows(plain_columns.ROLES, name), _header_for)
 
 
 def format_of(table: Table) -> Format:

@@ -3,6 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from datetime import tzinfo
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,18 +12,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike, NDArray
 
-from hailchi.arrays import Bools, Floats, Ints, as_seconds
+from hailchi.arrays import ONE_DAY, Bools, Floats, Ints, Times, as_seconds
 from hailchi.events import identities, make_events
 from hailchi.geo import unwrap
 from hailchi.places.radars import radar_sites, site_code
+from hailchi.places.zones import by_zone, named_zone, zones_at
+from hailchi.sources.days import now_utc
 from hailchi.tables.block import Block, as_mask
 from hailchi.tables.dates import stamps
 from hailchi.tables.numbers import degrees, digits, each_distinct, has_value, number, numbers
+from hailchi.tables.options import LOCAL_ZONE
 from hailchi.tables.positions import all_mirror_the_us, position_faults
 from hailchi.tables.table import Table
 
 # The largest hailstone measured in the United States was 8 inches across.
 MAX_SIZE_IN = 10.0
+NOON = np.timedelta64(12, "h")
 
 # Reasons that are no fault of the file: a sound file of a quiet day may have only such rows.
 OTHER_WEATHER = "not a report of hail"
@@ -98,6 +103,29 @@ class Batch:
         self.set_aside(~np.isnat(read.wall) & ~read.has_clock, "no time of day")
         return read.wall if np.isnan(read.offset_s).all() else read.wall - as_seconds(np.nan_to_num(read.offset_s))
 
+    def or_local_noon(self, times: Times, days: Times, untimed: Bools, lon: Floats, lat: Floats) -> Times:
+        """`times`, with local noon of their day for the rows that give no time."""
+        rows = untimed & self.kept & ~np.isnat(days) & (np.abs(lat) <= 90) & ~np.isnan(lon)
+        if rows.any():
+            self.table.note_lines("Rows with a date but no time of day were put at local noon", self.block.lines[rows])
+            noon = (days.astype("M8[D]") + NOON).astype("M8[s]")
+            times[rows] = self.to_utc(noon, rows, LOCAL_ZONE, lon, lat)
+        return times
+
+    def to_utc(self, wall: Times, chosen: Bools, zone: str, lon: Floats, lat: Floats) -> Times:
+        wall, lines = wall[chosen], self.block.lines[chosen]
+        zones: list[tuple[str | tzinfo | None, Ints]] = [(named_zone(zone), np.arange(len(wall)))]
+        if zone == LOCAL_ZONE:
+            zones = list(by_zone(zones_at(lon[chosen], lat[chosen])))
+        utc = np.empty_like(wall)
+        for own_zone, rows in zones:
+            clocks = pd.DatetimeIndex(wall[rows])
+            unclear = clocks.tz_localize(own_zone, ambiguous="NaT", nonexistent="NaT").isna()
+            self.table.note_lines("Times in the hour when the clocks changed may be an hour off", lines[rows][unclear])
+            local = clocks.tz_localize(own_zone, ambiguous=np.ones(len(rows), bool), nonexistent="shift_forward")
+            utc[rows] = local.tz_convert(None).to_numpy("datetime64[s]")
+        return utc
+
     def sizes(self, column: Column, size_in: Floats | None = None) -> Floats:
         """A size that cannot be right becomes unknown. The row stays, as it still tells of hail."""
         size_in = self.numbers(column) if size_in is None else size_in
@@ -122,6 +150,9 @@ class Batch:
         """The rows that pass the checks that all formats share."""
         self.table.raise_questions()
         self.set_aside(np.isnat(time_utc), "no readable date and time")
+        # A day's grace, for a wrong zone or a slow clock. A long simulation runs on past today.
+        if (ahead := time_utc > np.datetime64(now_utc()) + ONE_DAY).any():
+            self.set_aside(ahead & (others["source"] != "simulated"), "the date is in the future")
         for rows, fault in position_faults(np.where(self.kept, lon, np.nan), lat):
             self.set_aside(rows, fault)
         weights = np.asarray(weight, float)
@@ -167,6 +198,8 @@ class Format(ABC):
         self.table = table
         # Role to column name, where the columns were guessed.
         self.guess: dict[str, str] = {}
+        # What the user must not overlook.
+        self.warning = ""
 
     @classmethod
     def fits(cls, table: Table) -> bool:

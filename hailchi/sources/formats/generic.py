@@ -1,8 +1,6 @@
-"""Any other table of events, with its columns guessed from their names."""
+"""Any other table of events, with its columns guessed."""
 
-import math
 import re
-from fractions import Fraction
 
 import numpy as np
 import pandas as pd
@@ -10,42 +8,16 @@ from numpy.typing import NDArray
 
 from hailchi.arrays import Floats
 from hailchi.events import SOURCE_NAMES
-from hailchi.sources.formats.batch import MAX_SIZE_IN, OTHER_WEATHER, SIZE_ZERO, Batch, Format
+from hailchi.sources.formats.batch import OTHER_WEATHER, SIZE_ZERO, Batch, Format
+from hailchi.sources.formats.plain_columns import measures_hail, plain_columns
 from hailchi.sources.formats.plain_times import plain_times
-from hailchi.tables.columns import POSITION_ROLES, MissingColumns, Roles, guess_columns, named
-from hailchi.tables.date_parts import hour_column
-from hailchi.tables.numbers import each_distinct, has_value, number, numbers
+from hailchi.sources.formats.sizes import per_inch_of, size_and_unit, unit_of_column
+from hailchi.sources.formats.weather import check_is_hail, other_measures, says_hail
+from hailchi.tables.columns import named
+from hailchi.tables.numbers import each_distinct, has_value
 from hailchi.tables.options import PER_INCH
 from hailchi.tables.points import read_points
-from hailchi.tables.table import Table, name_key
-
-_WHEN = "(utc|gmt|local|z|x?z|begin|start|event|report(ed)?|obs|observ(ed|ation)|valid|hail|storm)?"
-_ZONE = "(utc|gmt|z|zulu|local|iso|[ecmp][sd]?t|(utc|gmt)\\d+)?"
-_UNIT = "(in)?(in|inch|inches|mm|cm|millimet(er|re)s|centimet(er|re)s)?"
-_PERCENT = "(pct|percent)?"
-ROLES: Roles = {
-    "time": (
-        f"{_WHEN}(date(and)?time|timestamp|time(ofday)?|uhrzeit|zeit|hora|heure){_ZONE}",
-        f"(valid|when|t|utc|observed(at)?){_ZONE}",
-    ),
-    "date": (f"{_WHEN}(date|datum|fecha){_ZONE}", "(begin|start|event)?(day|dy|dd)"),
-    "zone": ("timezone|tz",),
-    **POSITION_ROLES,
-    "weight": (
-        # A shapefile cuts names to ten characters.
-        f"(sev|severe|severehail)(pro|prob|probability){_PERCENT}|probabilityofseverehail|p(rob)?sev(ere)?|posh|weight",
-        f"(hail)?(prob|probability|probabilit){_PERCENT}|pi?|w",
-    ),
-    "size": (
-        f"(max|maximum)?(hail|stone|hailstone)?(size|diameter|diam){_UNIT}",
-        f"((max)?hail|mag|magnitude|mesh){_UNIT}|inches",
-    ),
-    "type": ("(event|report|weather)?type|typetext|event|peril|hazard",),
-    "kind": ("kind",),
-    "source": ("source",),
-    "radar": ("radar|wsrid|nexrad",),
-}
-UNIT_WORDS = {"mm": r"mm|millimet(?:er|re)s?", "cm": r"cm|centimet(?:er|re)s?", "in": r"in\.?|inch(?:es)?|\"|′′|”"}
+from hailchi.tables.table import Table
 
 
 class PlainTable(Format):
@@ -53,37 +25,28 @@ class PlainTable(Format):
 
     def __init__(self, table: Table) -> None:
         super().__init__(table)
-        self.columns = guess_columns(table, ROLES, announce=("time", "date", "lon", "lat", "weight", "size"))
-        missing = {role: name for role, name in (("lon", "longitude"), ("lat", "latitude")) if role not in self.columns}
-        if not {"time", "date"} & set(self.columns):
-            missing["time"] = "the time"
-        if missing:
-            raise MissingColumns(table, self.columns, " or ".join(missing.values()), f"--column {next(iter(missing))}")
-        untimed = "time" not in {*self.columns, *table.options.columns}
-        if untimed and (hours := hour_column(table, self.columns["date"])) is not None:
-            self.columns["time"] = hours
-        if "weight" in self.columns and self._weight_may_be_mass():
-            title = table.header[self.columns.pop("weight")]
-            table.note(
-                f"'{title}' was left unused, as it may be the stones' weight (--kind radar makes it a probability)."
-            )
+        self.columns = plain_columns(table)
+        self._measures_hail = measures_hail(table, self.columns)
+        self.warning = check_is_hail(table, self.columns, has_measure=self._measures_hail)
         self.guess = named(table, self.columns)
 
-    def _weight_may_be_mass(self) -> bool:
-        """A probability would make the rows radar signatures, whose silence can refute a claim."""
-        title, options = self.table.header[self.columns["weight"]].lower(), self.table.options
-        if not re.match(r"w(eight)?\b", title) or "weight" in options.columns or options.kind == "radar":
-            return False
-        values = numbers(self.table.first.column(self.columns["weight"]))
-        over_one = (values > 1).sum() > ((values > 0) & (values < 1)).sum()
-        return "%" not in title and bool(over_one or re.search(r"\b(k?g|grams?|oz|ounces?|lbs?)\b", title))
+    def _keep_hail(self, batch: Batch) -> None:
+        """A row is hail by its type or, where it has none, by a size or a probability."""
+        untyped = np.ones(len(batch.block), bool)
+        if "type" in self.columns:
+            kinds = batch.block.column(self.columns["type"])
+            untyped = ~batch.block.filled(self.columns["type"])
+            batch.set_aside(~each_distinct(kinds, says_hail, bool) & ~untyped, OTHER_WEATHER)
+        elif not (self._measures_hail and other_measures(self.table, self.columns)):
+            return
+        for role in ("size", "weight"):
+            if role in self.columns and self._measures_hail:
+                untyped &= ~has_value(batch.block.column(self.columns[role]))
+        batch.set_aside(untyped, OTHER_WEATHER)
 
     def read(self, batch: Batch) -> pd.DataFrame:
         batch.refuse_long_rows()
-        if "type" in self.columns:
-            batch.set_aside(
-                each_distinct(batch.block.column(self.columns["type"]), _is_other_weather, bool), OTHER_WEATHER
-            )
+        self._keep_hail(batch)
         batch.need(max(self.columns["lon"], self.columns["lat"]))
         lon, lat = read_points(self.table, batch.block, self.columns["lon"], self.columns["lat"])
         weight = self._weights(batch)
@@ -141,42 +104,18 @@ class PlainTable(Format):
 
     def _sizes(self, batch: Batch, weight: Floats | float) -> Floats:
         column = self.columns["size"]
-        size, per_inch = each_distinct(batch.cells(column), _size_and_unit).reshape(-1, 2).T
+        size, per_inch = each_distinct(batch.cells(column), size_and_unit).reshape(-1, 2).T
+        if "unit" in self.columns:
+            per_inch = np.where(
+                np.isnan(per_inch), each_distinct(batch.cells(self.columns["unit"]), per_inch_of), per_inch
+            )
+            if "type" not in self.columns:
+                batch.set_aside(np.isinf(per_inch), OTHER_WEATHER)
+            size[np.isinf(per_inch)] = np.nan
         # With a chance of hail beside it, a size of 0 only means that none was given.
         batch.set_aside((size == 0) & ((weight == 0) | ("weight" not in self.columns)), SIZE_ZERO)
         if (bare := (size > 0) & np.isnan(per_inch) & batch.kept).any():
             if "size_unit" not in self.table.settled:
-                self.table.settled["size_unit"] = self._size_unit(batch.title(column), size[bare])
+                self.table.settled["size_unit"] = unit_of_column(self.table, batch.title(column), size[bare])
             per_inch[bare] = PER_INCH[self.table.settled["size_unit"]]
         return batch.sizes(column, np.where(size == 0, 0, size / per_inch))
-
-    def _size_unit(self, title: str, sizes: Floats) -> str:
-        if self.table.options.size_unit:
-            return self.table.options.size_unit
-        if "100" in title:
-            return "hundredths"
-        for unit, words in UNIT_WORDS.items():
-            if re.search(f"({words})$", name_key(title)) or re.search(f"({words})[)\\]]?$", title.lower()):
-                return unit
-        if sizes.max() <= MAX_SIZE_IN and (sizes % 0.25 == 0).all() and (sizes % 0.5 != 0).any():
-            self.table.note(f"'{title}' names no unit. Its quarters show inches (change with --size-unit).")
-            return "in"
-        question = f"'{title}' names no unit. Is {np.median(sizes):g} in inches, mm, cm or hundredths of an inch?"
-        self.table.ask("size_unit", question, *PER_INCH)
-        return "in"
-
-
-def _is_other_weather(cell: str) -> bool:
-    return "hail" not in cell and bool(re.search("wind|wnd|tornado|funnel|flood|rain|snow|lightning", cell))
-
-
-def _size_and_unit(cell: str) -> tuple[float, float]:
-    """The number, and how many of its unit make an inch where the cell names one."""
-    per_inch = math.nan
-    for unit, words in UNIT_WORDS.items():
-        if suffixed := re.fullmatch(f"(.*?) ?(?:{words})", cell):
-            cell, per_inch = suffixed[1], PER_INCH[unit]
-            break
-    if mixed := re.fullmatch(r"(?:(\d)[ -]?)?([1357])[/⁄]([248])", cell):
-        return float(int(mixed[1] or 0) + Fraction(int(mixed[2]), int(mixed[3]))), PER_INCH["in"]
-    return number(cell), per_inch

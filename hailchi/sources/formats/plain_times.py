@@ -4,23 +4,19 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import tzinfo
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hailchi.arrays import Floats, as_seconds
-from hailchi.places.zones import by_zone, named_zone, zones_at
 from hailchi.sources.formats.batch import Batch
 from hailchi.tables.date_parts import whole_clocks, whole_dates
 from hailchi.tables.dates import CLOCK, Stamps, clock_seconds, stamps
 from hailchi.tables.numbers import each_as_text, tidy
 from hailchi.tables.options import LOCAL_ZONE
-
-NOON = np.timedelta64(12, "h")
+from hailchi.tables.zone_columns import with_zones, zone_in
 
 
 def plain_times(batch: Batch, columns: Mapping[str, int], lon: Floats, lat: Floats) -> NDArray[np.datetime64]:
@@ -33,11 +29,9 @@ def plain_times(batch: Batch, columns: Mapping[str, int], lon: Floats, lat: Floa
     utc = read.wall - as_seconds(read.offset_s)
     placed = batch.kept & ~np.isnat(read.wall) & (np.abs(lat) <= 90) & ~np.isnan(lon)
 
-    if (dated := placed & ~read.has_clock).any():
-        table.note_lines("Rows with a date but no time of day were put at local noon", batch.block.lines[dated])
-        utc[dated] = _to_utc(batch, read.wall + NOON, dated, LOCAL_ZONE, lon, lat)
+    utc = batch.or_local_noon(utc, read.wall, ~read.has_clock, lon, lat)
     if (naive := placed & read.has_clock & np.isnan(read.offset_s)).any():
-        zone = _zone_in(titles) or table.options.timezone
+        zone = zone_in(titles) or table.options.timezone
         if not zone:
             question = f"The times in '{titles}' name no time zone. Are they UTC, or the local time at each event?"
             table.ask("timezone", question, "UTC", LOCAL_ZONE, "America/Chicago")
@@ -46,7 +40,7 @@ def plain_times(batch: Batch, columns: Mapping[str, int], lon: Floats, lat: Floa
                 f"The times in '{titles}' were read as "
                 f"{'the local time at each event' if zone == LOCAL_ZONE else zone}."
             )
-        utc[naive] = _to_utc(batch, read.wall, naive, zone or "UTC", lon, lat)
+        utc[naive] = batch.to_utc(read.wall, naive, zone or "UTC", lon, lat)
     # Rows with no usable place are set aside for that, and not for their time.
     return np.where(placed, utc, read.wall)
 
@@ -59,7 +53,7 @@ def _stamps(batch: Batch, columns: Mapping[str, int], titles: str) -> Stamps:
     sample = [cell for cell in map(tidy, cells[:200].to_pylist()) if cell]
     if (
         "time" in columns
-        and sum(_is_clock_alone(cell, "date" in columns) for cell in sample) >= len(sample) / 2
+        and sum(is_clock_alone(cell, "date" in columns) for cell in sample) >= len(sample) / 2
         and len(cells)
     ):
         clocks = each_as_text(cells, _with_colon)
@@ -73,13 +67,11 @@ def _stamps(batch: Batch, columns: Mapping[str, int], titles: str) -> Stamps:
             days = np.full(len(cells), table.options.date or "2000-01-01", "M8[D]")
         cells = pc.binary_join_element_wise(pa.array(days.astype(str)), clocks, " ")
     if "zone" in columns:
-        zones = batch.cells(columns["zone"])
-        has_own = pc.match_substring_regex(cells, r"(?i)\d(z|[+-]\d\d:?\d\d)$")
-        cells = pc.if_else(has_own, cells, pc.binary_join_element_wise(cells, zones, " "))
+        cells = with_zones(cells, batch.cells(columns["zone"]))
     return stamps(table, cells, titles)
 
 
-def _is_clock_alone(cell: str, has_date: bool) -> bool:
+def is_clock_alone(cell: str, has_date: bool) -> bool:
     # With no date column beside them, five digits are a spreadsheet's day number and not hmmss.
     return (has_date or not re.fullmatch(r"\d{5}", cell)) and bool(CLOCK.fullmatch(_with_colon(cell)))
 
@@ -89,30 +81,3 @@ def _with_colon(cell: str) -> str:
     if math.isnan(seconds := clock_seconds(clock)):
         return cell
     return f"{seconds // 3600:02.0f}:{seconds // 60 % 60:02.0f}:{seconds % 60:02.0f}{zone}"
-
-
-def _zone_in(titles: str) -> str | None:
-    """A zone in a column's name, as in 'Time (CDT)', 'time_utc' or 'LocalTime'."""
-    if offset := re.search(r"(?i)(utc|gmt) ?[+-]\d\d?(:?\d\d)?", titles):
-        return offset[0] if named_zone(offset[0]) else None
-    if re.search(r"(?i)utc|gmt|zulu|\bztime", titles):
-        return "UTC"
-    words = re.findall(r"[A-Za-z]+/[A-Za-z_]+|[A-Za-z]+", titles)
-    return next((word for word in words if named_zone(word)), LOCAL_ZONE if "local" in titles.lower() else None)
-
-
-def _to_utc(
-    batch: Batch, wall: NDArray[np.datetime64], chosen: NDArray[np.bool_], zone: str, lon: Floats, lat: Floats
-) -> NDArray[np.datetime64]:
-    wall, lines = wall[chosen], batch.block.lines[chosen]
-    zones: list[tuple[str | tzinfo | None, NDArray[np.int64]]] = [(named_zone(zone), np.arange(len(wall)))]
-    if zone == LOCAL_ZONE:
-        zones = list(by_zone(zones_at(lon[chosen], lat[chosen])))
-    utc = np.empty_like(wall)
-    for own_zone, rows in zones:
-        clocks = pd.DatetimeIndex(wall[rows])
-        unclear = clocks.tz_localize(own_zone, ambiguous="NaT", nonexistent="NaT").isna()
-        batch.table.note_lines("Times in the hour when the clocks changed may be an hour off", lines[rows][unclear])
-        local = clocks.tz_localize(own_zone, ambiguous=np.ones(len(rows), bool), nonexistent="shift_forward")
-        utc[rows] = local.tz_convert(None).to_numpy("datetime64[s]")
-    return utc

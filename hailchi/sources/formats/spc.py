@@ -14,7 +14,7 @@ from hailchi.events import REPORT_WEIGHT
 from hailchi.sources.formats.batch import OTHER_WEATHER, Batch, Format
 from hailchi.tables.block import Block
 from hailchi.tables.dates import clock_seconds, parse_day
-from hailchi.tables.numbers import degrees, digits, each_distinct, number, tidy
+from hailchi.tables.numbers import degrees, digits, each_distinct, has_value, number, tidy
 from hailchi.tables.table import Table, name_key
 
 DATABASE_HEADER = "om,yr,mo,dy,date,time,tz,st,stf,stn,mag,inj,fat,loss,closs,slat,slon"
@@ -46,11 +46,13 @@ class Database(Format):
         ymd = {"year": batch.whole_numbers("yr"), "month": batch.numbers("mo"), "day": batch.numbers("dy")}
         days = pd.to_datetime(pd.DataFrame(ymd), errors="coerce").to_numpy("datetime64[s]")
         offset_h = pd.Series(batch.numbers("tz")).map(OFFSET_H).to_numpy(float)
-        batch.set_aside(np.isnan(offset_h), "the time zone code is neither 3 (CST) nor 9 (UTC)")
+        untimed, lon, lat = ~has_value(batch.cells("time")), batch.degrees("slon"), batch.degrees("slat")
+        batch.set_aside(np.isnan(offset_h) & ~untimed, "the time zone code is neither 3 (CST) nor 9 (UTC)")
+        times = days + as_seconds(each_distinct(batch.cells("time"), clock_seconds) - offset_h * 3600)
         return batch.events(
-            time_utc=days + as_seconds(each_distinct(batch.cells("time"), clock_seconds) - offset_h * 3600),
-            lon=batch.degrees("slon"),
-            lat=batch.degrees("slat"),
+            time_utc=batch.or_local_noon(times, days, untimed, lon, lat),
+            lon=lon,
+            lat=lat,
             weight=REPORT_WEIGHT,
             size_in=batch.sizes("mag"),
             kind="report",

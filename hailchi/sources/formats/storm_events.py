@@ -14,9 +14,12 @@ from hailchi.events import REPORT_WEIGHT
 from hailchi.places.zones import OFFSET_H
 from hailchi.sources.formats.batch import OTHER_WEATHER, Batch, Format
 from hailchi.tables.dates import clock_seconds, stamps
-from hailchi.tables.numbers import each_distinct
+from hailchi.tables.numbers import each_distinct, has_value
 
 SHARED = ("begintime", "eventtype", "magnitude", "cztimezone", "beginlat", "beginlon")
+UNPLACED_YEARS = np.array(["1993", "1996"], "M8[s]")
+NEVER_PLACED = "NOAA gives no positions for 1993-1995; the Storm Prediction Center's hail database has those years"
+EXPORT_ROWS = 500
 
 
 class _StormEvents(Format):
@@ -33,10 +36,16 @@ class _StormEvents(Format):
         offset_h = each_distinct(batch.cells("cztimezone"), _offset_h)
         batch.set_aside(np.isnan(offset_h), "the time zone is unknown")
         seconds = each_distinct(batch.cells("begintime"), clock_seconds) - offset_h * 3600
+        days, lon, lat = self.days(batch), batch.degrees("beginlon"), batch.degrees("beginlat")
+        unplaced = ~has_value(batch.cells("beginlon")) & ~has_value(batch.cells("beginlat"))
+        batch.set_aside(unplaced & (days >= UNPLACED_YEARS[0]) & (days < UNPLACED_YEARS[1]), NEVER_PLACED)
+        batch.set_aside(unplaced, "NOAA gives no position for this report")
         events = batch.events(
-            time_utc=self.days(batch) + as_seconds(seconds),
-            lon=batch.degrees("beginlon"),
-            lat=batch.degrees("beginlat"),
+            time_utc=batch.or_local_noon(
+                days + as_seconds(seconds), days, ~has_value(batch.cells("begintime")), lon, lat
+            ),
+            lon=lon,
+            lat=lat,
             weight=REPORT_WEIGHT,
             size_in=batch.sizes("magnitude"),
             kind="report",
@@ -67,6 +76,14 @@ class WebExport(_StormEvents):
     def days(self, batch: Batch) -> NDArray[np.datetime64]:
         wall = stamps(self.table, batch.cells("begindate"), batch.title("begindate"), usual_order="mdy").wall
         return wall.astype("datetime64[D]").astype("datetime64[s]")
+
+    def finish(self, rows: int) -> None:
+        super().finish(rows)
+        if rows == EXPORT_ROWS:
+            self.warning = (
+                f"The export was probably cut at {EXPORT_ROWS} rows, the most that NOAA's search page gives. "
+                "Search for fewer years at a time, and load the files together."
+            )
 
 
 def _offset_h(cell: str) -> float:

@@ -11,6 +11,7 @@ from hailchi.events import make_events
 from hailchi.sources.formats.batch import CELL_WITHOUT_HAIL, RADAR_UNSURE, Batch, Format
 from hailchi.tables.block import Block
 from hailchi.tables.numbers import number
+from hailchi.tables.points import read_points
 from hailchi.tables.table import Table, name_key
 
 TRAILER = ("summary", "count", "totalTimeInSeconds")
@@ -33,7 +34,9 @@ class Signatures(Format):
 
     @classmethod
     def fits(cls, table: Table) -> bool:
-        return super().fits(table) and bool({"ztime", "xztime"} & set(table.keys))
+        # The service's JSON has the position as one point, in SHAPE.
+        keys = {*table.keys, *(("lat", "lon") if "shape" in table.keys else ())}
+        return set(cls.needs) <= keys and bool({"ztime", "xztime"} & keys)
 
     def data_rows(self, block: Block) -> Block:
         keep = np.ones(len(block), bool)
@@ -47,10 +50,14 @@ class Signatures(Format):
     def read(self, batch: Batch) -> pd.DataFrame:
         batch.refuse_long_rows()
         severe, size_in = batch.numbers("sevprob"), batch.numbers("maxsize")
+        if {"lon", "lat"} <= set(keys := self.table.keys):
+            lon, lat = batch.degrees("lon"), batch.degrees("lat")
+        else:
+            lon, lat = read_points(self.table, batch.block, keys.index("shape"), keys.index("shape"))
         columns: dict[str, Any] = {
             "time_utc": batch.times("ztime" if "ztime" in self.table.keys else "xztime"),
-            "lon": batch.degrees("lon"),
-            "lat": batch.degrees("lat"),
+            "lon": lon,
+            "lat": lat,
             "radar": batch.radar_names("wsrid"),
         }
         placed = (np.abs(columns["lon"]) <= 180) & (np.abs(columns["lat"]) <= 90) & ~np.isnat(columns["time_utc"])
@@ -73,14 +80,3 @@ class Signatures(Format):
                 "sent: it was cut short. Download it again. If you edited it on purpose, delete the lines from "
                 "'summary' on."
             )
-
-
-class Tiles(Format):
-    title = "SWDI daily tile counts"
-    needs = ("centerlon", "centerlat", "totalcount")
-
-    def read(self, batch: Batch) -> pd.DataFrame:
-        raise InputError(
-            f"{self.table.name} holds daily counts for map tiles, not hail events. "
-            "Get hail-YYYY.csv.gz from the same folder, in place of hail-tiles-YYYY.csv.gz."
-        )

@@ -5,13 +5,13 @@ import streamlit as st
 
 from hailchi.storms.selected import SelectedStorm
 from hailchi.triage import parties
-from hailchi.triage.claims import PARTIES
 from hailchi.triage.results import with_own_columns
 from hailchi.triage.rings import ring_test
+from hailchi.triage.roles import PARTIES
 from hailchi.triage.verdicts import Triage
 from hailchi.ui.shared import session
 from hailchi.ui.shared.widgets import download, plain, plot
-from hailchi.views.documents import tables
+from hailchi.views.documents import tables, workbooks
 from hailchi.views.plots import triage_plots
 from hailchi.views.wording import summaries
 from hailchi.words import count
@@ -113,10 +113,10 @@ def _exports(judged: Triage, added: pd.DataFrame) -> None:
     st.caption("Your own columns, then the verdict and its evidence, in the order of your file.")
     name, findings = "simulated_triage" if judged.simulated else "triage", judged.findings
     with st.container(horizontal=True):
-        download("CSV", f"{name}.csv", lambda: tables.to_spreadsheet_csv(with_own_columns(judged, added)))
-        download("Excel", f"{name}.xlsx", lambda: tables.to_xlsx(with_own_columns(judged, added)))
+        download("CSV", f"{name}.csv", lambda: tables.to_spreadsheet_csv(with_own_columns(judged.claims, added)))
+        download("Excel", f"{name}.xlsx", lambda: workbooks.to_xlsx(with_own_columns(judged.claims, added)))
         download(
             "GeoJSON",
             f"{name}.geojson",
-            lambda: tables.to_points_geojson(with_own_columns(judged, added), findings["lon"], findings["lat"]),
+            lambda: tables.to_points_geojson(with_own_columns(judged.claims, added), findings["lon"], findings["lat"]),
         )

@@ -4,8 +4,9 @@ import streamlit as st
 
 from hailchi.evidence import samples
 from hailchi.tables.containers import File
-from hailchi.triage.claims import ROLES, TEMPLATE, Claims, read_claims
+from hailchi.triage.claims import TEMPLATE, Claims, read_claims
 from hailchi.triage.demo import demo_claims
+from hailchi.triage.roles import ROLES
 from hailchi.ui.shared import session
 from hailchi.ui.shared.reading_forms import Upload, columns_form, show_problem
 from hailchi.ui.shared.widgets import download, plain

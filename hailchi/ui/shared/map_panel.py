@@ -55,4 +55,6 @@ def _served(name: str, items: list[dict[str, Any]]) -> str:
 
 
 def credit() -> None:
-    st.caption(CREDIT + (" Streets: OpenFreeMap, © OpenStreetMap contributors." if session.streets() else ""))
+    st.caption(
+        CREDIT + (" Streets: OpenFreeMap, © OpenMapTiles, © OpenStreetMap contributors." if session.streets() else "")
+    )

@@ -1,6 +1,5 @@
-"""Rows as CSV, JSON, GeoJSON, xlsx or text. A user's cell never becomes a formula."""
+"""Rows as CSV, JSON, GeoJSON or text. A user's cell never becomes a formula."""
 
-import io
 import json
 import re
 
@@ -85,24 +84,6 @@ def to_points_geojson(rows: pd.DataFrame, lon: pd.Series, lat: pd.Series) -> byt
         for point, properties in zip(points, records(rows), strict=True)
     ]
     return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False).encode() + b"\n"
-
-
-def to_xlsx(rows: pd.DataFrame) -> bytes:
-    import xlsxwriter
-
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        sheet = book.add_worksheet("hailchi")
-        sheet.freeze_panes(1, 0)
-        for at, (name, column) in enumerate(_plain(rows).items()):
-            sheet.write_string(0, at, name, book.add_format({"bold": True}))
-            sheet.set_column(at, at, 100 if name == "reason" else 16)
-            # Never plain `write`, which makes formulas and links of text that looks like them.
-            write = sheet.write_string if column.dtype == "str" else sheet.write_number
-            for row, value in enumerate(column.tolist(), start=1):
-                if value != "" and not pd.isna(value):
-                    write(row, at, value)
-    return content.getvalue()
 
 
 def to_text(rows: pd.DataFrame) -> bytes:

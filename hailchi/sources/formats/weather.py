@@ -1,0 +1,114 @@
+"""What shows that a table, or a row of it, is about hail."""
+
+import re
+from collections.abc import Mapping
+
+import pyarrow.compute as pc
+
+from hailchi.errors import InputError
+from hailchi.tables.columns import Role, has_word
+from hailchi.tables.numbers import tidy
+from hailchi.tables.table import Table, name_words
+
+HAIL = r"hail\w*|hagel\w*|grele|granizo|grandine"
+OTHER_KINDS = (
+    r"winds?|wnd|gusts?|gst|tornado\w*|torn|funnel|\w*spout|wall cloud|\w*burst|squall|hurricane|tropical|cyclone|"
+    r"flood\w*|rain\w*|drizzle|precip\w*|snow\w*|sleet|ice|graupel|blizzard|winter|freez\w*|frost|fog|lightning|"
+    r"thunder\w*|tstm|\w*fire|smoke|dust|avalanche|landslide|debris|\w*quake|surge|surf|tide|rip|heat|cold|drought"
+)
+# The National Weather Service's code, and those of airports.
+HAIL_CODES = ("h", "hl", "gr", "gs")
+YES, NO = {"y", "yes", "true", "t", "1", "x"}, {"n", "no", "false", "f", "0"}
+REMARKS = r"remarks?|comments?|notes?|narrative|details?|summary|town|city|county|location|place|station|street|source"
+TYPE_ROLE = Role(
+    "kind of weather",
+    ("(event|report|weather)?type|typetext|event|peril|hazard",),
+    (r"\w*type\w*|category|class|event|peril|hazard|phenom\w*|weather|wx|code",),
+    REMARKS,
+    holds=lambda cell: False,
+)
+MEASURES_OF_OTHER_WEATHER = r"wind|gusts?|mph|knots|kts?|rain\w*|precip\w*|prcp|snow\w*|tornado|e?f scale|lightning"
+RADAR_PRODUCTS = r"wsr|nexrad|radar|ztime|shear|mxdv|vil|reflect\w*|dbz|meso\w*|tvs|polarity|amplitude"
+COUNTS = r"(f|total|hail|event|report)?counts?|number of|tally"
+NOT_SHOWN_TO_BE_HAIL = (
+    "Nothing in it shows that it is about hail: it has no size of hail, probability or type. Every row counts as "
+    "hail, and can support a claim. Use it only if that is right (--kind report confirms it)."
+)
+MOST_KINDS, LONGEST_KIND_WORDS = 300, 5
+
+
+def says_hail(cell: str) -> bool:
+    """Of a tidied cell in a column of kinds of weather.
+
+    >>> [says_hail(cell) for cell in ("marine hail", "tstm wind/hail", "h", "no hail", "non-hail", "sleet")]
+    [True, True, True, False, False, False]
+    """
+    words = name_words(cell)
+    denied = re.search(rf"\b(no|non|not|without) ({HAIL})|({HAIL}) (no|none)\b", words)
+    return words in (*HAIL_CODES, *YES) or (has_word(HAIL, words) and not denied)
+
+
+def type_column(table: Table) -> int | None:
+    """The column that tells each row's kind of weather. Its cells decide, as 'Type' may also mean 'measured'."""
+    ranked = []
+    for at, name in enumerate(table.header):
+        if TYPE_ROLE.rules_out(name):
+            continue
+        # A long file may have only a few rows of hail, so look at every distinct cell.
+        distinct = pc.unique(table.first.column(at)[:20_000])
+        kinds = set(map(tidy, distinct.to_pylist())) - {""} if len(distinct) <= MOST_KINDS else set()
+        short = [words for words in map(name_words, kinds) if len(words.split()) <= LONGEST_KIND_WORDS]
+        of_hail = any(has_word(HAIL, words) for words in short)
+        share = sum(has_word(f"{HAIL}|{OTHER_KINDS}", words) for words in short) / max(len(kinds), 1)
+        named = TYPE_ROLE.rank(name) is not None
+        is_flag = has_word(HAIL, name_words(name)) and kinds and kinds <= YES | NO and not _may_be_sizes(name, kinds)
+        is_coded = named and set(HAIL_CODES) & kinds and max(map(len, kinds)) <= 2
+        if (
+            is_flag
+            or is_coded
+            or share > 0.6
+            or (named and (of_hail or share > 0.3))
+            or ("hail" in kinds and share >= 0.3)
+        ):
+            ranked.append((not (of_hail or is_flag or is_coded), not named, -share, at))
+    return min(ranked)[-1] if ranked else None
+
+
+def _may_be_sizes(name: str, kinds: set[str]) -> bool:
+    return kinds <= {"0", "1"} and (
+        kinds == {"1"} or has_word(r"\w*size|diam\w*|in|inch\w*|mm|cm|prob\w*", name_words(name))
+    )
+
+
+def other_measures(table: Table, columns: Mapping[str, int]) -> list[str]:
+    return _unused_with(table, columns, MEASURES_OF_OTHER_WEATHER)
+
+
+def check_is_hail(table: Table, columns: Mapping[str, int], *, has_measure: bool) -> str:
+    """Refuses what is plainly something else. Gives a warning if nothing shows either way, and otherwise ''."""
+    confirmed, counts = bool(table.options.kind), _unused_with(table, columns, COUNTS)
+    on_a_grid = re.search("cent(er|re)|tile|grid", table.keys[columns["lat"]])
+    if counts and not confirmed and (on_a_grid or not (has_measure or {"time", "type"} & set(columns))):
+        raise InputError(
+            f"{table.name} holds daily counts ('{counts[0]}') for map tiles or areas, not hail events. "
+            "Get hail-YYYY.csv.gz from NOAA, in place of hail-tiles-YYYY.csv.gz."
+        )
+    if has_measure or "type" in columns or confirmed:
+        return ""
+    if len(radar := [name for name in table.header if has_word(RADAR_PRODUCTS, name_words(name))]) > 1:
+        raise InputError(
+            f"{table.name} is another radar product ('{radar[-1]}'), with no size or probability of hail. "
+            "From NOAA's inventory, get the hail signatures, nx3hail."
+        )
+    if others := other_measures(table, columns):
+        raise InputError(
+            f"{table.name} is about other weather ('{others[0]}'), and has no size, probability or type of hail. "
+            "Add a column for the size or type, or confirm that every row is hail (--kind report)."
+        )
+    return NOT_SHOWN_TO_BE_HAIL
+
+
+def _unused_with(table: Table, columns: Mapping[str, int], words: str) -> list[str]:
+    return [
+        name for at, name in enumerate(table.header) if at not in columns.values() and has_word(words, name_words(name))
+    ]

@@ -1,0 +1,61 @@
+"""KML's placemarks into rows of text. Parsed here, as GDAL adds columns of its own and parts a file by its folders."""
+
+from collections.abc import Iterator
+from typing import Any
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import ElementTree
+
+from hailchi.errors import InputError
+from hailchi.tables.block import Block
+from hailchi.tables.containers import Member
+from hailchi.tables.layers import Note, feature_blocks
+from hailchi.tables.markup import Tables
+from hailchi.tables.options import ReadOptions
+
+
+def kml_blocks(member: Member, options: ReadOptions, note: Note) -> Iterator[Block]:
+    try:
+        placemarks = ElementTree.fromstring(member.whole().getvalue().lstrip()).findall(".//{*}Placemark")
+    except (ParseError, ValueError, LookupError) as error:
+        raise InputError(f"{member.name} is not a whole KML file. Export it again, or as CSV.") from error
+    if not placemarks:
+        raise InputError(f"{member.name} has no placemarks, and links are not followed. Save the places themselves.")
+    return feature_blocks(
+        member.name, list(map(_cells, placemarks)), list(map(_shape, placemarks)), None, options, note
+    )
+
+
+def _cells(placemark: Element) -> dict[str, Any]:
+    cells: dict[str, str | None] = {title: placemark.findtext(f"{{*}}{title}") for title in ("name", "address")}
+    cells["time"] = placemark.findtext("{*}TimeStamp/{*}when") or placemark.findtext("{*}TimeSpan/{*}begin")
+    description, tables = placemark.findtext("{*}description"), Tables()
+    # ArcGIS puts a feature's columns in its description, as a table of names and values.
+    tables.feed(description or "")
+    described = {row[0]: row[1] for rows in tables.tables for row in rows if len(row) == 2}
+    cells |= described if described else {"description": description}
+    cells |= {data.get("name", ""): data.text for data in placemark.findall(".//{*}SimpleData")}
+    cells |= {data.get("name", ""): data.findtext("{*}value") for data in placemark.findall(".//{*}Data")}
+    return {title: text.strip() for title, text in cells.items() if text is not None}
+
+
+def _shape(placemark: Element) -> dict[str, Any] | None:
+    """As GeoJSON. A point beside polygons is only their label."""
+    try:
+        polygons = [
+            [
+                _points(ring)
+                for side in ("outer", "inner")
+                for ring in area.findall(f"{{*}}{side}BoundaryIs//{{*}}coordinates")
+            ]
+            for area in placemark.findall(".//{*}Polygon")
+        ]
+        points = [point for found in placemark.findall(".//{*}Point/{*}coordinates") for point in _points(found)]
+    except ValueError:
+        return None
+    return {"type": "MultiPolygon" if polygons else "MultiPoint", "coordinates": polygons or points}
+
+
+def _points(coordinates: Element) -> list[list[float]]:
+    text = " ".join((coordinates.text or "").split()).replace(", ", ",")
+    return [[float(number) for number in point.split(",")[:2]] for point in text.split()]

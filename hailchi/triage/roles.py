@@ -1,0 +1,173 @@
+"""The columns that claims may have, and how each is recognised."""
+
+import math
+import re
+
+from hailchi.places.gazetteer import state_code
+from hailchi.tables.amounts import is_money
+from hailchi.tables.columns import (
+    POSITION_ROLES,
+    CellTest,
+    Role,
+    Roles,
+    chosen_by_user,
+    guess_columns,
+    most,
+    note_unused,
+)
+from hailchi.tables.dates import is_date
+from hailchi.tables.numbers import number
+from hailchi.tables.table import Table, name_key
+from hailchi.tables.zone_columns import ZONE_ROLE
+from hailchi.triage.causes import CAUSE_ROLE, cause_column
+from hailchi.triage.rules import asset_and_size
+
+PARTIES = ("agent", "adjuster", "contractor", "insured")
+ADDRESS_PARTS = ("address", "town", "state", "zip")
+OF_THE_LOSS, UNMARKED, OF_THE_MAIL = range(3)
+
+_NAMED = "(name|id|code|no|number)?"
+_NUMBERED = "(no|nr|num|number|id|ref|reference)"
+_DATE = "(date|dt|dte)"
+_MONEY = "(usd|eur|dollars)?"
+_OTHER_PEOPLE = r"agen\w*|broker|adjust\w*|contractor|roofer|vendor|attorney|mortgage\w*|lender|office|carrier|company"
+_NO_NAME = r"e ?mail|phone|address|city|state|zip|date|dt|time|fee|count|value|amount|notes?|age|sex|type|status"
+_OTHER_DATES = (
+    r"report\w*|notif\w*|receiv\w*|open\w*|reopen\w*|clos\w*|paid|pay\w*|entry|entered|creat\w*|updat\w*|modif\w*|"
+    r"inspect\w*|policy|pol|bind|birth|dob|eff\w*|exp\w*|issue\w*|as of|filed|assign\w*|settle\w*|construct\w*|built|"
+    r"install\w*|renew\w*|start|end|prior|previous|valuation|submi\w*|fnol|due|contact\w*|purchase\w*"
+)
+
+
+def side_of(name: str, cells: list[str] | None = None) -> int:
+    """Whether a column is of the place of loss, or of where the insured gets mail."""
+    key = name_key(name)
+    if re.search("mail|bill", key):
+        return OF_THE_MAIL
+    if re.search("loss|incident|accident|event|damage|risk|prop|site|situs|premis|loc(?!ation$)", key):
+        return OF_THE_LOSS
+    return OF_THE_MAIL if re.search("insured|policy|owner|customer|claimant|contact", key) else UNMARKED
+
+
+def _place_role(title: str, names: str, words: str, holds: CellTest, never: str, *more_names: str) -> Role:
+    whole = (f"(loss|prop(erty)?|risk|site|loc(ation)?)+({names})", names, f"insured({names})", *more_names)
+    return Role(title, whole, (words,), f"{_OTHER_PEOPLE}|{never}", holds, side_of)
+
+
+def _party_role(title: str, names: str, words: str) -> Role:
+    return Role(title, (f"({names}){_NAMED}",), (f"({words})( (name|id|code|no|number|company|firm))?$",), _NO_NAME)
+
+
+def _is_text(cell: str) -> bool:
+    return math.isnan(number(cell))
+
+
+PLACE_ROLES: Roles = {
+    **POSITION_ROLES,
+    "address": _place_role(
+        "address",
+        "street(address)?|address(line)?1?|addr",
+        "street|address|addr|location$",
+        lambda cell: re.search(r"\d.* [a-z]|[a-z].*[ ,]\d|, ?\w", cell),
+        "e ?mail|ip|web|2|3|city|town|state|zip|postal|id|number|no|code",
+        "place|(loss|property|risk)?location|latlong?|coordinates|gps",
+    ),
+    "town": _place_role("town", "town|city", "town|city|municipality", _is_text, "code|id|limits?|tax"),
+    "state": _place_role("state", "state|st", "state|st$|^area code$", state_code, "status"),
+    "zip": _place_role(
+        "ZIP code",
+        "zip(code|cd|5|4)?|post(al)?(code|cd)|postal",
+        r"\w*zip(code)?|post ?code|postal",
+        lambda cell: re.fullmatch(r"\d{3,5}(\.0|[- ]?\d{4})?", cell),
+        "ext|extension",
+    ),
+}
+VALUE_ROLE = Role(
+    "insured value",
+    (f"(total)?insuredvalue{_MONEY}|tiv|suminsured|exposure|coverage(a|amount|limit)", "limit|liability"),
+    (
+        r"total (\w+ )*(tiv|insur\w+ value|values?$)",
+        r"(building|bldg|dwelling|structure|property|replacement) (\w+ )*(tiv|values?|limit|coverage|cost)|cov\w* a",
+        r"tiv|insur\w+ (value|amount)|rcv|^values?$",
+    ),
+    r"deductible|ded|premium|paid|claim\w*|loss|damage|date|currency|type",
+    is_money,
+)
+ASSET_ROLE = Role(
+    "asset",
+    ("asset(type)?|roof(type|material)|material", "propertytype|type|crop"),
+    (r"asset|roof\w*|crop|commodity",),
+    holds=lambda cell: asset_and_size(cell)[0],
+)
+ROLES: Roles = {
+    "id": Role(
+        "claim number",
+        (f"cl(ai)?m{_NUMBERED}?", "id|ref|reference|file(no|number)"),
+        (f"(claim|clm) {_NUMBERED}|claim (key|identifier)",),
+        "prior|previous|of",
+    ),
+    "date": Role(
+        "date of loss",
+        (
+            f"(cl(ai)?m|reported)?({_DATE}(and)?(time)?(of)?loss|loss{_DATE}|dol|lossday)(and)?(time)?",
+            f"(incident|accident|event|storm|hail|damage|occurrence){_DATE}|{_DATE}of(incident|occurrence|damage)",
+            "date",
+            "day",
+        ),
+        (r"loss|dol", r"incident|accident|event|storm|hail|damage|occur\w*"),
+        _OTHER_DATES,
+        lambda cell: is_date(cell) and not re.fullmatch(r"\d{5}([.,]\d+)?", cell),
+    ),
+    "zone": ZONE_ROLE,
+    **PLACE_ROLES,
+    "cause": CAUSE_ROLE,
+    "amount": Role(
+        "amount",
+        (
+            f"(total)?(claim(ed)?|loss)?(amount|amt)(claimed)?{_MONEY}|claimed",
+            f"(total|amount|gross|net)?incurred(amount|total|loss)?{_MONEY}",
+            f"(total|amount)?paid(amount|total)?{_MONEY}|payout|loss",
+        ),
+        (r"incurred", r"total (\w+ )*(amount|amt|paid|loss|claim)", r"amount|amt|paid|payout|claimed|indemnity"),
+        r"deductible|ded|premium|reserves?|outstanding|limit|insured|insurance|coverage|date|dt|expenses?|fees?|tax",
+        is_money,
+    ),
+    "insured_value": VALUE_ROLE,
+    "asset": ASSET_ROLE,
+    "policy_start": Role(
+        "policy's start",
+        (f"pol(icy)?(start|begin|inception|eff(ective)?|from){_DATE}?|(inception|eff(ective)?){_DATE}?",),
+        (r"(policy|coverage|term) (\w+ )*(start|begin|inception|eff|effective)",),
+        holds=is_date,
+    ),
+    "policy_end": Role(
+        "policy's end",
+        (f"pol(icy)?(end|exp(iry|iration)?|to){_DATE}?|expir(y|ation){_DATE}?|exp{_DATE}",),
+        (r"(policy|coverage|term) (\w+ )*(end|exp|expiry|expiration|termination)",),
+        holds=is_date,
+    ),
+    "agent": _party_role("agent", "agent|agency|broker", "agent|agency|broker"),
+    "adjuster": _party_role("adjuster", "adjust[eo]r", "adjust[eo]r"),
+    "contractor": _party_role("contractor", "(roofing|repair)?contractor|roofer|repairer", "contractor|roofer"),
+    "insured": _party_role("insured", "(named)?insured|policyholder|claimant|producer", "policy ?holder|insured name"),
+}
+
+
+def claim_columns(table: Table) -> dict[str, int]:
+    settled = chosen_by_user(table, ROLES)
+    if "cause" not in table.options.columns and (at := cause_column(table, settled)) is not None:
+        settled["cause"] = at
+    columns = without_mailing_address(table, guess_columns(table, ROLES, settled))
+    note_unused(table, ROLES, columns, ("date", "lon", "lat", "zip", "amount", "cause"))
+    return columns
+
+
+def without_mailing_address(table: Table, columns: dict[str, int]) -> dict[str, int]:
+    """Where the place of loss is given, no part of a mailing address may be mixed into it."""
+    sides = {role: side_of(table.header[at]) for role, at in columns.items() if role in ADDRESS_PARTS}
+    has_better = any(
+        side != OF_THE_MAIL and role != "state" and most(table.sample(columns[role]), PLACE_ROLES[role].holds)
+        for role, side in sides.items()
+    )
+    mailing = {role for role, side in sides.items() if side == OF_THE_MAIL and role not in table.options.columns}
+    return {role: at for role, at in columns.items() if not (has_better and role in mailing)}

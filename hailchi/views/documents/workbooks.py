@@ -1,0 +1,61 @@
+"""Rows as an Excel workbook. Numbers and dates are real ones, and a user's text never becomes a formula."""
+
+import datetime as dt
+import io
+import math
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from hailchi.errors import InputError
+
+MAX_ROWS, MAX_CELL_CHARS = 1_048_575, 32_767
+# Excel's calendar is wrong before this.
+FIRST_DAY = dt.date(1900, 3, 1)
+OUR_DATES = ("hail_date",)
+
+
+def check_fits_excel(rows: pd.DataFrame) -> None:
+    if len(rows) > MAX_ROWS:
+        raise InputError(f"Excel holds {MAX_ROWS:,} rows, and there are {len(rows):,}. Use CSV, which has no limit.")
+    for name, column in rows.select_dtypes(["str", object]).items():
+        # Excel counts a character beyond the basic plane, such as an emoji, twice.
+        for row, text in column[column.astype("str").str.len() > MAX_CELL_CHARS // 2].items():
+            if len(text.encode("utf-16-le")) // 2 > MAX_CELL_CHARS:
+                raise InputError(
+                    f"Row {rows.index.get_loc(row) + 2} of '{name}' is longer than the {MAX_CELL_CHARS:,} characters "
+                    "that a cell of Excel holds. Use CSV, or shorten it."
+                )
+
+
+def to_xlsx(rows: pd.DataFrame, choices: Mapping[str, Sequence[str]] | None = None) -> bytes:
+    """`choices` gives some columns a list to pick from."""
+    import xlsxwriter
+
+    check_fits_excel(rows)
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        sheet, bold = book.add_worksheet("hailchi"), book.add_format({"bold": True})
+        day, moment = (book.add_format({"num_format": form}) for form in ("yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss"))
+        sheet.freeze_panes(1, 0)
+        sheet.autofilter(0, 0, len(rows), len(rows.columns) - 1)
+        for at, (name, column) in enumerate(rows.items()):
+            sheet.write_string(0, at, name, bold)
+            sheet.set_column(at, at, 100 if name == "reason" else 19)
+            if choices and name in choices:
+                sheet.data_validation(1, at, len(rows), at, {"validate": "list", "source": list(choices[name])})
+            for row, value in enumerate(_values(str(name), column), start=1):
+                # Never plain `write`, which makes formulas and links of text that looks like them.
+                if isinstance(value, dt.date) and value.toordinal() >= FIRST_DAY.toordinal():
+                    sheet.write_datetime(row, at, value, moment if isinstance(value, dt.datetime) else day)
+                elif value and isinstance(value, str | dt.date):
+                    sheet.write_string(row, at, str(value))
+                elif isinstance(value, int | float) and math.isfinite(value):
+                    sheet.write_number(row, at, round(value, 7))
+    return content.getvalue()
+
+
+def _values(name: str, column: pd.Series) -> list[object]:
+    if isinstance(column.dtype, pd.DatetimeTZDtype):
+        return column.dt.tz_localize(None).to_numpy("M8[s]").tolist()
+    return column.fillna("").to_numpy(str).astype("M8[D]").tolist() if name in OUR_DATES else column.tolist()
