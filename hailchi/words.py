@@ -1,12 +1,14 @@
 """Distances, sizes, dates and directions as people say them."""
 
 import datetime as dt
+import re
 from dataclasses import dataclass
 from typing import Any
 
 from hailchi.geo import KM_PER_MILE
 
 COMPASS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
+CLOCK = "%I:%M %p %Z"
 SIZE_NAMES = {
     0.25: "pea",
     0.5: "marble",
@@ -78,19 +80,29 @@ def compass(bearing_deg: float) -> str:
 
 
 def day_name(day: dt.date) -> str:
-    return f"{day.day} {day:%b %Y}"
+    return f"{day:%b} {day.day}, {day.year}"
 
 
 def day_span(first: dt.date, last: dt.date) -> str:
     return day_name(first) if first == last else f"{day_name(first)} to {day_name(last)}"
 
 
+def without_zeros(text: str) -> str:
+    """strftime has no way to drop them that works on Windows too.
+
+    >>> without_zeros("May 09, 2023, 06:05 PM")
+    'May 9, 2023, 6:05 PM'
+    """
+    return re.sub(r"(^| )0(?=\d)", r"\1", text)
+
+
 def time_span(start: Any, end: Any, zone: str) -> str:
     """Of two aware timestamps, on the clock of a zone."""
     start, end = start.tz_convert(zone), end.tz_convert(zone)
-    if start.date() != end.date():
-        return f"{day_name(start)} {start:%H:%M} to {day_name(end)} {end:%H:%M %Z}"
-    return f"{day_name(start)}, {start:%H:%M}" + (f"–{end:%H:%M}" if end != start else "") + f" {end:%Z}"
+    until = (
+        "" if end == start else f" to {end:%I:%M %p}" if start.date() == end.date() else f" to {end:%b %d, %I:%M %p}"
+    )
+    return without_zeros(f"{day_name(start)}, {start:%I:%M %p}{until} {end:%Z}")
 
 
 def count(number: int, thing: str) -> str:

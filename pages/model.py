@@ -4,7 +4,7 @@ from hailchi.ui.model import model_screen
 from hailchi.ui.shared import frame
 
 frame.set_up("Model", with_events=False)
-frame.display_settings()
+frame.settings()
 model_screen.introduction()
 storm = model_screen.travelling_storm()
 model_screen.why_chi()

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pypdf
 
 from hailchi.data import DATA
 from hailchi.events import in_order, make_events
@@ -72,6 +73,10 @@ def csv_rows(content):
     return pd.read_csv(
         io.BytesIO(content) if isinstance(content, bytes) else io.StringIO(content), dtype=str, keep_default_na=False
     )
+
+
+def pdf_pages(content):
+    return [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(io.BytesIO(content)).pages]
 
 
 def upload(name, content):

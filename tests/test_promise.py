@@ -147,4 +147,4 @@ def test_routes(script):
 
     app = AppTest.from_file(ROOT / "app.py", default_timeout=120).switch_page(script).run()
     assert not app.exception
-    assert app.main.subheader
+    assert app.main.subheader or app.main.markdown

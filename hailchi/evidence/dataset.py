@@ -50,6 +50,11 @@ class Dataset:
     def stated_to_cover(self, box: Box | None, dates: tuple[dt.date, dt.date] | None) -> Self:
         return replace(self, coverage=overridden(self.coverage, box, dates))
 
+    def within(self, box: Box, start: dt.datetime, end: dt.datetime) -> "Dataset":
+        """Its events in a box and a span of UTC. Its grids and coverage stay whole, so it must not judge claims."""
+        events = self.events.iloc[slice(*np.searchsorted(utc_times(self.events), np.array([start, end], "M8[s]")))]
+        return replace(self, events=events[box.holds(events["lon"], events["lat"])].reset_index(drop=True))
+
     def around(self, box: Box, day: dt.date) -> "Dataset":
         """The events and grids in a box, from a little before a local day to a little after, in any zone."""
         span = np.datetime64(day, "s") + np.array([-18, 40], "m8[h]")

@@ -1,6 +1,8 @@
 """One local day's hail as polygons by size. They are contours of the same field that judges claims."""
 
 import datetime as dt
+import math
+from collections import deque
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -12,7 +14,7 @@ from hailchi.arrays import Floats
 from hailchi.evidence import Source, dataset_of
 from hailchi.evidence.archived import BEARING_KM, archived
 from hailchi.evidence.dataset import Dataset
-from hailchi.evidence.hail_field import BANDS_IN, SMALLEST_IN, HailField
+from hailchi.evidence.hail_field import BANDS_IN, SMALLEST_IN, HailAt, HailField
 from hailchi.geo import WGS84, Box
 from hailchi.places.zones import by_zone, day_starts_utc, zone_at, zones_at
 from hailchi.sources.days import DAY
@@ -21,14 +23,17 @@ from hailchi.words import day_name
 
 # The field is worked out on squares of this many steps, wherever there is hail within the margin.
 STEP_DEG, TILE_STEPS, MARGIN_DEG = 0.01, 50, 0.2
+KEPT_MAPS = 12
+
+# One shape for each of BANDS_IN, which may be empty. They do not overlap.
+Bands = list[shapely.Geometry]
 
 
 @dataclass(frozen=True, eq=False)
 class HailMap:
     day: dt.date
     dataset: Dataset
-    # One shape for each of BANDS_IN, which may be empty. They do not overlap.
-    bands: list[shapely.Geometry]
+    bands: Bands
 
     @property
     def note(self) -> str:
@@ -46,6 +51,25 @@ def hail_map(day: dt.date, source: Source, box: Box | None = None) -> HailMap:
     return HailMap(day, dataset, size_bands(DayField(dataset.around(area, day), day), box))
 
 
+class HailMaps:
+    """The bands of one dataset, for maps that move about. The latest few are kept."""
+
+    def __init__(self, dataset: Dataset) -> None:
+        self.dataset = dataset
+        self._kept: deque[tuple[dt.date, bool, Box, Bands]] = deque(maxlen=KEPT_MAPS)
+
+    def around(self, day: dt.date, box: Box, *, raw_mesh: bool = False) -> Bands:
+        """They reach at least to the box's edges."""
+        for kept_day, kept_raw, kept_box, bands in list(self._kept):
+            if (kept_day, kept_raw) == (day, raw_mesh) and (kept_box == box or kept_box.contains(box)):
+                return bands
+        whole = Box(math.floor(box.west), math.floor(box.south), math.ceil(box.east), math.ceil(box.north))
+        day_field = (MeshField if raw_mesh else DayField)(self.dataset.around(whole.padded(BEARING_KM), day), day)
+        bands = size_bands(day_field, whole)
+        self._kept.append((day, raw_mesh, whole if box.west <= box.east else box, bands))
+        return bands
+
+
 class DayField:
     """The estimated size anywhere, on each place's own local day."""
 
@@ -53,10 +77,13 @@ class DayField:
         self._dataset, self._day = dataset, np.datetime64(day)
         self._by_zone: dict[str, HailField] = {}
 
-    def size_in(self, lon: Floats, lat: Floats, zone: str) -> Floats:
+    def hail_at(self, lon: Floats, lat: Floats, zone: str) -> HailAt:
         if zone not in self._by_zone:
             self._by_zone[zone] = HailField(self._dataset, *day_starts_utc(self._day + np.arange(2), zone))
-        hail = self._by_zone[zone].at(lon, lat)
+        return self._by_zone[zone].at(lon, lat)
+
+    def size_in(self, lon: Floats, lat: Floats, zone: str) -> Floats:
+        hail = self.hail_at(lon, lat, zone)
         # Rounded as a claim's size is, and lifted off the bands' edges so that it is clear which side it is on.
         size_in = np.nan_to_num(hail.size_in, nan=SMALLEST_IN) + 0.025
         return np.where(hail.evidenced_in > 0, size_in, np.minimum(size_in, 0.9 * SMALLEST_IN) * hail.touched)
@@ -71,7 +98,14 @@ class DayField:
         return lon, lat
 
 
-def size_bands(day_field: DayField, box: Box | None) -> list[shapely.Geometry]:
+class MeshField(DayField):
+    """MESH as NOAA gives it, with its specks."""
+
+    def size_in(self, lon: Floats, lat: Floats, zone: str) -> Floats:
+        return np.nan_to_num(self.hail_at(lon, lat, zone).mesh_in)
+
+
+def size_bands(day_field: DayField, box: Box | None) -> Bands:
     pieces: list[list[shapely.Polygon]] = [[] for _ in BANDS_IN]
     for column, row in _tiles(*day_field.sightings(), box):
         steps = np.arange(TILE_STEPS + 1)

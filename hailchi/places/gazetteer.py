@@ -10,6 +10,7 @@ import pandas as pd
 import scipy
 from numpy.typing import ArrayLike
 
+from hailchi.arrays import Floats, Ints
 from hailchi.data import DATA
 from hailchi.errors import InputError
 from hailchi.geo import Box, to_earth_km
@@ -21,9 +22,11 @@ NEAR_TOWN_KM = 80
 RURAL_ZIP_KM = 8
 # A place that the post office does not know counts as no larger than this.
 NEIGHBOURHOOD_PEOPLE = 8000
+# If it is said to be this large, it is a part of a city. It can be looked up, but names nothing on a map.
+PART_OF_A_CITY_PEOPLE = 200_000
 SHORT_FORMS = {"st": "saint", "ste": "sainte", "ft": "fort", "mt": "mount"}
 CONTRADICTION = "so correct one of them"
-EXAMPLES = "Give a town and state (Plano, TX), a ZIP code (75025), or longitude, latitude (-96.745, 33.105)."
+EXAMPLES = "Give a town and state (Plano, TX), a ZIP code (75025), or coordinates (33.105, -96.745)."
 
 
 @dataclass(frozen=True)
@@ -42,9 +45,15 @@ def _table(name: str) -> pd.DataFrame:
 
 
 @cache
+def _all_towns() -> pd.DataFrame:
+    return _table("towns.csv.gz")
+
+
+@cache
 def towns() -> pd.DataFrame:
     """Largest first. `prominence` is the population, but low for neighbourhoods, whose figures are often wrong."""
-    table = _table("towns.csv.gz")
+    table = _all_towns()
+    table = table[table["postal"] | (table["population"] < PART_OF_A_CITY_PEOPLE)].reset_index(drop=True)
     return table.assign(
         prominence=table["population"].where(table["postal"], table["population"].clip(upper=NEIGHBOURHOOD_PEOPLE))
     )
@@ -68,7 +77,7 @@ def _town_tree() -> "scipy.spatial.KDTree":
 @cache
 def _us_towns_by_name() -> dict[str, list[tuple[str, str, float, float, int]]]:
     named: dict[str, list[tuple[str, str, float, float, int]]] = {}
-    us = towns()[towns()["us"]]
+    us = _all_towns()[_all_towns()["us"]]
     for town in zip(*(us[column].tolist() for column in ("name", "region", "lon", "lat", "population")), strict=True):
         named.setdefault(town_key(town[0]), []).append(town)
     named["newyork"] = named["newyorkcity"]
@@ -101,8 +110,15 @@ def nearest_towns(lon: ArrayLike, lat: ArrayLike) -> list[str]:
     ]
 
 
+def people_near(lon: Floats, lat: Floats) -> tuple[Ints, Floats]:
+    """For each point the nearest town, and its people if the point is within the town's reach, or else 0."""
+    gaps_km, town = _town_tree().query(to_earth_km(lon, lat), distance_upper_bound=TOWN_RADIUS_KM[1])
+    people = np.append(towns()["prominence"], 0)[town]
+    return town, np.where(gaps_km <= np.sqrt(people / PEOPLE_PER_KM2 / np.pi) + 2 * TOWN_RADIUS_KM[0], people, 0)
+
+
 def coordinates_label(lon: float, lat: float) -> str:
-    return f"{abs(lat):.4f}°{'N' if lat >= 0 else 'S'} {abs(lon):.4f}°{'E' if lon >= 0 else 'W'}"
+    return f"{abs(lat):.4f}°{'N' if lat >= 0 else 'S'}, {abs(lon):.4f}°{'E' if lon >= 0 else 'W'}"
 
 
 class WrongState(InputError):
@@ -155,11 +171,14 @@ def town_place(name: str, state: str = "") -> Place:
     raise InputError(f"'{', '.join(filter(None, [name, state]))}' is not a known US town.")
 
 
-def find_place(text: str) -> Place:
-    """Coordinates, a ZIP code or a town. Of an address, its ZIP code or else its town."""
+def find_place(text: str, *, lat_first: bool = False) -> Place:
+    """Coordinates, a ZIP code or a town. Of an address, its ZIP code or else its town.
+
+    `lat_first` settles a pair of numbers that could be read either way.
+    """
     text = " ".join(text.replace("−", "-").split())
     text = re.sub(r"(?i),? (usa?|united states)\.?$", "", text)
-    if place := coordinates_place(text):
+    if place := coordinates_place(text, lat_first):
         return place
     try:
         if code := re.search(r"(?:^\d{3,4}|\b\d{5}(?:-?\d{4})?)$", text):
@@ -172,7 +191,7 @@ def find_place(text: str) -> Place:
         raise InputError(f"{error} {EXAMPLES}") from error
 
 
-def coordinates_place(text: str) -> Place | None:
+def coordinates_place(text: str, usually_lat_first: bool = False) -> Place | None:
     """None unless the text is two numbers."""
     number = r"([-+]?\d+(?:\.\d+)?) ?°? ?([NSEW])?"
     if not (found := re.fullmatch(rf"\(?{number}(?: ?[,;] ?| ){number}\)?", text.upper())):
@@ -186,7 +205,9 @@ def coordinates_place(text: str) -> Place | None:
         # Antarctica.
         lat_first = abs(second) > 90 or (second < -60 and first > 0)
         if not lat_first and abs(first) <= 90 and not (first < -60 and second > 0):
-            raise InputError(f"'{text}' could have longitude or latitude first. Mark them, as in 48.137N 11.575E.")
+            if not usually_lat_first:
+                raise InputError(f"'{text}' could have longitude or latitude first. Mark them, as in 48.137N 11.575E.")
+            lat_first = True
     lon, lat = (second, first) if lat_first else (first, second)
     if abs(lon) > 180 or abs(lat) > 90:
         raise InputError(f"'{text}' is not on the globe. {EXAMPLES}")

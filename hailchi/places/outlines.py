@@ -9,7 +9,7 @@ import shapely
 
 from hailchi.arrays import Floats
 from hailchi.data import APP
-from hailchi.geo import Box, unwrap
+from hailchi.geo import Box
 from hailchi.places.gazetteer import towns
 
 CREDIT = "Outlines: US Census Bureau, Natural Earth. Towns and ZIP codes: GeoNames (CC BY 4.0)."
@@ -30,14 +30,17 @@ def borders_in(name: str, box: Box) -> list[Floats]:
     ]
 
 
+def towns_in(box: Box) -> pd.DataFrame:
+    """Those most worth a label first."""
+    return towns()[box.holds(towns()["lon"], towns()["lat"])].sort_values("prominence", ascending=False, kind="stable")
+
+
 def town_labels(box: Box, across: int = 6) -> pd.DataFrame:
     """The largest towns in a box that leave each other room, at about `across` names to its width."""
-    inside = towns()[box.holds(towns()["lon"], towns()["lat"])].nlargest(600, "prominence")
-    lon, lat = unwrap(inside["lon"], box.centre[0]), inside["lat"].to_numpy()
+    inside = towns_in(box).head(600)
+    lon, lat, room_deg = inside["lon"].to_numpy(), inside["lat"].to_numpy(), box.width_deg / across
     free, chosen = np.ones(len(inside), bool), []
     while free.any():
         chosen.append(row := int(free.argmax()))
-        free &= (np.abs(lon - lon[row]) > box.width_deg / across) | (
-            np.abs(lat - lat[row]) > box.width_deg / across / 3
-        )
-    return inside.iloc[chosen].assign(lon=lon[chosen])
+        free &= (np.abs(lon - lon[row]) > room_deg) | (np.abs(lat - lat[row]) > room_deg / 3)
+    return inside.iloc[chosen]

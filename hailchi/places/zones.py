@@ -13,6 +13,7 @@ import tzfpy
 from numpy.typing import ArrayLike, NDArray
 
 from hailchi.arrays import Bools, Days, Ints, Texts, Times
+from hailchi.words import without_zeros
 
 STANDARD_OFFSET_H = {"AST": -4, "EST": -5, "CST": -6, "MST": -7, "PST": -8, "AKST": -9, "HST": -10, "SST": -11}
 OFFSET_H = (
@@ -80,7 +81,7 @@ def local_clocks(times_utc: NDArray[np.datetime64], zone: str, pattern: str) -> 
     """As text, to the minute."""
     minutes, which = np.unique(times_utc.astype("M8[m]"), return_inverse=True)
     local = (moment.replace(tzinfo=UTC).astimezone(ZoneInfo(zone)) for moment in minutes.tolist())
-    return np.array([moment.strftime(pattern) for moment in local], object)[which]
+    return np.array([without_zeros(moment.strftime(pattern)) for moment in local], object)[which]
 
 
 def day_starts_utc(days: NDArray[np.datetime64], zone: str) -> NDArray[np.datetime64]:

@@ -51,5 +51,5 @@ def name_days(days: Iterable[dt.date], most: int = 3) -> str:
     distinct = set(days)
     spans = [day_span(first, last) for first, last in runs(distinct)]
     if len(spans) <= most:
-        return ", ".join(spans)
+        return "; ".join(spans)
     return f"{len(distinct):,} days from {day_span(min(distinct), max(distinct))}"

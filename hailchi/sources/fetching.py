@@ -234,8 +234,8 @@ class Fetcher:
         fetched.offline = bool(fetched.failed - {MESH}) and all(unreachable) and not self._new
         fetched.cancelled = self._cancel.is_set()
         for (what, why), days in self._gaps.items():
-            if spans := [str(first) if first == last else f"{first} to {last}" for first, last in runs(days)]:
-                listed = ", ".join(spans[:6]) + (f" and {len(spans) - 6} more stretches" if len(spans) > 6 else "")
+            if spans := [day_span(first, last) for first, last in runs(days)]:
+                listed = "; ".join(spans[:6]) + (f" and {len(spans) - 6} more stretches" if len(spans) > 6 else "")
                 fetched.gaps.append(f"Gap in {what}, {listed} (UTC): {why}. That is missing data, not 'no hail'.")
         return fetched
 

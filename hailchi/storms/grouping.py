@@ -15,6 +15,7 @@ from hailchi.model.radial import chi_quantile
 from hailchi.model.radial_fit import RadialFits, fit_radial_laws
 from hailchi.model.travelling import fit_motion
 from hailchi.storms.cuts import CELL_RADIUS_KM
+from hailchi.storms.impact import impact, signatures_of_reports
 
 MIN_EVENTS = 5
 # Radar positions are given to about 100 m, and a line of longitudes and latitudes bends a little on a flat map.
@@ -76,6 +77,16 @@ class Grouping:
     def has_footprint(self) -> Bools:
         """Ground reports are too sparse, and follow roads and towns too closely, to outline the hail."""
         return (self.groups.sizes >= MIN_EVENTS) & (self.shapes["kind"] == "radar").to_numpy()
+
+    @cached_property
+    def impact(self) -> Floats:
+        return impact(self.events, self.group_of)
+
+    @cached_property
+    def reports_under(self) -> pd.Series:
+        """By the row of each ground report that lies under a group of radar signatures, that group."""
+        signatures = signatures_of_reports(self.events)
+        return pd.Series(self.group_of[signatures], signatures.index)
 
     @cached_property
     def footprint_covariance(self) -> Floats:

@@ -1,5 +1,6 @@
 """One storm or swath in detail."""
 
+import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from hailchi.geo import from_local_km
 from hailchi.model.normal import ellipse_axes, ellipse_outline, quadratic_norm
 from hailchi.model.radial_fit import RadialFits
 from hailchi.model.travelling import fit_motion
+from hailchi.places.zones import zone_at
 from hailchi.storms.catalogue import Catalogue
 from hailchi.storms.grouping import Grouping
 
@@ -40,6 +42,21 @@ class SelectedStorm:
     @cached_property
     def events(self) -> pd.DataFrame:
         return self.catalogue.events.iloc[self.rows]
+
+    @cached_property
+    def reports(self) -> pd.DataFrame:
+        """The ground reports under a group of radar signatures."""
+        under = self.level.reports_under
+        return self.catalogue.events.iloc[under.index[under == self.group]]
+
+    @cached_property
+    def zone(self) -> str:
+        return zone_at(self.shape["lon"], self.shape["lat"])
+
+    @cached_property
+    def day(self) -> dt.date:
+        """The local day of its peak."""
+        return self.shape["peak_utc"].tz_convert(self.zone).date()
 
     @property
     def points(self) -> Floats:
@@ -102,9 +119,8 @@ class SelectedStorm:
 
 
 def strongest(catalogue: Catalogue, level_name: str, among: Ints | None = None) -> SelectedStorm:
-    """The group with the most weight; one that has a fit, and then one seen by radar, comes first."""
+    """The group with the most impact; one that has a fit, and then one seen by radar, comes first."""
     level = catalogue.level(level_name)
     among = np.arange(len(level)) if among is None else among
-    weight = level.shapes["total_weight"].to_numpy()
-    order = np.lexsort((weight[among], level.has_footprint[among], level.fitted[among]))
+    order = np.lexsort((level.impact[among], level.has_footprint[among], level.fitted[among]))
     return SelectedStorm(catalogue, level_name, int(among[order[-1]]))

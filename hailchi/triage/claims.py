@@ -29,9 +29,10 @@ from hailchi.tables.typed import typed_cells
 from hailchi.tables.zone_columns import with_zones, zone_in
 from hailchi.triage.causes import other_perils
 from hailchi.triage.locating import locate
-from hailchi.triage.roles import PARTIES, ROLES, claim_columns
+from hailchi.triage.roles import PARTIES, ROLES, claim_columns, earlier_results
 from hailchi.triage.rules import asset_and_size
 
+SLIPPED = "it has more fields than the header, so put quotes around text that has commas"
 FUTURE = "the date of loss is in the future"
 MONEY = ("amount", "insured_value")
 DATES = ("date", "policy_start", "policy_end")
@@ -93,7 +94,7 @@ def read_claims(file: File, options: ReadOptions, *, send_addresses: bool = Fals
     columns = claim_columns(table)
     if (
         "date" not in {*columns, *options.columns}
-        and (at := only_column(table, ROLES["date"], is_written_date, columns)) is not None
+        and (at := only_column(table, ROLES["date"], is_written_date, columns | earlier_results(table))) is not None
     ):
         columns["date"] = at
     if "date" not in columns:
@@ -184,7 +185,7 @@ def _faults(
     short = table.lacks(block, len(table.header) - 1) & ~table.lacks(block, needed)
     table.note_lines("Rows with fewer fields than the header were read as ending early", block.lines[short])
     checks = [
-        (table.too_long(block), "it has more fields than the header, so put quotes around text that has commas"),
+        (table.too_long(block), SLIPPED),
         (table.lacks(block, needed), "it has fewer fields than the header"),
         (~has_date, "no date of loss is given"),
         (parsed["day"].isna(), "the date of loss is unreadable, so write it as YYYY-MM-DD"),

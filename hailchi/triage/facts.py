@@ -12,8 +12,7 @@ from hailchi.events import utc_times
 from hailchi.geo import unwrap
 from hailchi.places.zones import by_zone, local_clocks
 from hailchi.triage.verdicts import Triage
-
-CLOCK = "%I:%M %p %Z"
+from hailchi.words import CLOCK
 
 
 class Facts(NamedTuple):
@@ -88,7 +87,7 @@ def facts_of(triage: Triage, claims: pd.Index | None = None) -> Iterator[Facts]:
     columns |= {
         "hail_clock": _clocks(findings["time"].to_numpy("M8[s]"), zones, CLOCK),
         "report_clock": _clocks(np.append(utc_times(events), np.datetime64("NaT", "s"))[report_row], zones, CLOCK),
-        "mesh_clock": _clocks(findings["mesh_end"].to_numpy("M8[s]"), zones, f"{CLOCK} on %d %b"),
+        "mesh_clock": _clocks(findings["mesh_end"].to_numpy("M8[s]"), zones, f"{CLOCK} on %b %d"),
         "radar_bearing_deg": np.degrees(np.arctan2(unwrap(east) * np.cos(np.radians(signature[:, 1])), north)).tolist(),
     }
     for name, too_small in (("other_days", False), ("smaller_days", True)):
@@ -108,4 +107,4 @@ def _clocks(times: Times, zones: Texts, pattern: str) -> list[str]:
     for zone, rows in by_zone(zones):
         rows = rows[~np.isnat(times[rows])]
         clocks[rows] = local_clocks(times[rows], zone, pattern)
-    return [clock.removeprefix("0").replace(" on 0", " on ") for clock in clocks]
+    return clocks.tolist()

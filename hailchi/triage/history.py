@@ -126,10 +126,13 @@ def _days_of(coverage: list[Coverage], basis: Basis) -> Days:
     return np.append(days, days - ONE_DAY)
 
 
-def claim_history(judged: Triage, row: int) -> History:
+def claim_place(judged: Triage, row: int) -> Place:
     claim = judged.findings.loc[row]
-    place = Place(f"claim {claim['label']}", claim["lon"], claim["lat"], claim["located_by"], claim["radius_km"])
-    return replace(history_at(place, judged.dataset), simulated=judged.simulated)
+    return Place(f"claim {claim['label']}", claim["lon"], claim["lat"], claim["located_by"], claim["radius_km"])
+
+
+def claim_history(judged: Triage, row: int) -> History:
+    return replace(history_at(claim_place(judged, row), judged.dataset), simulated=judged.simulated)
 
 
 def claim_finding(judged: Triage, row: int, units: Units) -> Finding:
@@ -137,9 +140,23 @@ def claim_finding(judged: Triage, row: int, units: Units) -> Finding:
     return Finding(explain(facts, judged, units), facts.verdict, facts.hail_day or facts.day, facts.day)
 
 
+def with_report_count(finding: Finding, history: History, units: Units) -> Finding:
+    """Adds how many people saw hail around the place, which takes a search of its own."""
+    events, explanation = history.events, finding.explanation
+    reports = events[(events["kind"] == "report") & (events["day"] == pd.Timestamp(finding.day))]
+    if len(reports) < 2 or not finding.verdict:
+        return finding
+    largest = f", of up to {units.size(reports['size_in'].max())}" if reports["size_in"].max() > 0 else ""
+    line = f"That day has {count(len(reports), 'ground report')} within {units.distance(history.reach_km)}{largest}."
+    after = max((at + 1 for at, text in enumerate(explanation.evidence) if "ground report" in text), default=0)
+    evidence = [*explanation.evidence[:after], line, *explanation.evidence[after:]]
+    return replace(finding, explanation=explanation._replace(evidence=evidence))
+
+
 def finding_for(history: History, loss_day: dt.date | None, settings: Settings, units: Units) -> Finding:
     if loss_day:
-        return claim_finding(triage(one_claim(history.place, loss_day), history.dataset, settings), 0, units)
+        judged = triage(one_claim(history.place, loss_day), history.dataset, settings)
+        return with_report_count(claim_finding(judged, 0, units), history, units)
     here, place = history.days[history.days["hail"] == "here"], history.place
     reach, size = units.distance(history.reach_km), ""
     if len(here):

@@ -187,9 +187,9 @@ def _other_days(claim: Facts, units: Units) -> list[str]:
 
 def _nearest_days(days: list[dt.date], loss_day: dt.date) -> str:
     if len(days) <= OTHER_DATES_NAMED:
-        return ", ".join(map(_day, days))
+        return "; ".join(map(_day, days))
     named = sorted(sorted(days, key=lambda day: abs(day - loss_day))[:OTHER_DATES_NAMED])
-    return f"{', '.join(map(_day, named))} and {count(len(days) - len(named), 'more day')}"
+    return f"{'; '.join(map(_day, named))} and {count(len(days) - len(named), 'more day')}"
 
 
 def _flags(claim: Facts, tolerance_days: int) -> list[str]:

@@ -25,6 +25,13 @@ from hailchi.triage.rules import asset_and_size
 PARTIES = ("agent", "adjuster", "contractor", "insured")
 ADDRESS_PARTS = ("address", "town", "state", "zip")
 OF_THE_LOSS, UNMARKED, OF_THE_MAIL = range(3)
+# What triage and a review add to a file, which may then be read again.
+STATUS, NOTE = "review_status", "review_note"
+RESULT_COLUMNS = (
+    *("verdict", "support", "reason", "hail_date", "nearest_km", "radar_size_in", "report_size_in", "swath"),
+    *("other_hail_dates", "located_by", "location_radius_km", "flags", "site_size_in", "site_size_low_in"),
+    *("site_size_high_in", "hail_time_utc", "mesh_in"),
+)
 
 _NAMED = "(name|id|code|no|number)?"
 _NUMBERED = "(no|nr|num|number|id|ref|reference)"
@@ -153,12 +160,18 @@ ROLES: Roles = {
 }
 
 
+def earlier_results(table: Table) -> dict[str, int]:
+    """hailchi's own columns play no role: its `hail_date` is not the date of loss."""
+    is_ours = {"located_by", "site_size_in"} <= set(table.header) or {"verdict", "support"} <= set(table.header)
+    return {name: at for at, name in enumerate(table.header) if is_ours and name in (*RESULT_COLUMNS, STATUS, NOTE)}
+
+
 def claim_columns(table: Table) -> dict[str, int]:
-    settled = chosen_by_user(table, ROLES)
+    settled = earlier_results(table) | chosen_by_user(table, ROLES)
     if "cause" not in table.options.columns and (at := cause_column(table, settled)) is not None:
         settled["cause"] = at
     columns = without_mailing_address(table, guess_columns(table, ROLES, settled))
-    note_unused(table, ROLES, columns, ("date", "lon", "lat", "zip", "amount", "cause"))
+    note_unused(table, ROLES, settled | columns, ("date", "lon", "lat", "zip", "amount", "cause"))
     return columns
 
 

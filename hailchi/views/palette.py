@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from hailchi.evidence.hail_field import BANDS_IN
 from hailchi.words import Units, size_name
 
@@ -9,13 +12,18 @@ CHI = "#D55E00"
 LOGNORMAL = "#2B86C5"
 EVENT = "#009E73"
 REPORT = "#E69F00"
-SELECTED = "#C43C97"
+SELECTED = "#E01FD0"
 FOOTPRINT = "#56B4E9"
 MUTED = "#8A9099"
 LABEL = "#7D848E"
+INK = "#1B1E24"
+# Blue is the one hue that the scale of sizes lacks, so ellipses and places show on any band.
+ELLIPSE = "#1673E6"
 
 # One for each of BANDS_IN. They darken steadily, so that their order shows with any colour vision and in grey.
 SIZE_COLOURS = ("#BFE3D0", "#F7E26B", "#FBB04B", "#F0703F", "#C22F5E", "#6A1B8A")
+# Borders and streets show through the bands.
+BAND_ALPHA = (130, 185, 185, 185, 195, 205)
 
 CHI_LINE = {"color": CHI, "width": 2.5}
 LOGNORMAL_LINE = {"color": LOGNORMAL, "width": 2.5, "dash": "dash"}
@@ -36,7 +44,7 @@ VERDICT_LOOKS = {
     ),
     "unsupported": Look("Unsupported", CHI, "x", "The data cover the place and day, and show no hail."),
     "no_data": Look("No data", MUTED, "square-open", "The data do not cover the place or day. This is not 'no hail'."),
-    "invalid": Look("Invalid", MUTED, "square-open", "The row has no usable place or date."),
+    "invalid": Look("Not checked", MUTED, "square-open", "The row has no usable place or date, or is not about hail."),
 }
 CAUTION = "Weather data can support a claim or fail to. They cannot show intent, and they do not replace an inspection."
 
@@ -50,9 +58,21 @@ def band_names(units: Units) -> list[str]:
     return [f"under {units.round_size(BANDS_IN[1])}", *names[:-1], f"{names[-1]} or more"]
 
 
+def scale_names(units: Units) -> list[tuple[str, str]]:
+    """Where each band starts, and what hail of that size is compared to."""
+    steps = [(f"{units.round_size(size_in)}+", size_name(size_in)) for size_in in BANDS_IN[1:]]
+    return [("smaller", "or unknown"), *steps]
+
+
 def rgba(colour: str, alpha: int = 255) -> list[int]:
     return [*bytes.fromhex(colour[1:]), alpha]
 
 
 def translucent(colour: str, opacity: float) -> str:
     return "rgba({},{},{},{})".format(*rgba(colour)[:3], opacity)
+
+
+def size_colours(size_in: ArrayLike) -> list[str]:
+    """Sizes that are not known get EVENT."""
+    band = np.searchsorted(BANDS_IN[1:], size_in, side="right")
+    return np.where(np.isnan(size_in), EVENT, np.array(SIZE_COLOURS)[band]).tolist()

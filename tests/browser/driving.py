@@ -14,7 +14,7 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
-from hailchi.views.palette import MUTED, rgba
+from hailchi.views.palette import BAND_ALPHA, MUTED, SIZE_COLOURS, rgba
 from tests.helpers import free_port
 
 PATIENCE_S = 30
@@ -68,14 +68,16 @@ def server(folder, environment, command=(sys.executable, "-m", "hailchi", "--por
 class Screen:
     """One browser session."""
 
-    def __init__(self, browser, url):
-        self.page = browser.new_context(viewport={"width": 1440, "height": 900}).new_page()
+    def __init__(self, browser, url, size=(1440, 900), scheme="light"):
+        window = dict(zip(("width", "height"), size, strict=True))
+        self.page = browser.new_context(viewport=window, color_scheme=scheme).new_page()
         self.requests, self.errors, self.sent = [], [], []
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("websocket", lambda socket: socket.on("framesent", lambda frame: self.sent.append(frame)))
         self.page.goto(url)
-        self.sees("Metric units")
+        expect(self.page.get_by_text("Metric units")).to_be_attached()
+        self.settle()
 
     def settle(self):
         self.page.wait_for_timeout(400)
@@ -96,6 +98,14 @@ class Screen:
         self.page.get_by_text(text, exact=True).locator("visible=true").first.click()
         self.settle()
 
+    def press_button(self, name):
+        self.page.get_by_role("button", name=name).locator("visible=true").first.click()
+        self.settle()
+
+    def waits_for_fetch(self):
+        expect(self.page.get_by_role("button", name="Cancel")).to_have_count(0)
+        self.settle()
+
     def go_to(self, name):
         self.page.get_by_test_id("stPageLink").filter(has_text=name).click()
         self.settle()
@@ -108,9 +118,8 @@ class Screen:
 
     def fill_day(self, label, day):
         self.page.get_by_test_id("stDateInput").filter(has_text=label).get_by_role("spinbutton").first.click()
-        self.page.keyboard.type(day.replace("-", ""))
+        self.page.keyboard.type(day.replace("/", ""))
         self.page.keyboard.press("Escape")
-        self.page.get_by_role("heading", name="hailchi").click()
         self.settle()
 
     def choose(self, label, option):
@@ -127,13 +136,11 @@ class Screen:
         self.settle()
 
     def upload_events(self, *files):
-        if "Files of hail events" not in self.text():
-            self.click("Upload")
-        self.upload("Files of hail events", *files)
+        self.upload("Your own hail data", *files)
 
     def download(self, label):
         with self.page.expect_download() as started:
-            self.page.get_by_test_id("stDownloadButton").get_by_role("button", name=label).click()
+            self.page.get_by_test_id("stDownloadButton").get_by_role("button", name=label).first.click()
         return Path(started.value.path()).read_bytes()
 
     def on_deck(self, expression, argument=None):
@@ -141,7 +148,14 @@ class Screen:
         return self.page.evaluate(f"argument => {{ const deck = ({FIND_DECK})(); return {expression}; }}", argument)
 
     def layer(self, name):
-        return self.on_deck("deck.props.layers.find(layer => layer.id.split('#')[0] == argument).props.data", name)
+        found = "deck.layerManager.getLayers().find(layer => layer.id.split('#')[0] == argument)"
+        loaded = f"argument => {{ const deck = ({FIND_DECK})(); return deck && {found}?.isLoaded; }}"
+        self.page.wait_for_function(loaded, arg=name)
+        return self.on_deck(f"{found}.props.data", name)
+
+    def labels(self):
+        expect(self.map.locator(".map-town").first).to_be_attached()
+        return self.map.locator(".map-overlay div").all_text_contents()
 
     def view(self):
         return self.on_deck("deck.getViewports().map(view => [view.longitude, view.latitude, view.zoom])[0]")
@@ -167,18 +181,23 @@ class Screen:
         self.page.wait_for_timeout(500)
         self.settle()
 
-    def map_shows(self, colour, more_than, style=None):
+    def map_shows(self, colour, more_than, style=None, within=50):
         """Whether that many pixels come to have about this colour. The map draws some time after the script ends."""
         deadline = time.monotonic() + PATIENCE_S
         while time.monotonic() < deadline:
             pixels = np.asarray(Image.open(io.BytesIO(self.map.screenshot(style=style))).convert("RGB"), int)
-            if (np.abs(pixels - rgba(colour)[:3]).max(axis=-1) < 50).sum() > more_than:
+            if (np.abs(pixels - rgba(colour)[:3]).max(axis=-1) < within).sum() > more_than:
                 return True
             self.page.wait_for_timeout(300)
         return False
 
+    def map_shows_band(self, colour):
+        opacity = BAND_ALPHA[SIZE_COLOURS.index(colour)] / 255
+        on_white = (round(opacity * part + (1 - opacity) * 255) for part in rgba(colour)[:3])
+        return self.map_shows("#{:02x}{:02x}{:02x}".format(*on_white), 2000, within=8)
+
     def map_shows_borders(self):
-        all_else_hidden = "#deckgl-overlay, [data-testid=stDeckGlJsonChart] button { visibility: hidden; }"
+        all_else_hidden = "#deckgl-overlay, .map-overlay, button { visibility: hidden; }"
         return self.map_shows(MUTED, 300, all_else_hidden)
 
     def hover_row(self, row):

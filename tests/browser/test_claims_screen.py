@@ -1,20 +1,30 @@
 import io
 import json
+import zipfile
 
 import openpyxl
-import pypdf
 import pytest
+from playwright.sync_api import expect
 
 from hailchi.views.palette import CHI
 from tests import invented
-from tests.helpers import csv_rows, upload
+from tests.helpers import csv_rows, pdf_pages, upload
 from tests.services import rows
 
-CLAIMS = "Claims (CSV or Excel)"
+ASK = "Ask NOAA about these claims"
 
 
-def give_claims(screen, text):
-    screen.upload(CLAIMS, upload("claims.csv", text))
+def give_claims(screen, content, name="claims.csv"):
+    screen.upload("Other claims" if "Other claims" in screen.text() else "Claims (CSV or Excel)", upload(name, content))
+
+
+def finding(screen):
+    return screen.page.locator(".st-key-finding")
+
+
+def shows(screen, claim, verdict):
+    expect(finding(screen)).to_contain_text(f"{verdict} Claim {claim}")
+    screen.settle()
 
 
 @pytest.fixture
@@ -22,41 +32,116 @@ def screen(visit):
     screen = visit("claims")
     screen.upload_events(upload("radar.csv", invented.outbreak()))
     give_claims(screen, invented.CLAIMS)
-    screen.sees("6 claims, checked against: radar.csv")
+    screen.sees("6 claims in claims.csv")
     return screen
 
 
+def test_from_a_cold_start_one_button_gives_the_answers_and_one_more_the_report(visit, services):
+    services.addresses = {"12 Elm St": (-96.745, 33.105)}
+    services.signatures = rows(("2021-05-19T23:00", -96.74, 33.1, 1.75))
+    screen = visit("claims")
+    screen.sees("memory of the computer that runs hailchi")
+    give_claims(screen, "id,date,address,city,state,zip,paid\nA,2021-05-19,12 Elm St,Plano,TX,75025,987654\n")
+    screen.sees("no address and no claim")
+    assert (services.requests, finding(screen).count()) == ([], 0)
+    screen.click(ASK)
+    screen.sees("Hail fell on part of this area on May 19, 2021")
+    assert "Hail report: claim A" in pdf_pages(screen.download("Report (PDF)"))[0]
+    assert (services.uploads, screen.page.url.rpartition("/")[2]) == ([], "claims")
+
+    screen.waits_for_fetch()
+    services.broken = "geocoder"
+    screen.page.get_by_text("to the US Census geocoder").click()
+    screen.sees("status 500")
+    services.broken = None
+    screen.click("Try the geocoder again")
+    shows(screen, "A", "Supported")
+    assert services.uploads == ["0,12 Elm St,Plano,TX,75025\r\n"]
+
+
 def test_the_queue_and_the_map_follow_each_other(screen):
-    screen.sees("Claim 000124: unsupported")
+    shows(screen, "000124", "Unsupported")
     screen.click_row(1)
-    screen.sees("Claim 000125: other date")
+    shows(screen, "000125", "Other date")
     assert screen.layer("picked") == [{"at": [-96.705, 33.115]}]
-    view = screen.view()
+    assert screen.view()[:2] == pytest.approx([-96.705, 33.115], abs=1e-3)
+    screen.sees("Estimated hail size on the ground, May 19, 2023")
+    assert screen.layer("hail")
     screen.click_map([-96.745, 33.105])
-    screen.sees("Claim 000123: supported")
+    shows(screen, "000123", "Supported")
     assert screen.ticked_row()[0] == "000123"
-    assert screen.view() == view
-    screen.click("Invalid 1")
-    screen.click_row(0)
+    screen.click("Previous")
+    screen.click("Next")
+    shows(screen, "000123", "Supported")
+    screen.fill("Search", "LATE")
+    shows(screen, "000125", "Other date")
+    screen.sees("1 of 1")
+    screen.fill("Search", "")
+    screen.click("Not checked 1")
     screen.sees("no date of loss is given")
 
 
+def test_a_claim_number_can_be_copied(screen):
+    screen.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    screen.click_row(1)
+    screen.page.keyboard.press("Control+c")
+    screen.page.wait_for_timeout(500)
+    assert screen.page.evaluate("navigator.clipboard.readText()") == "000125"
+    assert not screen.page.get_by_role("button", name="Download as CSV").is_visible()
+
+
+def test_a_review_is_carried_through_download_and_upload(screen, visit):
+    note = '=Roofer says: «dents», 3"\nCall back'
+    screen.click("To inspect")
+    screen.click("Next")
+    screen.click("Done")
+    screen.sees("Save review (2 unsaved)")
+    assert screen.page.evaluate("!!window.onbeforeunload")
+    screen.click("Forget the claims")
+    screen.sees("on 2 claims is not saved")
+    screen.click("Keep these claims")
+    screen.page.get_by_label("Your note").fill(note)
+    saved = screen.download("Save review")
+    screen.settle()
+    assert "unsaved" not in screen.text()
+    assert not screen.page.evaluate("!!window.onbeforeunload")
+
+    later = visit("claims")
+    later.upload_events(upload("radar.csv", invented.outbreak()))
+    give_claims(later, saved, "hail_review.xlsx")
+    shows(later, "000124", "Unsupported")
+    assert later.ticked_row()[-1] == "To inspect"
+    later.click("Next")
+    expect(later.page.get_by_label("Your note")).to_have_value(note)
+    first, second = (
+        list(openpyxl.load_workbook(io.BytesIO(book)).active.values) for book in (saved, later.download("Save review"))
+    )
+    assert first == second
+
+
 def test_downloads(screen):
-    report = pypdf.PdfReader(io.BytesIO(screen.download("Report for the claim file")))
-    assert "claim 000124" in report.pages[0].extract_text()
+    screen.click("Supported 2")
+    reports = zipfile.ZipFile(io.BytesIO(screen.download("All 2 (zip)")))
+    assert sorted(reports.namelist()) == ["hail_report_000123.pdf", "hail_report_000126.pdf"]
+    assert "claim 000126" in pdf_pages(reports.read("hail_report_000126.pdf"))[0]
     screen.click("Export")
     exported = csv_rows(screen.download("CSV"))
     assert exported["verdict"].tolist() == ["supported", "unsupported", "other_date", "supported", "no_data", "invalid"]
     sheet = openpyxl.load_workbook(io.BytesIO(screen.download("Excel"))).active
-    assert (sheet["A3"].value, sheet["H3"].value, sheet["H3"].data_type) == ("000124", "=1+1", "s")
+    assert (sheet["A3"].value, sheet["F3"].value, sheet["H3"].value, sheet["H3"].data_type) == (
+        "000124",
+        8100,
+        "=1+1",
+        "s",
+    )
     assert json.loads(screen.download("GeoJSON"))["features"][3]["properties"]["Notes"] == "@@=("
 
 
 def test_two_sessions_never_see_each_others_claims(screen, visit):
     other = visit("claims")
-    other.sees("Did it hail at each claim")
+    other.click("Work offline")
     give_claims(other, "id,date,zip\nONLY-MINE,2023-05-19,75025\n")
-    other.sees("Claim ONLY-MINE: no data")
+    shows(other, "ONLY-MINE", "No data")
     screen.click("Metric units")
     assert "ONLY-MINE" not in screen.page.content()
     assert "000124" in screen.page.content()
@@ -65,20 +150,15 @@ def test_two_sessions_never_see_each_others_claims(screen, visit):
     assert "000124" not in screen.page.content()
 
 
-def test_users_text_stays_text(visit):
+def test_users_text_stays_text(screen):
     label = "@@=(<b>x</b> **y** $z$ :red[w] www.example.test"
-    screen = visit("claims")
-    give_claims(
-        screen,
-        "id,date,lon,lat,amount,agent\n"
-        + f"{label},2010-01-20,-89.46,31.58,5,<a href='x'>A</a>\n" * 10
-        + "2,2010-01-20,-89.2,31.66,9,B\n" * 10,
-    )
-    screen.hover_map([-89.46, 31.58])
+    others = [f"{n},2023-05-19,-96.9,32.88,9,{agent}\n" for n, agent in enumerate(["<a href='x'>A</a>", "B"] * 10)]
+    give_claims(screen, f"id,date,lon,lat,amount,agent\n{label},2023-05-19,-96.745,33.105,5,B\n" + "".join(others))
+    screen.hover_map([-96.745, 33.105])
     assert label in screen.page.locator(".deck-tooltip").inner_text()
-    screen.click_map([-89.46, 31.58])
-    assert f"Claim {label}: supported" in screen.text()
-    assert screen.page.locator(".st-key-picked-claim").locator("a, b, .katex").count() == 0
+    screen.click_map([-96.745, 33.105])
+    assert f"Claim {label}" in screen.text()
+    assert finding(screen).locator("a, b, .katex").count() == 0
     assert "agent <a href='x'>A</a>" in screen.plot("parties").text_content()
 
 
@@ -86,28 +166,12 @@ def test_the_demo_shows_every_verdict_and_the_ring(visit):
     screen = visit("claims")
     screen.click("Try the demo")
     screen.sees("SIMULATED 600 claims")
-    for name in ("Supported", "Marginal", "Other date", "Unsupported", "No data", "Invalid"):
+    for name in ("Supported", "Marginal", "Other date", "Unsupported", "No data", "Not checked"):
         assert f"\n{name} " in screen.text()
     assert screen.map_shows(CHI, 500)
     screen.sees("agent A-07 + adjuster J-3 + contractor C-4 stands out")
     screen.click("Money by ring")
     assert screen.trace("rings", "Claimed")[1].astype(float).sum() == pytest.approx(1)
     assert "fraud" not in screen.text().lower()
-
-
-def test_addresses_go_out_only_by_consent_and_one_button_fetches(visit, services):
-    services.addresses = {"12 Elm St": (-96.745, 33.105)}
-    services.signatures = rows(("2022-05-19T23:00", -96.74, 33.1, 1.75))
-    screen = visit("claims")
-    screen.click("Try the demo")
-    screen.click("Matching dates")
-    screen.fill("Days before it to search for other hail", "2")
-    screen.fill("Days after it to search", "2")
-    give_claims(screen, "id,date,address,city,state,paid\nA,2022-05-19,12 Elm St,Plano,TX,987654\n")
-    screen.sees("placed by town")
-    assert services.requests == []
-    screen.page.get_by_text("to the US Census geocoder").click()
-    screen.sees("placed by address")
-    assert services.uploads == ["0,12 Elm St,Plano,TX,\r\n"]
-    screen.click("Fetch what these claims need")
-    screen.sees("Claim A: supported")
+    give_claims(screen, screen.download("Save review"), "mine.xlsx")
+    screen.sees("SIMULATED 600 claims in mine.xlsx")

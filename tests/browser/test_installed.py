@@ -1,8 +1,10 @@
 """The package as users install it, run from outside the checkout."""
 
+import http.client
 import shutil
 import subprocess
 import sys
+from contextlib import closing
 
 import pytest
 
@@ -39,7 +41,7 @@ def test_the_installed_command_serves_the_whole_app(source, visit, services, tmp
         assert screen.map_shows_borders()
         screen.go_to("Claims")
         screen.click("Try the demo")
-        assert screen.download("Report for the claim file").startswith(b"%PDF")
+        assert screen.download("Report (PDF)").startswith(b"%PDF")
 
 
 def test_streamlit_run_works_too(visit, services, tmp_path):
@@ -48,3 +50,15 @@ def test_streamlit_run_works_too(visit, services, tmp_path):
         screen = visit(url=url)
         screen.sees("near Laurel, MS")
         assert screen.map_shows_borders()
+
+
+def test_only_the_names_of_this_computer_reach_the_app(app):
+    def status(host):
+        connection = http.client.HTTPConnection(app.removeprefix("http://"), timeout=10)
+        upgrade = {"Upgrade": "websocket", "Connection": "Upgrade", "Sec-WebSocket-Version": "13"}
+        names = {"Host": host, "Origin": f"http://{host}", "Sec-WebSocket-Key": "AAAAAAAAAAAAAAAAAAAAAA=="}
+        connection.request("GET", "/_stcore/stream", headers=upgrade | names)
+        with closing(connection):
+            return connection.getresponse().status
+
+    assert (status("localhost"), status("elsewhere.test")) == (101, 403)

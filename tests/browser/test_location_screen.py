@@ -1,33 +1,105 @@
-import io
+import numpy as np
+import pytest
 
-import pypdf
-
-from hailchi.views.palette import EVENT
+from hailchi.views.palette import SIZE_COLOURS
 from tests import invented
-from tests.helpers import upload
+from tests.browser.driving import server
+from tests.helpers import free_port, pdf_pages, upload
+from tests.services import rows
+
+ASK = "Ask NOAA about hail"
 
 
-def test_a_place_gets_a_finding_a_map_a_timeline_and_a_report(visit):
+def ask(screen, place, day=None, button=ASK):
+    screen.fill("Place", place)
+    if day:
+        screen.fill_day("Date of loss", day)
+    screen.click(button)
+
+
+@pytest.fixture
+def storm(services):
+    moments = np.datetime64("2022-05-19T23:00") + np.arange(12) * 5
+    services.signatures = rows(
+        *((time, -96.99 + step / 22, 33.1 + step % 2 / 200, 2.0) for step, time in enumerate(moments))
+    )
+    services.reports = rows(("2022-05-19T23:30", -96.74, 33.1, 1.75), ("2022-05-19T23:35", -96.70, 33.11, 1.5))
+
+
+def test_from_a_cold_start_one_button_gives_the_answer_and_one_more_the_report(visit, services, storm):
     screen = visit("location")
-    screen.upload_events(upload("radar.csv", invented.outbreak()), upload("reports.csv", invented.REPORTS))
-    screen.fill("Place", "Springfield")
-    screen.sees("could be several towns")
-    screen.fill("Place", "33.105, -96.745")
-    screen.sees("Hail is indicated at this place on 1 day, last on 19 May 2023")
-    assert screen.map_shows(EVENT, 300)
-    assert screen.layer("events-reports")
-    assert screen.trace("timeline", "No radar data").size
+    screen.sees("no address and no claim")
+    ask(screen, "12 Elm St, Plano, TX 75025", "05/19/2022")
+    screen.sees("Radar and ground reports show hail across this area on May 19, 2022, at about 6:")
+    first_page = pdf_pages(screen.download("Report (PDF)"))[0]
+    parts = [
+        "May 19, 2022: supported",
+        "Radar and ground reports show",
+        "; likely ",
+        "2 ground reports",
+        "Keep in mind",
+    ]
+    assert sorted(parts, key=first_page.index) == parts
+    assert screen.map_shows_band(SIZE_COLOURS[3])
+    assert {"Frisco", "5 mi"} <= set(screen.labels())
+    assert services.uploads == []
+    assert not services.asked("Elm|75025")
 
-    screen.fill_day("Date of loss", "2023-06-02")
-    screen.sees("Other date. The claimed day, 2 Jun 2023, is outside the data")
-    text = pypdf.PdfReader(io.BytesIO(screen.download("Report (PDF)"))).pages[0].extract_text()
-    assert "loss on 2 Jun 2023: other date" in text
+    screen.waits_for_fetch()
+    link, _ = screen.page.url, services.requests.clear()
+    assert link.endswith("/location?place=75025&date=2022-05-19")
+    visit(link.rpartition("/")[2]).sees("Radar and ground reports show hail across this area")
+    assert services.requests == []
+
+    services.addresses, services.broken = {"12 Elm St": (-96.745, 33.105)}, "geocoder"
+    screen.press_button("send the address to the US Census")
+    screen.sees("status 500")
+    services.broken = None
+    screen.press_button("send the address to the US Census")
+    screen.sees("placed by address")
+    assert "Elm" not in screen.page.url
 
 
-def test_no_data_is_not_no_hail_until_the_user_states_the_coverage(visit):
+def test_the_answer_comes_before_the_history_which_outlives_clicks_and_can_be_cancelled(
+    visit, services, storm, tmp_path
+):
+    services.hanging = r"nx3hail/2021"
+    with server(tmp_path, services.environment()) as url:
+        screen = visit("location", url)
+        ask(screen, "33.105, -96.745", "05/19/2022")
+        screen.sees("show hail here on May 19, 2022")
+        screen.click("Metric units")
+        screen.sees("Filling in the history")
+        screen.click("Cancel")
+        screen.sees("The fetch was cancelled")
+        screen.sees("show hail here on May 19, 2022")
+
+
+def test_offline_it_says_so_and_answers_from_uploads(visit, services, tmp_path):
+    with server(tmp_path, dict.fromkeys(services.environment(), f"http://127.0.0.1:{free_port()}")) as url:
+        screen = visit("location", url)
+        # The sample storm passed here, and must not count.
+        ask(screen, "31.58, -89.46", "01/20/2010")
+        screen.sees("this computer may be offline")
+        screen.sees("The data cannot say whether it hailed here")
+        screen.upload_events(upload("radar.csv", invented.outbreak()), upload("reports.csv", invented.REPORTS))
+        screen.click("Work offline")
+        ask(screen, "Springfield", button="Check for hail")
+        screen.sees("could be several towns")
+        ask(screen, "33.105, -96.745", "06/02/2023", "Check for hail")
+        screen.sees("The claimed day, Jun 2, 2023, is outside the data")
+        assert screen.layer("events-reports")
+        assert screen.trace("timeline", "No radar data").size
+        assert screen.trace("timeline", "Size here").shape == (2, 1)
+
+
+def test_no_data_is_not_no_hail_until_the_user_states_the_coverage(visit, services):
     screen = visit("location")
-    screen.fill("Place", "Jackson, MS")
+    screen.click("Work offline")
+    screen.upload_events(upload("radar.csv", invented.outbreak()))
+    ask(screen, "Jackson, MS", button="Check for hail")
     screen.sees("There are no radar data for this place")
-    screen.click("What the data cover")
-    screen.fill("West, south, east, north", "-92,30,-88,35")
+    screen.click("What the files cover")
+    screen.fill("West, south, east, north", "-99,30,-88,35")
     screen.sees("The data show no hail within")
+    assert services.requests == []

@@ -25,7 +25,7 @@ def test_a_cold_deep_link_plays_the_storm_in_the_browser_and_sends_it_on(visit):
     screen.page.get_by_role("slider", name="Speed (mph)").press("End")
     screen.settle()
     screen.click("Send 300 simulated events from this storm to the Storms screen")
-    screen.sees("SIMULATED 300 events")
+    screen.sees("SIMULATED Simulated travelling storm: 300 events")
     true, fitted = map(int, re.findall(r"(\d+) mph", screen.page.get_by_test_id("stTable").inner_text()))
     assert true == 56
     assert fitted == pytest.approx(true, abs=2)
@@ -39,5 +39,5 @@ def test_the_controls_of_later_steps_and_the_papers_query(visit):
     screen.click("The storm above (simulated)")
     assert screen.trace("three-dimensions", "Events").shape == (2, 150)
     screen.click("Set up the query for January 2010")
-    expect(screen.page.get_by_label("West, south, east, north")).to_have_value("-125,24,-66,50")
-    expect(screen.page.locator("body")).to_contain_text(re.compile(r"2010\W+01\W+31"), use_inner_text=True)
+    expect(screen.page.get_by_label("Place, county or state")).to_have_value("-125,24,-66,50")
+    expect(screen.page.locator("body")).to_contain_text(re.compile(r"01\W+01\W+2010"), use_inner_text=True)

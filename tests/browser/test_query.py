@@ -1,17 +1,17 @@
 import numpy as np
 
-from hailchi.views.palette import EVENT
 from tests.browser.driving import server
 from tests.helpers import free_port
 from tests.services import rows
 
 
-def ask(screen, first, last):
-    screen.click("Query")
-    screen.fill("Town, ZIP code or coordinates", "Plano, TX")
-    screen.fill_day("First day", first)
-    screen.fill_day("Last day", last)
-    screen.click("Fetch")
+def ask(screen, area, first, last=None):
+    screen.fill("Place, county or state", area)
+    screen.fill_day("Date", first)
+    if last:
+        screen.press_button("More")
+        screen.fill_day("Last day", last)
+    screen.click("Ask NOAA for storms")
 
 
 def test_a_query_survives_the_services_quirks_and_is_then_archived(visit, services):
@@ -27,17 +27,16 @@ def test_a_query_survives_the_services_quirks_and_is_then_archived(visit, servic
     services.faults = ["500", "html", "cut", None]
 
     screen = visit()
-    ask(screen, "2023-04-01", "2023-05-19")
+    ask(screen, "Plano, TX", "04/01/2023", "05/19/2023")
     screen.sees("10,052 events")
-    screen.sees("largest 2.75 in (ground report)")
-    screen.sees("Gap in radar data, 2023-05-06")
+    screen.sees("reported up to 2.75 in")
+    screen.sees("Gap in radar data, May 6, 2023")
     screen.sees("Too many events to draw")
-    assert screen.map_shows(EVENT, 300)
+    assert screen.layer("hail")
     assert len(services.asked("20230401:20230502")) == 4
 
     services.requests.clear()
-    again = visit()
-    ask(again, "2023-04-01", "2023-05-19")
+    again = visit(screen.page.url.rpartition("/")[2])
     again.sees("10,052 events")
     assert services.requests == []
 
@@ -45,6 +44,14 @@ def test_a_query_survives_the_services_quirks_and_is_then_archived(visit, servic
 def test_offline_it_says_so_and_keeps_what_was_loaded(visit, services, tmp_path):
     with server(tmp_path, dict.fromkeys(services.environment(), f"http://127.0.0.1:{free_port()}")) as url:
         screen = visit(url=url)
-        ask(screen, "2023-05-19", "2023-05-19")
-        screen.sees("this computer may be offline. Use Upload")
+        ask(screen, "Texas", "05/19/2023")
+        screen.sees("this computer may be offline")
         screen.sees("46 events")
+
+
+def test_a_county_and_a_date_are_enough(visit, services):
+    services.signatures = rows(("2020-05-19T23:00", -96.6, 33.2, 1.75), ("2020-05-19T23:00", -97.6, 33.2, 1))
+    screen = visit("?place=Nowhere+County%2C+TX&date=2020-05-19")
+    screen.sees("is not a known US county")
+    ask(screen, "collin county, texas", "05/19/2020")
+    screen.sees("Collin County, TX, May 19, 2020: 1 event")

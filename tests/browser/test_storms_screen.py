@@ -1,12 +1,16 @@
+import datetime as dt
 import io
 import json
+import re
 
 import geopandas
 import numpy as np
 import pytest
 
-from hailchi.views.palette import CHI, EVENT, SELECTED
+from hailchi.geo import WGS84
+from hailchi.views.palette import ELLIPSE, EVENT, SELECTED, SIZE_COLOURS
 from tests import invented
+from tests.browser.driving import FIND_DECK
 from tests.helpers import csv_rows, upload
 
 
@@ -20,39 +24,102 @@ def screen(visit):
 
 def test_a_cold_start_draws_laurel_offline(visit):
     screen = visit()
-    screen.sees("near Laurel, MS, 20 Jan 2010, 10:56–13:19 CST, moving ENE at 35 mph")
+    screen.sees("near Laurel, MS, Jan 20, 2010, 10:56 AM to 1:19 PM CST, moving ENE at 35 mph")
     assert len(screen.layer("events")) == 46
-    assert [label["text"] for label in screen.layer("shares")] == ["50%", "75%", "95%"]
-    assert "Laurel" in [label["text"] for name in ("towns", "cities") for label in screen.layer(name)]
+    assert {"50%", "75%", "95%", "Laurel"} <= set(screen.labels())
     assert screen.map_shows(EVENT, 500)
-    assert screen.map_shows(CHI, 300)
+    assert screen.map_shows(ELLIPSE, 300)
     assert screen.map_shows_borders()
     assert any(url.endswith("counties.json") for url in screen.requests)
     for key in ("cdf", "qq"):
-        assert screen.plot(key).bounding_box()["y"] < 750
+        assert screen.plot(key).bounding_box()["y"] < 700
         assert screen.plot(key).locator(".point").count() >= 46
 
 
-def test_an_outbreak_opens_on_a_swath_and_picking_drives_everything(screen):
-    screen.sees("too sprawling for one ellipse. This is the strongest")
-    assert screen.map_shows(EVENT, 300)
-    assert len(screen.layer("events")) + len(screen.layer("others")) == 312
+def test_an_outbreak_opens_on_the_track_over_the_towns_and_picking_drives_everything(screen):
+    screen.upload_events(upload("reports.csv", invented.REPORTS))
+    screen.sees("too sprawling for one ellipse. This is one of its tracks")
+    screen.sees("Under it, 2 ground reports, up to 1.75 in")
+    assert screen.ticked_row()[2:] == ["2.50 in", "1.75 in (2)"]
+    assert screen.map_shows_band(SIZE_COLOURS[2])
+    assert len(screen.layer("others")) == 312
 
     opening = screen.view()
     screen.click_row(2)
-    swath, _, events = screen.ticked_row()[:3]
-    screen.sees(f"Swath {swath}")
-    assert len(screen.layer("events")) == screen.trace("cdf", "Events").shape[1] == int(events)
+    screen.sees(f"Hail near {screen.ticked_row()[0]}")
+    assert len(screen.layer("events")) == screen.trace("cdf", "Events").shape[1]
+    screen.sees(f"{len(screen.layer('events'))} radar signatures")
     assert screen.view() != opening
 
-    screen.click("Fit to data")
+    screen.click("All hail")
+    screen.press_button("Layers")
+    screen.click("Other storms' tracks")
+    screen.page.keyboard.press("Escape")
     view = screen.view()
     other = max(screen.layer("footprints"), key=lambda footprint: footprint["ring"][0][0])
     screen.click_map(np.mean(other["ring"], axis=0).tolist())
-    swath = other["tip"].split()[3]
-    screen.sees(f"Swath {swath}")
+    screen.sees(f"Swath {other['tip'].split()[1]}")
     assert screen.trace("qq", "Chi").shape[1] == int(other["tip"].split()[-2])
     assert screen.view() == view
+
+
+def test_play_steps_through_the_day(screen):
+    screen.press_button("Play")
+    screen.sees("radar's estimate aloft so far")
+    early = len(screen.layer("trail"))
+    screen.page.wait_for_function(f"({FIND_DECK})().props.layers[0].props.data.length > {early}")
+    screen.press_button("Pause")
+    paused = len(screen.layer("trail"))
+    screen.page.wait_for_timeout(1500)
+    assert len(screen.layer("trail")) == paused < 312
+    screen.page.get_by_role("slider", name="Time").press("End")
+    screen.sees("Estimated hail size on the ground")
+
+
+def test_with_many_days_a_bar_picks_one(visit):
+    days = [invented.cell(0, 0, f"2023-05-{day}T22:00", day - 4) for day in (11, 13, 15, 17)]
+    screen = visit()
+    screen.upload_events(upload("may.csv", invented.swdi_file(row for rows in days for row in rows)))
+    screen.sees("4 days with hail")
+    screen.plot("days").locator(".point").nth(1).click(force=True)
+    screen.sees("27 events · 1 storm")
+    screen.sees("on the ground, May 13, 2023")
+    screen.click("All days")
+    screen.sees("120 events · 4 storms")
+
+
+def test_mesh_alone_is_drawn_raw_or_as_size_beside_the_blind_spots(visit):
+    screen = visit()
+    screen.upload_events(upload("mesh.grib2", invented.mesh_file(dt.datetime(2023, 5, 20, 5), invented.mesh_swath())))
+    screen.sees("Estimated hail size on the ground, May 19, 2023")
+    estimated = screen.layer("hail")
+    screen.press_button("Layers")
+    screen.click("MESH, NOAA's raw radar grid")
+    screen.click("Radar's blind spots")
+    assert [] != screen.layer("hail") != estimated
+    assert screen.layer("blind-spots")
+
+
+def test_the_map_fills_the_window_has_a_true_scale_and_remembers_the_streets(visit):
+    screen = visit()
+    height = screen.map.bounding_box()["height"]
+    screen.page.set_viewport_size({"width": 1440, "height": 1100})
+    screen.settle()
+    assert screen.map.bounding_box()["height"] == pytest.approx(height + 200, abs=2)
+    bar = screen.map.locator(".map-scale")
+    ends = screen.on_deck(
+        "argument.map(x => deck.getViewports()[0].unproject([x, 400]))", [0, bar.bounding_box()["width"]]
+    )
+    assert WGS84.inv(*ends[0], *ends[1])[2] / 1609.344 == pytest.approx(float(bar.inner_text().split()[0]), rel=0.05)
+
+    screen.page.route(
+        "https://tiles.openfreemap.org/**",
+        lambda route: route.fulfill(json={"version": 8, "sources": {}, "layers": []}),
+    )
+    screen.press_button("Street map")
+    screen.page.reload()
+    screen.sees("© OpenMapTiles")
+    screen.requests[:] = [url for url in screen.requests if not url.startswith("https://tiles.openfreemap.org/")]
 
 
 def test_selections_run_in_every_direction_and_keep_the_view(screen):
@@ -114,32 +181,34 @@ def test_an_open_question_is_asked_and_the_guess_can_be_changed(visit):
     screen.choose("no time zone", "Local time at each event")
     screen.choose("names no unit", "mm")
     screen.click("Read the file")
-    screen.sees("3 Apr 2024, 15:00 CDT")
-    screen.sees("largest 0.79 in")
+    screen.sees("Apr 3, 2024, 3:00 PM CDT")
+    screen.sees("up to 0.79 in")
     screen.click("Change how log.csv is read")
     screen.choose("Size", "other")
     screen.click("Read again")
-    screen.sees("largest 1.57 in")
+    screen.sees("up to 1.57 in")
 
 
 def test_a_wrong_coordinate_system_can_be_corrected(visit):
     screen = visit()
-    screen.upload_events(upload("grid.csv", b"time,x,y\n2024-05-13T21:05Z,0,1000000\n"))
-    screen.choose("Which coordinate system", "EPSG:3857")
+    screen.upload_events(upload("grid.csv", b"time,x,y,size_in\n2024-05-13T21:05Z,500000,3650000,1\n"))
+    screen.choose("Where are its places", re.compile("UTM zone 14"))
     screen.click("Read the file")
     screen.sees("1 event")
     screen.click("Change how grid.csv is read")
-    screen.choose("Coordinate system", "EPSG:5070")
+    screen.choose("Coordinate system", re.compile("UTM zone 15"))
     screen.click("Read again")
-    screen.sees("converted from NAD83 / Conus Albers")
-    # That projection's central meridian.
-    assert screen.layer("events-reports")[0]["at"][0] == pytest.approx(-96, abs=1e-3)
+    # That zone's central meridian.
+    assert screen.layer("events-reports")[0]["at"][0] == pytest.approx(-93, abs=1e-3)
 
 
 def test_rows_set_aside_can_be_downloaded(visit):
     screen = visit()
     places = ["33.1,-96.7", "33.2,96.8", "33.3,-96.9", "0,0", "-96.6,33.4"]
     screen.upload_events(upload("log.csv", "time,lat,lon\n" + "".join(f"2024-05-13T21:05Z,{at}\n" for at in places)))
+    screen.sees("Nothing in this file shows that it is about hail")
+    screen.sees("46 events")
+    screen.click("Yes, every row is hail")
     assert csv_rows(screen.download("Rows set aside"))["line"].tolist() == ["3", "5", "6"]
 
 
@@ -173,8 +242,8 @@ def test_filters_units_and_the_simulated_sample(visit):
     screen.click("Filters")
     screen.page.get_by_role("slider", name="Least chance of severe hail").press("End")
     screen.sees("The filters hide all 46 events")
-    screen.click("Simulated outbreak")
-    screen.sees("SIMULATED 2,400 events")
+    screen.click("Sample: Simulated outbreak")
+    screen.sees("SIMULATED Simulated outbreak: 2,400 events")
     screen.click("Metric units")
     screen.sees("km/h")
     screen.hover_map(screen.layer("events")[5]["at"])

@@ -60,7 +60,7 @@ def test_long_ranges_are_split_and_a_failed_part_is_a_gap(services):
     services.broken = "20230401:"
     fetched, found = query(first)
     assert len(fetched.gaps) == 1
-    assert "2023-04-01 to 2023-05-01" in fetched.gaps[0]
+    assert "Apr 1, 2023 to May 1, 2023" in fetched.gaps[0]
     assert (found.events["kind"] == "radar").sum() == 80 - 31
     assert [verdict(found, dt.date(2023, month, 15)) for month in (3, 4, 5)] == [
         "unsupported",
@@ -101,7 +101,7 @@ def test_our_own_errors_are_not_retried(services):
 def test_a_day_that_no_service_has_is_no_data_until_refreshed(services):
     services.signatures = rows(*EVENING)
     fetched, found = query()
-    assert "2023-05-19" in fetched.gaps[0]
+    assert "May 19, 2023" in fetched.gaps[0]
     assert verdict(found) == "no_data"
     services.signatures, services.requests = rows(*EVENING, *elsewhere(MAY_19, MAY_19)), []
     assert query()[0].gaps == fetched.gaps

@@ -105,7 +105,7 @@ def test_files_pasted_together_and_the_head_of_a_bulk_file(data):
         ("zero_size", (-98.151, 32.951), "no_data", "size of 0"),
         ("zero_radar", (-98.151, 32.951), "no_data", "size of 0"),
         ("stones", (-97, 32.5), "no_data", "stones' weight"),
-        ("may16 may20", (-96.745, 33.105, "2023-05-20", "tile"), "unsupported", "smaller than the 2 in.*16 May 2023"),
+        ("may16 may20", (-96.745, 33.105, "2023-05-20", "tile"), "unsupported", "smaller than the 2 in.*May 16, 2023"),
         ("may20", (-96.745, 33.105, "2023-05-20"), "unsupported", "The day before"),
     ],
 )

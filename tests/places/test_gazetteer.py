@@ -26,7 +26,7 @@ def test_ways_to_say_plano(text, located_by):
         ("canon city co", "Cañon City, CO"),
         ("1002", "ZIP 01002"),
         ("New York, NY", "New York City, NY"),
-        ("42.4,-72.5", "42.4000°N 72.5000°W"),
+        ("42.4,-72.5", "42.4000°N, 72.5000°W"),
     ],
 )
 def test_labels(text, label):
@@ -49,7 +49,7 @@ def test_unclear_places(text, message):
 
 
 def test_naming_and_boxes():
-    assert nearest_towns([-89.2195, -40], [31.66, 30]) == ["Laurel, MS", "30.0000°N 40.0000°W"]
+    assert nearest_towns([-89.2195, -40], [31.66, 30]) == ["Laurel, MS", "30.0000°N, 40.0000°W"]
     assert state_box("Colorado") == pytest.approx((-109.05, 37, -102.05, 41), abs=0.04)
     fiji = Box.around([179, -179.5], [-17, -16])
     assert fiji.holds([179.9, -179.9, 0], [-16.5] * 3).tolist() == [True, True, False]

@@ -103,7 +103,7 @@ def test_a_coarse_place_is_never_more_than_marginal_and_gets_more_room():
 
 def test_hail_only_before_the_policy_is_flagged():
     policy = {"day": "2024-05-25", "header": ",policy_start", "cells": ",2024-05-15"}
-    assert "only before the policy began on 15 May 2024" in claim(MAY, 0, **policy)["flags"]
+    assert "only before the policy began on May 15, 2024" in claim(MAY, 0, **policy)["flags"]
     twice = claim(may(track(), track(start="2024-05-20T20:00")), 0.5, **policy)
     assert (twice["flags"], twice["hail_date"], twice["other_hail_dates"]) == ("", "2024-05-20", "2024-05-10")
 
@@ -168,7 +168,7 @@ def test_the_most_easily_damaged_asset_counts(text, size_in):
 def test_smaller_hail_on_another_day_is_named():
     found = claim(MAY, 0, "2024-05-20", ",asset", ",tile")
     assert (found["verdict"], found["other_hail_dates"]) == ("unsupported", "")
-    assert "smaller than the 2 in that usually damages concrete tile is indicated on 10 May 2024" in found["reason"]
+    assert "smaller than the 2 in that usually damages concrete tile is indicated on May 10, 2024" in found["reason"]
 
 
 def test_other_days_honour_the_radius():

@@ -7,7 +7,6 @@ import geopandas
 import numpy as np
 import openpyxl
 import pandas as pd
-import pypdf
 import pytest
 from pyproj import Geod
 
@@ -25,7 +24,7 @@ from hailchi.triage.verdicts import triage
 from hailchi.views.documents import ellipses, gis, tables, workbooks
 from hailchi.views.documents.report import location_report
 from hailchi.words import Units
-from tests.helpers import claims_of, csv_rows, events_at, track
+from tests.helpers import claims_of, csv_rows, events_at, pdf_pages, track
 
 RISKY, HARMLESS = (
     ["=1+1", "+cmd", "-2+3", "@SUM(A1)", "\t=1", " =1", "=1\n2"],
@@ -61,7 +60,7 @@ def test_ellipses_open_in_a_gis_with_their_true_area(write, ending, centre, tmp_
 def pages(place, dataset, day=None):
     history = history_at(place, dataset)
     report = location_report(history, finding_for(history, day, Settings(), Units()), Settings(), Units())
-    return [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(io.BytesIO(report)).pages]
+    return pdf_pages(report)
 
 
 def test_the_report_has_what_a_claim_file_needs(invented_day):
@@ -69,7 +68,7 @@ def test_the_report_has_what_a_claim_file_needs(invented_day):
     for part in (
         "<b>Łódź</b> & [U+51B0]",
         "supported",
-        "18:45 CDT",
+        "6:45 PM CDT",
         "2023-05-19 23:45",
         "NOAA SWDI",
         "; read ",

@@ -1,13 +1,17 @@
 import numpy as np
 import pytest
 
+from hailchi.events import combine
 from hailchi.evidence import samples
+from hailchi.geo import Box
 from hailchi.model.travelling import TravellingStorm
+from hailchi.places.gazetteer import nearest_towns
+from hailchi.places.outlines import towns_in
 from hailchi.sources.simulation import outbreak_days
 from hailchi.storms.catalogue import Catalogue
 from hailchi.storms.selected import strongest
 from hailchi.views.maps import storm_map
-from hailchi.views.maps.basemap import Viewport
+from hailchi.views.maps.basemap import Switches, Viewport
 from hailchi.views.plots import model_plots, storm_plots
 from hailchi.views.wording import summaries
 from hailchi.words import Units
@@ -19,23 +23,43 @@ def storm_of(events):
 
 
 def layers_of(chosen):
-    backdrop, viewport = storm_map.Backdrop(chosen.catalogue), Viewport(storm_map.chosen_box(chosen))
-    return {
-        layer.id: layer.data for layer in storm_map.storm_layers(backdrop, chosen, viewport, "UTC", Units())
-    }, viewport
+    backdrop, viewport = (
+        storm_map.Backdrop(chosen.catalogue, chosen.day, chosen.zone),
+        Viewport(storm_map.chosen_box(chosen)),
+    )
+    picture = storm_map.backdrop_picture(backdrop, Units(), Switches())
+    picture += storm_map.storm_picture(backdrop, chosen, viewport, Units(), Switches())
+    return {layer.id: layer.data for layer in picture.layers}, viewport
 
 
-def test_a_large_map_has_counts_and_the_chosen_storm_in_full():
-    chosen = storm_of(next(outbreak_days(8000, 0)))
+def test_a_large_map_has_the_largest_hail_and_the_chosen_storm_in_full():
+    chosen = storm_of(events := next(outbreak_days(8000, 0)))
     layers, _ = layers_of(chosen)
     assert len(layers["events"]) == chosen.shape["events"]
-    assert sum(int(cell["tip"].split()[0].replace(",", "")) for cell in layers["cells"]) == 8000
+    assert 500 < len(layers["others"]) <= storm_map.MAX_EVENTS
+    assert events["size_in"][[event["row"] for event in layers["others"]]].max() == events["size_in"].max()
+
+
+def test_large_hail_on_a_city_comes_before_more_hail_on_empty_land():
+    city, plains = (
+        track(centre=(-96.8, 32.78)),
+        events_at(STEPS, STEPS % 3, STEPS / 40, centre=(-102.5, 35.6), weight=1),
+    )
+    assert storm_of(combine([city, plains])).shape["lon"] == pytest.approx(-96.8, abs=0.01)
+
+
+def test_towns_go_by_their_own_names():
+    assert towns_in(Box(-90.3, 34.9, -89.7, 35.3))["name"].iloc[0] == nearest_towns(-90.05, 35.09)[0][:-4] == "Memphis"
+
+
+def test_a_tiny_p_is_never_shown_as_zero():
+    assert [summaries.p_value(p) for p in (1e-9, 0.0142)] == ["< 0.001", "= 0.014"]
 
 
 def test_a_map_across_the_antimeridian_is_in_one_piece():
     layers, viewport = layers_of(storm_of(track(centre=(180, 52))))
     lons = [event["at"][0] for event in layers["events"]] + [x for ring in layers["contours"] for x, _ in ring["path"]]
-    assert np.abs(np.array(lons) - viewport.state().longitude).max() < 1
+    assert np.abs(np.array(lons) - viewport.state(600, 400).longitude).max() < 1
 
 
 def test_residuals_add_up_to_the_penalties():

@@ -10,7 +10,7 @@ from hailchi.triage.rings import ring_test
 from hailchi.triage.roles import PARTIES
 from hailchi.triage.verdicts import Triage
 from hailchi.ui.shared import session
-from hailchi.ui.shared.widgets import download, plain, plot
+from hailchi.ui.shared.widgets import download, excel_fault, plain, plot
 from hailchi.views.documents import tables, workbooks
 from hailchi.views.plots import triage_plots
 from hailchi.views.wording import summaries
@@ -19,6 +19,7 @@ from hailchi.words import count
 PARTIES_PLOTTED = 15
 
 
+@st.fragment
 def show(judged: Triage, added: pd.DataFrame) -> None:
     by_party, by_ring, export = st.tabs(["Parties", "Money by ring", "Export"], on_change="rerun", key="patterns")
     if by_party.open:
@@ -66,7 +67,9 @@ def _parties(judged: Triage) -> None:
     titles = {"who": "Who", "claims": "Claims", "without_support": measure.capitalize(), **percent}
     titles |= {"q_value": "Adjusted P", "stands_out": "Stands out", "explained_by": "Only through claims shared with"}
     formats = {title: st.column_config.NumberColumn(format="percent") for title in percent.values()}
-    own = own.round(dict.fromkeys(percent, 2) | {"q_value": 4})
+    own = own.round(dict.fromkeys(percent, 2)).assign(
+        q_value=[summaries.p_value(q).removeprefix("= ") for q in own["q_value"]]
+    )
     st.dataframe(own[list(titles)].rename(columns=titles), hide_index=True, height=250, column_config=formats)
 
 
@@ -111,10 +114,17 @@ def _rings(judged: Triage) -> None:
 
 def _exports(judged: Triage, added: pd.DataFrame) -> None:
     st.caption("Your own columns, then the verdict and its evidence, in the order of your file.")
+    if fault := excel_fault(judged.claims):
+        st.warning(plain(fault))
     name, findings = "simulated_triage" if judged.simulated else "triage", judged.findings
     with st.container(horizontal=True):
         download("CSV", f"{name}.csv", lambda: tables.to_spreadsheet_csv(with_own_columns(judged.claims, added)))
-        download("Excel", f"{name}.xlsx", lambda: workbooks.to_xlsx(with_own_columns(judged.claims, added)))
+        download(
+            "Excel",
+            f"{name}.xlsx",
+            lambda: workbooks.to_xlsx(with_own_columns(judged.claims, added, typed=True)),
+            disabled=bool(excel_fault(judged.claims)),
+        )
         download(
             "GeoJSON",
             f"{name}.geojson",

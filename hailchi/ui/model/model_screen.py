@@ -13,11 +13,12 @@ from hailchi.model.radial_fit import fit_radial_laws
 from hailchi.model.travelling import TravellingStorm
 from hailchi.sources.file_coverage import inferred
 from hailchi.sources.simulation import travelling_storm_events
-from hailchi.ui.shared import query_panel, session
+from hailchi.ui.shared import session
 from hailchi.ui.shared.map_panel import show_map
 from hailchi.ui.shared.widgets import plot
+from hailchi.ui.storms import query_form
 from hailchi.views.maps import basemap, storm_map
-from hailchi.views.palette import CHI, EVENT, LABEL
+from hailchi.views.maps.hail_layers import event_picture
 from hailchi.views.plots import model_plots, storm_plots
 from hailchi.views.plots.bent_storm import bent_storm_plot
 from hailchi.views.wording import paper, summaries
@@ -176,22 +177,14 @@ def any_dimension(storm: TravellingStorm) -> None:
 def the_paper() -> None:
     st.subheader("4. The test: the paper's own storm", anchor=False)
     st.markdown(
-        "On 20 January 2010, radar saw hail 46 times near Laurel, Mississippi. Events close together in space and "
+        "On January 20, 2010, radar saw hail 46 times near Laurel, Mississippi. Events close together in space and "
         "time are chained into a storm, and each counts by its chance of being severe. The left plot adds up the "
         "hail from the centre outward. In the right one, a perfect fit would put every mark on the diagonal."
     )
     units, corrected = session.units(), paper.laurel_storm(as_published=False)
     viewport = basemap.Viewport(storm_map.chosen_box(corrected))
-    layers = [
-        *basemap.event_layers("events", corrected.events, EVENT, viewport, summaries.zone_of(corrected), units),
-        *storm_map.contour_layers(corrected, viewport),
-    ]
-    legend = [
-        ("circle", EVENT, "radar signature (larger: likelier severe)"),
-        ("ring", CHI, "share of damage inside"),
-        ("arrow", LABEL, "track"),
-    ]
-    show_map(layers, viewport, legend, "laurel-map")
+    picture = event_picture("events", corrected.events, viewport, corrected.zone, units, basemap.Switches())
+    show_map(picture + storm_map.contour_picture(corrected, viewport), viewport, "laurel-map", None, around_px=480)
     as_published = st.radio("Distances", ["As published", "Corrected"], horizontal=True) == "As published"
     if fits := paper.laurel_storm(as_published=as_published).fits:
         for column, key, figure in zip(
@@ -220,7 +213,7 @@ def the_paper() -> None:
         "Set up the query for January 2010",
         help="Opens the Storms screen with the query filled in. Fetching needs the internet.",
     ):
-        query_panel.prefill(query_panel.LOWER_48, dt.date(2010, 1, 1), dt.date(2010, 1, 31))
+        query_form.prefill(query_form.LOWER_48, dt.date(2010, 1, 1), dt.date(2010, 1, 31))
         st.switch_page("app.py")
     with st.expander("The formulas"):
         st.markdown(

@@ -1,93 +1,128 @@
-"""The sidebar's choice of events: a sample, uploaded files or a query."""
+"""The sidebar's uploads of hail data. Every screen uses them, beside what the archive holds."""
+
+import re
 
 import streamlit as st
 
 from hailchi.evidence import samples
 from hailchi.evidence.dataset import Dataset
+from hailchi.geo import Box
+from hailchi.sources.formats.weather import NOT_SHOWN_TO_BE_HAIL
 from hailchi.sources.reading import Reading, read_files
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
-from hailchi.ui.shared import query_panel, session
+from hailchi.ui.shared import session
 from hailchi.ui.shared.reading_forms import Upload, columns_form, show_problem
-from hailchi.ui.shared.widgets import download, plain, progress_bar
+from hailchi.ui.shared.widgets import day_input, download, plain, plain_errors, progress_bar
 from hailchi.views.documents.tables import to_spreadsheet_csv
 
 MAX_EVENTS = 3_000_000
-ROLES = ["time", "date", "zone", "lon", "lat", "weight", "size", "type"]
+ROLES = ["time", "date", "zone", "lon", "lat", "weight", "size", "unit", "type"]
 OPTIONS = ["timezone", "date_order", "size_unit", "kind", "date", "encoding"]
+KINDS = (
+    "Not needed while you are online. NOAA, IEM, SPC and MESH files as they come, or any table with time, latitude and "
+    "longitude: CSV, Excel, JSON, KML, GIS, zip, gz."
+)
 
 
-def choose_events() -> None:
-    ways = {"Sample": _samples, "Upload": _uploads, "Query": query_panel.query_form}
-    way = st.segmented_control(
-        "Hail events", list(ways), default="Sample", required=True, key="way", persist_state="session", width="stretch"
-    )
-    ways[way]()
-    st.caption(plain(f"Loaded: {session.dataset().name}"))
-
-
-def _samples() -> None:
-    names, loaded = list(samples.SAMPLES), session.dataset().name
-    st.session_state["sample"] = loaded if loaded in names else None
-    st.radio("Sample", names, key="sample", label_visibility="collapsed", on_change=_load_sample)
-
-
-def _load_sample() -> None:
-    session.load(samples.SAMPLES[st.session_state["sample"]]())
-
-
-def _uploads() -> None:
-    kinds = (
-        "NOAA, IEM and SPC files as they come, or any table with time, longitude and latitude: CSV, xlsx, Parquet, "
-        "GIS, zip, gz."
-    )
+def show() -> None:
+    uploads: dict[str, Upload[Reading]] = st.session_state.setdefault("event-uploads", {})
+    # The box empties itself, as it would forget its files on another page.
+    key = f"event-files-{st.session_state.get('event-drops', 0)}"
     st.file_uploader(
-        "Files of hail events", accept_multiple_files=True, key="event-files", help=kinds, on_change=_take_files
+        "Your own hail data", accept_multiple_files=True, key=key, help=KINDS, on_change=_take_files, args=(key,)
     )
-    uploads: list[Upload[Reading]] = st.session_state.get("event-uploads", [])
     with progress_bar("Reading") as progress:
 
         def read(file: File, options: ReadOptions) -> Reading:
             return read_files([file], options, progress, max_events=MAX_EVENTS)
 
-        for upload in uploads:
+        for upload in uploads.values():
             upload.refresh(read)
-    for upload in uploads:
+    good = {}
+    for name, upload in uploads.items():
+        st.button(
+            plain(name),
+            f"remove-{upload.key}",
+            "Remove this file",
+            _remove,
+            (name,),
+            type="tertiary",
+            icon=":material/close:",
+        )
         show_problem(upload, ROLES)
-    if not (good := {upload: upload.result for upload in uploads if upload.result}):
-        return
+        if upload.result and _is_confirmed(upload, upload.result):
+            good[upload] = upload.result
+    before = session.uploads()
+    st.session_state["uploaded-events"] = _use(good) if good else None
+    if before and not good and session.dataset().name == before.name:
+        session.load(samples.laurel())
 
+
+def _is_confirmed(upload: Upload[Reading], reading: Reading) -> bool:
+    for warning in reading.account.warnings:
+        if NOT_SHOWN_TO_BE_HAIL in warning:
+            st.warning("Nothing in this file shows that it is about hail, so it is not used yet.")
+            st.button(
+                "Yes, every row is hail", f"{upload.key}-is-hail", on_click=upload.change, kwargs={"kind": "report"}
+            )
+            return False
+        st.warning(plain(warning))
+    return True
+
+
+def _use(good: dict[Upload[Reading], Reading]) -> Dataset:
     reading, dataset = session.remembered("reading", list(good.values()), lambda: _load(good))
     account = reading.account
-    if not account.kept:
-        st.warning("These files hold no hail events, so what was loaded before stays.")
-    elif dataset is not session.dataset():
-        st.button(plain(f"Go back to {dataset.name}"), on_click=session.load, args=(dataset,))
-    st.caption(account.summary())
-    if account.set_aside:
-        download("Rows set aside", "rows_set_aside.csv", lambda: to_spreadsheet_csv(reading.set_aside))
-    with st.expander(
-        "How it was read", expanded=bool(account.set_aside or any(own.account.guess for own in good.values()))
-    ):
-        for note in (*account.notes, *account.faults()):
+    in_doubt = any(
+        re.search("left unused|by (its|their) cells|No column|another form|one page", note) for note in account.notes
+    )
+    if not (account.kept or account.grids):
+        st.warning("These files hold no hail events.")
+    with st.expander("How it was read", expanded=bool(account.set_aside or in_doubt)):
+        for note in (*[account.summary()] * bool(account.read), *account.notes, *account.faults()):
             st.caption(plain(note))
+        if account.set_aside:
+            download("Rows set aside", "rows_set_aside.csv", lambda: to_spreadsheet_csv(reading.set_aside))
     for upload, own in good.items():
         if own.account.guess:
             with st.expander(plain(f"Change how {upload.file.name} is read")):
                 columns_form(upload, own.account.header, own.account.guess, ROLES, OPTIONS)
+    return _with_stated_coverage(dataset) if account.surveys else dataset
 
 
 def _load(readings: dict[Upload[Reading], Reading]) -> tuple[Reading, Dataset]:
     whole, name = Reading.joined(list(readings.values())), ", ".join(upload.file.name for upload in readings)
     dataset = Dataset.of_reading(name, whole)
-    if len(whole.events):
+    if len(whole.events) or dataset.grids:
         session.load(dataset)
     return whole, dataset
 
 
-def _take_files() -> None:
-    before = {upload.key: upload for upload in st.session_state.get("event-uploads", [])}
-    st.session_state["event-uploads"] = [
-        before.get(file.file_id) or Upload(file.file_id, File(file.name, file.getvalue()))
-        for file in st.session_state["event-files"] or []
-    ]
+def _with_stated_coverage(dataset: Dataset) -> Dataset:
+    # What was said of some files must not pass to others.
+    key, box = f"covers-{st.session_state.get('event-drops', 0)}-{hash(dataset.name)}", None
+    with st.expander("What the files cover"):
+        st.caption(
+            "If you know that they hold all the hail of a larger area or of more days than they show, say so here."
+        )
+        text = st.text_input(
+            "West, south, east, north", key=f"{key}-box", placeholder="-98.8,31.8,-95.7,33.6", persist_state="session"
+        )
+        days = day_input("First and last day", (), key=f"{key}-days", persist_state="session")
+        with plain_errors():
+            box = Box.parse(text) if text.strip() else None
+    stated = (days[0], days[-1]) if days else None
+    if not (box or stated):
+        return dataset
+    return session.remembered("stated", (dataset, box, stated), lambda: dataset.stated_to_cover(box, stated))
+
+
+def _remove(name: str) -> None:
+    st.session_state["event-uploads"].pop(name, None)
+
+
+def _take_files(key: str) -> None:
+    for file in st.session_state[key] or []:
+        st.session_state["event-uploads"][file.name] = Upload(file.file_id, File(file.name, file.getvalue()))
+    st.session_state["event-drops"] = st.session_state.get("event-drops", 0) + 1

@@ -5,7 +5,10 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from hailchi.evidence.fetching import fetch_for
+from hailchi.evidence.question import HailQuestion
 from hailchi.sources.archive.store import Archive
+from hailchi.sources.coverage import MESH, NAMES
 from hailchi.sources.fetching import Fetched, Fetcher
 from hailchi.ui.shared import session
 from hailchi.ui.shared.widgets import plain, plain_errors
@@ -14,7 +17,14 @@ Work = Callable[[Fetcher, Callable[[float, bool], None]], Fetched]
 
 KEY = "fetch-job"
 POLL_S = 0.4
-OFFLINE = "The weather services cannot be reached; this computer may be offline. Upload hail data that you have."
+MOST_GAPS = 4
+OFFLINE = (
+    "The weather services cannot be reached; this computer may be offline. "
+    "If you have hail data, add them under **Your own hail data** in the sidebar."
+)
+WHAT_IS_SENT = (
+    "NOAA and the Iowa Mesonet get only dates and squares of the map, over 100 miles wide: no address and no claim."
+)
 
 
 class FetchJob:
@@ -60,6 +70,11 @@ def start(subject: object, work: Work, then: Callable[[Fetched], None] = lambda 
     st.session_state[KEY] = FetchJob(subject, work, then)
 
 
+def ask(subject: object, question: HailQuestion) -> None:
+    if not session.offline():
+        start(subject, lambda fetcher, on_progress: fetch_for(question, fetcher, on_progress))
+
+
 def stop() -> None:
     if job := st.session_state.pop(KEY, None):
         job.cancel.set()
@@ -95,12 +110,21 @@ def show(subject: object) -> None:
     elif job.outcome:
         if job.outcome.cancelled:
             st.info("The fetch was cancelled. What had arrived is used, and the other days count as no data.")
-        show_gaps(job.outcome.gaps)
+        # MESH is only a second witness, so the lack of it must not shout down the answer.
+        of_mesh = [gap for gap in job.outcome.gaps if NAMES[MESH] in gap]
+        show_gaps([gap for gap in job.outcome.gaps if gap not in of_mesh])
+        if of_mesh:
+            st.caption(
+                "NOAA's MESH grid could not be had for some days, so they rest on radar signatures and reports.",
+                help=plain("\n".join(of_mesh)),
+            )
 
 
 def show_gaps(gaps: list[str]) -> None:
     if gaps:
-        st.warning(plain("\n".join(gaps)))
+        st.warning(
+            plain("\n".join(gaps[:MOST_GAPS] + [f"And {len(gaps) - MOST_GAPS} more."] * (len(gaps) > MOST_GAPS)))
+        )
 
 
 @st.fragment(run_every=POLL_S)

@@ -1,31 +1,28 @@
-"""What every page starts with: its title, the links to the others, and the choice of events."""
+"""What every page has: its title, the links to the others, the user's own hail data, and the settings."""
+
+from importlib import resources
 
 import streamlit as st
+from starlette.formparsers import MultiPartParser
 
-from hailchi.ui.shared import events_panel, fetch_job, map_panel, query_panel
+from hailchi.places.outlines import CREDIT
+from hailchi.triage.rules import MAX_TOLERANCE_DAYS, MAX_WINDOW_DAYS, Settings
+from hailchi.ui.shared import events_panel, fetch_job
 
 PAGES = {
     "Storms": ("app.py", ":material/thunderstorm:"),
-    "Claims": ("pages/claims.py", ":material/fact_check:"),
     "Location": ("pages/location.py", ":material/location_on:"),
+    "Claims": ("pages/claims.py", ":material/fact_check:"),
     "Model": ("pages/model.py", ":material/function:"),
 }
-STYLE = """<style>
-[data-testid="stMainBlockContainer"] { padding: 2.7rem 2rem 3rem; }
-[data-testid="stHeader"] { background: transparent; }
-[data-testid="stHeader"], [data-testid="stHeader"] div { pointer-events: none; }
-[data-testid="stHeader"] button { pointer-events: auto; }
-[data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
-[data-testid="stVerticalBlock"] { gap: 0.6rem; }
-[data-testid="stAlertContainer"] { padding: 0.5rem 0.8rem; }
-[data-testid="stDeckGlJsonChart"] { outline: 1px solid #8A909955; border-radius: 0.4rem; overflow: hidden; }
-[data-testid="stMain"] h3 { font-size: 1.4rem; }
-</style>"""
+# Otherwise an upload of over 1 MB passes through a temporary file, and claims must never reach the disk.
+MultiPartParser.spool_max_size = 2**40
+STYLE = resources.files("hailchi.ui.shared").joinpath("style.css").read_text("utf-8")
 
 
 def set_up(page: str, *, with_events: bool = True) -> None:
-    st.set_page_config(f"{page} · hailchi", "🧊", layout="wide")
-    st.html(STYLE)
+    st.set_page_config(f"{page} · hailchi", "🧊", layout="wide", initial_sidebar_state=260)
+    st.html(f"<style>{STYLE}</style>")
     fetch_job.catch_up()
     with st.sidebar:
         st.subheader("hailchi", anchor=False)
@@ -34,14 +31,20 @@ def set_up(page: str, *, with_events: bool = True) -> None:
                 st.page_link(script, label=name, icon=icon)
         if with_events:
             with st.container():
-                events_panel.choose_events()
-    with st.container():
-        fetch_job.show(query_panel.QUERY)
+                events_panel.show()
 
 
-def display_settings() -> None:
+def settings() -> None:
+    """Last in the sidebar. `session` reads the values."""
     with st.sidebar:
         st.toggle("Metric units", key="metric", persist_state="session")
-        hint = "Needs the internet, and shows OpenFreeMap which area you are looking at."
-        st.toggle("Street map", key="streets", persist_state="session", help=hint)
-        map_panel.credit()
+        hint = "Never ask NOAA. Answers come from your own hail data, and from what was fetched before."
+        st.toggle("Work offline", key="offline", persist_state="session", help=hint)
+        with st.expander("Matching dates"):
+            for name, label, most in (
+                ("tolerance_days", "Days that the date of loss may be off", MAX_TOLERANCE_DAYS),
+                ("days_before", "Days before it to search for other hail", MAX_WINDOW_DAYS),
+                ("days_after", "Days after it to search", MAX_WINDOW_DAYS),
+            ):
+                st.number_input(label, 0, most, getattr(Settings, name), key=name, persist_state="session")
+        st.caption(CREDIT)

@@ -1,33 +1,80 @@
-"""A map whose clicks reach Python."""
+"""A map whose clicks reach Python, with its switches, labels, scale and legend."""
 
 import copy
+import datetime as dt
 import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
+from dataclasses import fields, replace
+from functools import cache
+from importlib import resources
 from typing import Any
 
-import pydeck
 import streamlit as st
 from streamlit import runtime
 
-from hailchi.places.outlines import CREDIT
+from hailchi.evidence.dataset import Dataset
+from hailchi.geo import Box
+from hailchi.places.outlines import towns_in
 from hailchi.ui.shared import session
-from hailchi.views.maps import basemap, markers
+from hailchi.views.maps import basemap, hail_layers, markers
+from hailchi.views.maps.basemap import Picture, Switches, Viewport
 
-HEIGHT_PX = 400
-INLINE_ITEMS = 900
+USUAL_WIDTH_PX, USUAL_WINDOW_PX = 580, 900
+INLINE_ITEMS = 150
+# These hold no claims, so they may be served by address.
+PUBLIC_LAYERS = ("hail", "others", "events")
+GROUNDS = {"size": "Estimated hail size on the ground", "mesh": "MESH, NOAA's raw radar grid", "none": "Nothing"}
+SWITCHES = {
+    "signatures": "Radar signatures",
+    "reports": "Ground reports",
+    "ellipses": "The storm's ellipses",
+    "tracks": "Other storms' tracks",
+    "blind_spots": "Radar's blind spots",
+}
+STREETS_HELP = "Needs the internet, and shows OpenFreeMap which area you are looking at. Your browser remembers it."
+STREETS_CREDIT = "Streets: OpenFreeMap, © OpenMapTiles, © OpenStreetMap contributors."
+
+_overlay = st.components.v2.component(
+    "map_overlay",
+    js=resources.files("hailchi.ui.shared").joinpath("map_overlay.js").read_text("utf-8"),
+    isolate_styles=False,
+)
+
+
+def switches(key: str, **defaults: bool) -> Switches:
+    usual = replace(Switches(), **defaults)  # type: ignore[arg-type]
+    return Switches(
+        **{own.name: st.session_state.get(f"{key}-{own.name}", getattr(usual, own.name)) for own in fields(usual)}
+    )
+
+
+def ground(dataset: Dataset, day: dt.date | None, box: Box, chosen: Switches) -> Picture:
+    """What lies under the events: radar's blind spots, and a day's hail."""
+    bands = hail_layers.ground_bands(session.maps(dataset), day, box, chosen)
+    # The bands are kept beside their picture, so that no others can come to have their id.
+    picture = session.remembered("bands-picture", id(bands), lambda: (bands, hail_layers.band_picture(bands)))[1]
+    return hail_layers.blind_spot_picture(box) + picture if chosen.blind_spots else picture
 
 
 def show_map(
-    layers: Sequence[pydeck.Layer],
-    viewport: basemap.Viewport,
-    legend: Iterable[tuple[str, str, str]],
+    picture: Picture,
+    viewport: Viewport,
     key: str,
+    chosen: Switches | None,
     on_click: Callable[[str, dict[str, Any]], None] | None = None,
     *,
-    large_by_url: bool = False,
+    around_px: int,
+    subject: str = "",
+    has_mesh: bool = False,
+    colours_ground: bool = True,
+    tick: tuple[int, Callable[[], None]] | None = None,
 ) -> None:
-    """`on_click` is given the layer's name and the clicked item. `large_by_url` is for events, never for claims."""
+    """It is as tall as the window less `around_px`. `on_click` is given the layer's name and the clicked item.
+
+    While there is a `tick`, its function is called soon after each new step is drawn.
+    """
     clicks = st.session_state.get(f"{key}-clicks", 0)
+    streets = st.session_state.setdefault("streets", st.context.cookies.get("hailchi_streets") == "1")
 
     def clicked() -> None:
         # An empty selection is only the echo of the layers' new ids.
@@ -37,24 +84,79 @@ def show_map(
                 on_click(name.partition("#")[0], items[0])
 
     # The map holds on to its own selection, and would take a second click as letting go. New ids make it forget.
-    renamed = [copy.copy(layer) for layer in layers]
-    for layer in renamed:
-        if large_by_url and len(layer.data) > INLINE_ITEMS:
+    layers = [copy.copy(layer) for layer in picture.layers]
+    for layer in layers:
+        if layer.id in PUBLIC_LAYERS and (len(layer.data) > INLINE_ITEMS or (layer.id == "hail" and layer.data)):
             layer.data = _served(f"{key}-{layer.id}", layer.data)
         if getattr(layer, "pickable", False):
             layer.id = f"{layer.id}#{clicks}"
-    deck = basemap.deck(renamed, viewport, streets=session.streets())
-    st.pydeck_chart(deck, height=HEIGHT_PX, key=key, on_select=clicked if on_click else "ignore")
-    st.html(markers.legend(legend))
+
+    size = (st.session_state.get(f"{key}-overlay") or {}).get("size") or st.session_state.get(f"{key}-size")
+    st.session_state[f"{key}-size"], usual = size, [USUAL_WIDTH_PX, USUAL_WINDOW_PX - around_px]
+    # A later change of size must not undo the user's own zoom.
+    view = session.remembered(f"{key}-view", (viewport, size is None), lambda: viewport.state(*size or usual))
+    units = session.units()
+    st.html(f"<style>.st-key-frame-{key} {{ --around-map: {around_px}px }}</style>")
+    with st.container(key=f"frame-{key}", gap="xsmall"):
+        deck = basemap.deck(layers, view, streets=streets)
+        st.pydeck_chart(deck, height="stretch", key=key, on_select=clicked if on_click else "ignore")
+        with st.container(key=f"buttons-{key}", horizontal=True, gap="xsmall", width="content"):
+            _buttons(key, chosen, streets=streets, has_mesh=has_mesh)
+        overlay = {
+            "frame": f"frame-{key}",
+            "labels": picture.labels,
+            "towns": _address(_town_names(), "towns"),
+            "streets": streets,
+            "unit": units.length_name,
+            "unitMetres": 1000 / units.per_km,
+            "size": size or usual,
+            "tick": tick and tick[0],
+        }
+        ticked = tick[1] if tick else lambda: None
+        _overlay(key=f"{key}-overlay", data=overlay, on_size_change=lambda: None, on_tick_change=ticked)
+        title = GROUNDS[chosen.ground] if chosen and colours_ground and chosen.ground != "none" else "Hail size"
+        scale = markers.size_scale(f"{title}{subject}", units) if chosen else ""
+        st.html(scale + markers.legend(picture.legend))
+        if streets:
+            st.caption(STREETS_CREDIT)
+
+
+def _buttons(key: str, chosen: Switches | None, *, streets: bool, has_mesh: bool) -> None:
+    if chosen:
+        with st.popover("Layers", icon=":material/layers:"):
+            st.radio(
+                "Color the ground by",
+                list(GROUNDS),
+                format_func=GROUNDS.__getitem__,
+                key=f"{key}-ground",
+                persist_state="session",
+            )
+            if chosen.ground == "mesh" and not has_mesh:
+                st.caption("These data have no MESH grid, so nothing is drawn. That is not 'no hail'.")
+            for name, label in SWITCHES.items():
+                st.session_state.setdefault(f"{key}-{name}", getattr(chosen, name))
+                st.checkbox(label, key=f"{key}-{name}", persist_state="session")
+    st.button(
+        "Street map",
+        key=f"{key}-streets",
+        type="primary" if streets else "secondary",
+        help=STREETS_HELP,
+        on_click=st.session_state.update,
+        kwargs={"streets": not streets},
+    )
+
+
+@cache
+def _town_names() -> bytes:
+    return towns_in(Box(-180, -90, 180, 90))[["lon", "lat", "name"]].to_json(orient="values").encode()
 
 
 def _served(name: str, items: list[dict[str, Any]]) -> str:
-    """An address like a download's, held in memory for this session. The map loads it once, and not on every click."""
-    content = session.remembered(name, items, lambda: json.dumps(items, separators=(",", ":")).encode())
+    """The map loads it once, and not on every click."""
+    content = session.remembered(name, (items,), lambda: json.dumps(items, separators=(",", ":")).encode())
+    return _address(content, name)
+
+
+def _address(content: bytes, name: str) -> str:
+    """An address like a download's, held in memory for this session."""
     return runtime.get_instance().media_file_mgr.add(content, "application/json", name).lstrip("/")
-
-
-def credit() -> None:
-    st.caption(
-        CREDIT + (" Streets: OpenFreeMap, © OpenMapTiles, © OpenStreetMap contributors." if session.streets() else "")
-    )

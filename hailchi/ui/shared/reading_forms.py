@@ -9,6 +9,7 @@ import streamlit as st
 from hailchi.errors import InputError, OpenQuestions, Question
 from hailchi.tables.columns import MissingColumns
 from hailchi.tables.containers import File
+from hailchi.tables.crs import NATIONAL
 from hailchi.tables.options import CHOICES, LOCAL_ZONE, ReadOptions
 from hailchi.ui.shared.widgets import day_input, plain
 
@@ -28,9 +29,10 @@ OPTION_LABELS = {
 ANSWERS = CHOICES | {
     "timezone": ("UTC", LOCAL_ZONE, "America/New_York", "America/Chicago", "America/Denver", "America/Los_Angeles"),
     "encoding": ("utf-8", "cp1252", "cp1250", "cp1251", "gbk", "cp932", "cp949"),
-    "crs": ("EPSG:4326", "EPSG:3857", "EPSG:5070"),
+    "crs": tuple(NATIONAL),
 }
 ANSWER_LABELS = {
+    **NATIONAL,
     "mdy": "Month first (5/19/2023)",
     "dmy": "Day first (19/5/2023)",
     LOCAL_ZONE: "Local time at each event",
@@ -45,6 +47,8 @@ ROLE_LABELS = {
     "zip": "ZIP code",
     "weight": "Severe probability",
     "zone": "Time zone column",
+    "unit": "Unit column",
+    "cause": "Cause of loss",
 }
 
 
@@ -58,6 +62,7 @@ class Upload(Generic[Result]):
     result: Result | None = None
     error: InputError | None = None
     stale: bool = True
+    asked: dict[str, Question] = field(default_factory=dict)
 
     def refresh(self, read: Callable[[File, ReadOptions], Result]) -> bool:
         """Says whether there is a new result."""
@@ -80,9 +85,10 @@ class Upload(Generic[Result]):
 def show_problem(upload: Upload, roles: list[str]) -> None:
     error = upload.error
     if isinstance(error, OpenQuestions):
+        upload.asked |= {question.option: question for question in error.questions}
         _ask(upload, error.questions)
     elif error:
-        st.error(plain(str(error)))
+        st.error(plain(str(error).replace("use 'hailchi exposure'", "use the Exposure screen")))
         if isinstance(error, MissingColumns):
             with st.expander("Choose the columns"):
                 columns_form(upload, error.header, error.guess, roles, [])
@@ -93,7 +99,7 @@ def _ask(upload: Upload, questions: tuple[Question, ...]) -> None:
         st.warning(plain(f"{upload.file.name} can be read in more than one way."))
         keys = {question.option: f"{upload.key}-ask-{question.option}" for question in questions}
         for question in {question.option: question for question in questions}.values():
-            _option_input(question.option, plain(question.text), None, keys[question.option], question.answers)
+            _option_input(question.option, plain(question.text), None, keys[question.option], question)
         st.form_submit_button("Read the file", type="primary", on_click=lambda: upload.change(**_values(keys)))
 
 
@@ -119,16 +125,28 @@ def columns_form(
                     label, choices, choices.index(guess.get(role, "")), lambda name: name or "(none)", key, width=200
                 )
             for option, key in option_keys.items():
-                _option_input(option, OPTION_LABELS[option], getattr(upload.options, option), key, width=200)
+                _option_input(
+                    option,
+                    OPTION_LABELS[option],
+                    getattr(upload.options, option),
+                    key,
+                    upload.asked.get(option),
+                    width=200,
+                )
         st.form_submit_button("Read again", on_click=submitted)
 
 
-def _option_input(option: str, label: str, value: Any, key: str, answers: tuple[str, ...] = (), **look: Any) -> None:
+def _option_input(option: str, label: str, value: Any, key: str, question: Question | None = None, **look: Any) -> None:
     if option == "date":
         day_input(label, value, key=key, **look)
         return
-    choices = list(dict.fromkeys([*ANSWERS.get(option, answers), *filter(None, [value])]))
-    labels = {} if option == "sheet" else ANSWER_LABELS
+    answers, labels = (
+        ANSWERS.get(option, question.answers if question else ()),
+        {} if option == "sheet" else ANSWER_LABELS,
+    )
+    if question and question.meanings:
+        answers, labels = question.answers, dict(zip(question.answers, question.meanings, strict=True))
+    choices = list(dict.fromkeys([*answers, *filter(None, [value])]))
     typed = option in ("timezone", "encoding", "crs", "sheet")
     index = choices.index(value) if value else None
     st.selectbox(

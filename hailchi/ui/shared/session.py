@@ -1,25 +1,30 @@
 """What one browser session holds. Nothing of a user's goes into a cache that sessions share."""
 
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any, TypeVar
 
 import streamlit as st
 
-from hailchi.evidence import samples
+from hailchi.evidence import Source, samples
 from hailchi.evidence.dataset import Dataset
+from hailchi.evidence.hail_map import HailMaps
 from hailchi.sources.archive.store import Archive
+from hailchi.triage.rules import Settings
 from hailchi.words import Units
 
 Value = TypeVar("Value")
 
 
 def dataset() -> Dataset:
+    """What the Storms screen shows."""
     return st.session_state.get("dataset") or samples.laurel()
 
 
-def load(loaded: Dataset) -> None:
+def load(loaded: Dataset, link: dict[str, str] | None = None) -> None:
+    """`link` has the parameters of the address that reopens it."""
     if loaded is not dataset():
-        st.session_state["dataset"] = loaded
+        st.session_state["dataset"], st.session_state["storms-link"] = loaded, link or {}
         st.session_state["loads"] = loads() + 1
 
 
@@ -33,16 +38,33 @@ def archive() -> Archive:
     return remembered("archive", None, Archive)
 
 
+def uploads() -> Dataset | None:
+    return st.session_state.get("uploaded-events")
+
+
+def source() -> Source:
+    """All that bears on a question. The samples never do."""
+    return (archive(), own) if (own := uploads()) else archive()
+
+
+def maps(of: Dataset) -> HailMaps:
+    return remembered("maps", of, lambda: HailMaps(of))
+
+
+def settings() -> Settings:
+    return Settings(**{own.name: st.session_state.get(own.name, own.default) for own in fields(Settings)})
+
+
+def offline() -> bool:
+    return st.session_state.get("offline", False)
+
+
 def archive_changed() -> None:
     forget("archive")
 
 
 def units() -> Units:
     return Units(st.session_state.get("metric", False))
-
-
-def streets() -> bool:
-    return st.session_state.get("streets", False)
 
 
 def remembered(name: str, inputs: Any, make: Callable[[], Value]) -> Value:

@@ -11,6 +11,10 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from hailchi.errors import InputError
+from hailchi.tables.dates import parse_day
+from hailchi.triage.claims import Claims
+from hailchi.ui.shared import session
+from hailchi.views.documents import workbooks
 
 PLOT_TOOLS = {"displaylogo": False, "modeBarButtonsToRemove": ["autoScale2d", "sendChartToCloud"]}
 EARLIEST_DAY = dt.date(1950, 1, 1)
@@ -54,14 +58,25 @@ def plot(figure: go.Figure, key: str, **selection: Any) -> None:
     st.plotly_chart(figure, key=key, config=PLOT_TOOLS, **selection)
 
 
-def download(label: str, name: str, make: Callable[[], bytes]) -> None:
+def download(label: str, name: str, make: Callable[[], bytes], **more: Any) -> None:
     """The file is made when it is asked for."""
-    st.download_button(label, make, name, icon=":material/download:", on_click="ignore")
+    st.download_button(label, make, name, icon=":material/download:", **{"on_click": "ignore", **more})
+
+
+def linked_day(name: str) -> dt.date | None:
+    """A date in the page's address."""
+    day = parse_day(st.query_params.get(name, "")[:40])
+    return day if day and EARLIEST_DAY <= day <= dt.date.today() else None
+
+
+def set_link(parameters: dict[str, str]) -> None:
+    if st.query_params.to_dict() != parameters:
+        st.query_params.from_dict(parameters)
 
 
 def day_input(label: str, value: Any, **more: Any) -> Any:
     latest = dt.date.today() + dt.timedelta(days=1)
-    return st.date_input(label, value, min_value=EARLIEST_DAY, max_value=latest, format="YYYY-MM-DD", **more)
+    return st.date_input(label, value, min_value=EARLIEST_DAY, max_value=latest, format="MM/DD/YYYY", **more)
 
 
 def picking_table(
@@ -71,11 +86,14 @@ def picking_table(
 
     def clicked() -> None:
         selection = st.session_state[key]["selection"]
-        if positions := [position for position, _ in selection.get("cells", [])] or selection["rows"]:
-            on_pick(int(rows.index[positions[0]]))
+        positions = [*(position for position, _ in selection.get("cells", [])), *selection["rows"]]
+        if new := [row for row in rows.index[positions] if row != picked] or list(rows.index[positions]):
+            on_pick(int(new[0]))
 
     ticked = [rows.index.get_loc(picked)] if picked in rows.index else []
-    st.session_state[key] = {"selection": {"rows": ticked, "columns": [], "cells": []}}
+    # The clicked cell stays selected, so that it can be copied.
+    cells = [cell for cell in st.session_state.get(key, {}).get("selection", {}).get("cells", []) if cell[0] in ticked]
+    st.session_state[key] = {"selection": {"rows": ticked, "columns": [], "cells": cells}}
     st.dataframe(
         rows,
         key=key,
@@ -85,3 +103,16 @@ def picking_table(
         row_height=30,
         **look,
     )
+
+
+def excel_fault(claims: Claims) -> str:
+    """Why these rows cannot go into a workbook, or ''."""
+
+    def check() -> str:
+        try:
+            workbooks.check_fits_excel(claims.as_written)
+        except InputError as error:
+            return str(error)
+        return ""
+
+    return session.remembered("excel-fault", claims, check)

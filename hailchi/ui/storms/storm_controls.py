@@ -1,12 +1,15 @@
 """The sidebar's filters and grouping, and the storms that they give."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from hailchi.events import utc_times
+from hailchi.evidence import samples
 from hailchi.evidence.dataset import Dataset
 from hailchi.geo import Box, to_earth_km
 from hailchi.places.zones import day_starts_utc, local_days, zone_at
@@ -14,10 +17,52 @@ from hailchi.sources.days import DAY
 from hailchi.storms.catalogue import Catalogue
 from hailchi.ui.shared import session
 from hailchi.ui.shared.widgets import plain, progress_bar
+from hailchi.views.plots.day_plot import day_plot, hail_days
 
 KIND_NAMES = {"radar": "radar signatures", "report": "ground reports"}
 CUT_RANGE_KM = (1.0, 200.0)
 PROGRESS_FROM_EVENTS = 5000
+MANY_DAYS = 4
+
+
+def choose_events() -> None:
+    choices: dict[str, Callable[[], Dataset]] = {f"Sample: {name}": load for name, load in samples.SAMPLES.items()}
+    if own := session.uploads():
+        choices = {own.name: lambda: own} | choices
+    loaded = session.dataset().name
+    st.session_state["shown"] = next((name for name in choices if name.removeprefix("Sample: ") == loaded), None)
+    st.sidebar.radio(
+        "Or show",
+        list(choices),
+        format_func=plain,
+        key="shown",
+        on_change=lambda: session.load(choices[st.session_state["shown"]]()),
+    )
+
+
+def day_picker(dataset: Dataset) -> None:
+    """A click on a day's bar sets the filter of dates."""
+    days = session.remembered("hail-days", dataset, lambda: hail_days(dataset.events, _zone(dataset)))
+    if len(days) < MANY_DAYS:
+        return
+    filter_key, whole = f"filter-{session.loads()}-days", tuple(days.index[[0, -1]].date)
+    picked = tuple(st.session_state.get(filter_key) or whole)
+    key = f"day-bars-{session.loads()}-{picked}"
+
+    def clicked() -> None:
+        for point in st.session_state[key]["selection"]["points"][:1]:
+            st.session_state[filter_key] = (days.index[point["point_index"]].date(),) * 2
+
+    with st.container(horizontal=True, vertical_alignment="center", key="days"):
+        st.caption(f"{len(days):,} days with hail. Click one.", width=90)
+        figure = day_plot(days, None if picked == whole else (picked[0], picked[-1]), session.units())
+        st.plotly_chart(figure, key=key, config={"displayModeBar": False}, on_select=clicked, selection_mode="points")
+        st.button("All days", on_click=st.session_state.update, args=({filter_key: whole},), disabled=picked == whole)
+
+
+def _zone(dataset: Dataset) -> str:
+    events = dataset.events
+    return session.remembered("zone", dataset, lambda: zone_at(*Box.around(events["lon"], events["lat"]).centre))
 
 
 def catalogue_from_controls(dataset: Dataset) -> Catalogue | None:
@@ -47,7 +92,7 @@ def catalogue_from_controls(dataset: Dataset) -> Catalogue | None:
             )
             for share, level in ((0.35, "storm"), (0.6, "swath")):
                 report(share, f"Fitting {level}s")
-                _ = catalogue.level(level).table
+                _ = catalogue.level(level).impact, catalogue.level(level).shapes
             return catalogue
 
         return session.remembered("fitted", (base, cuts_km, as_published), fitted)
@@ -55,16 +100,16 @@ def catalogue_from_controls(dataset: Dataset) -> Catalogue | None:
 
 def _filters(dataset: Dataset) -> tuple:
     units, key, events = session.units(), f"filter-{session.loads()}", dataset.events
-    zone = session.remembered("zone", dataset, lambda: zone_at(*Box.around(events["lon"], events["lat"]).centre))
+    zone = _zone(dataset)
     first, last = local_days(utc_times(events.iloc[[0, -1]]), zone).tolist()
-    days = st.date_input(
+    st.session_state.setdefault(f"{key}-days", (first, last))
+    days: Any = st.date_input(
         "Dates",
-        (first, last),
-        first,
-        last,
-        f"{key}-days",
-        f"Days in {zone}.",
-        format="YYYY-MM-DD",
+        min_value=first,
+        max_value=last,
+        key=f"{key}-days",
+        help=f"Days in {zone}.",
+        format="MM/DD/YYYY",
         persist_state="session",
     )
     sizes = [0.0, 0.5, 0.75, 1.0, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0, 4.0]

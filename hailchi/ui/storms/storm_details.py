@@ -2,9 +2,12 @@
 
 from functools import partial
 
+import pandas as pd
 import streamlit as st
 
+from hailchi.events import utc_times
 from hailchi.evidence.dataset import Dataset
+from hailchi.places.zones import local_clocks
 from hailchi.sources.coverage import describe
 from hailchi.ui.shared import session
 from hailchi.ui.shared.widgets import download, plain, plot
@@ -13,20 +16,30 @@ from hailchi.ui.storms.storm_state import StormState
 from hailchi.views.documents.tables import EVENT_COLUMNS, to_spreadsheet_csv
 from hailchi.views.plots import storm_plots
 from hailchi.views.wording import summaries
+from hailchi.words import CLOCK
+
+MISFIT = "The sum of squared gaps between the events' curve and the fitted one. Lower is better."
+MISFITS = {
+    "Chi misfit": f"The paper's S_F. {MISFIT}",
+    "Log-normal misfit": f"The paper's S_G^d. {MISFIT}",
+    "Straight-line misfit": f"The paper's S_G: the log-normal on plain distance. {MISFIT}",
+}
 
 
 def show(dataset: Dataset, state: StormState) -> None:
     parts = {
-        "Residuals": lambda: _residuals(state),
-        "Intensity over time": lambda: plot(
-            storm_plots.intensity_plot(state.chosen, summaries.zone_of(state.chosen)), "intensity"
+        "Ground reports": lambda: _reports(state),
+        "Events": lambda: _events(
+            state.chosen.events.iloc[state.selected] if len(state.selected) else state.chosen.events, state.chosen.zone
         ),
+        "Fits of all": lambda: _figures(state),
+        "Residuals": lambda: _residuals(state),
+        "Intensity over time": lambda: plot(storm_plots.intensity_plot(state.chosen, state.chosen.zone), "intensity"),
         "Merge heights": lambda: _merges(state),
-        "Events": lambda: _events(state),
         "Sources": lambda: st.markdown(plain("\n".join(dict.fromkeys([*dataset.notes, *describe(dataset.coverage)])))),
         "Downloads": lambda: _downloads(state, "simulated_" if dataset.simulated else ""),
     }
-    if part := st.segmented_control("More", list(parts), key="more", label_visibility="collapsed"):
+    if part := st.pills("More", list(parts), key="more", label_visibility="collapsed"):
         parts[part]()
 
 
@@ -44,6 +57,8 @@ def _merges(state: StormState) -> None:
     def clicked() -> None:
         for point in st.session_state[key]["selection"]["points"][:1]:
             move_cut(kind, point["customdata"])
+            # The whole screen depends on the cut, and not just this part.
+            st.rerun()
 
     st.caption(
         "Each dot joins two groups of events. Storms are the groups below the cut. Click a dot to move the cut, or "
@@ -58,22 +73,36 @@ def _merges(state: StormState) -> None:
         )
 
 
-def _events(state: StormState) -> None:
-    chosen, units = state.chosen, session.units()
-    events = chosen.events.iloc[state.selected] if len(state.selected) else chosen.events
+def _figures(state: StormState) -> None:
+    level, units = state.chosen.level, session.units()
+    columns = {name: st.column_config.NumberColumn(help=text, format="%.3g") for name, text in MISFITS.items()}
+    columns["P"] = st.column_config.TextColumn(
+        help="The F-test. Below 0.05, the log-normal fits better than chance would explain."
+    )
+    rows = session.remembered("figures", (level, units), lambda: summaries.figures_table(level, units))
+    st.dataframe(rows, hide_index=True, column_config=columns, placeholder="–")
+
+
+def _reports(state: StormState) -> None:
+    chosen = state.chosen
+    if len(reports := chosen.events if chosen.shape["kind"] == "report" else chosen.reports):
+        _events(reports, chosen.zone)
+    else:
+        st.caption("These data have no ground report under this storm. Most hail is never reported.")
+
+
+def _events(events: pd.DataFrame, zone: str) -> None:
+    units, is_radar = session.units(), (events["kind"] == "radar").any()
     columns = {
-        "Local time": events["time_utc"].dt.tz_convert(summaries.zone_of(chosen)).dt.strftime("%Y-%m-%d %H:%M:%S %Z"),
-        "Longitude": events["lon"],
+        "Local time": local_clocks(utc_times(events), zone, f"%b %d, %Y, {CLOCK}"),
         "Latitude": events["lat"],
+        "Longitude": events["lon"],
         "Weight": events["weight"],
-        f"{'Radar estimate' if chosen.shape['kind'] == 'radar' else 'Reported size'} ({units.size_name})": events[
-            "size_in"
-        ]
-        * units.per_inch,
+        f"{'Radar estimate' if is_radar else 'Reported size'} ({units.size_name})": events["size_in"] * units.per_inch,
         "Radar": events["radar"].astype(str),
         "Source": events["source"].astype(str),
     }
-    st.dataframe(columns, hide_index=True, placeholder="–")
+    st.dataframe(pd.DataFrame(columns), hide_index=True, placeholder="–")
 
 
 def _downloads(state: StormState, prefix: str) -> None:

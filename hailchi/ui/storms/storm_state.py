@@ -15,26 +15,37 @@ from hailchi.views.maps.storm_map import Backdrop, chosen_box
 
 @dataclass(eq=False)
 class StormState:
-    backdrop: Backdrop
     chosen: SelectedStorm
     viewport: Viewport
     # Places within the chosen storm.
     selected: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     changes: int = 0
+    # The time slider's place in the backdrop's steps, or None for the whole day.
+    step: int | None = None
+    playing: bool = False
+    _backdrop: Backdrop | None = None
+
+    @property
+    def backdrop(self) -> Backdrop:
+        chosen = self.chosen
+        if not self._backdrop or (self._backdrop.day, self._backdrop.zone) != (chosen.day, chosen.zone):
+            self._backdrop = Backdrop(chosen.catalogue, chosen.day, chosen.zone)
+        return self._backdrop
 
     @classmethod
     def opening(cls, catalogue: Catalogue, before: "StormState | None") -> "StormState":
-        """On the strongest storm. Where only the grouping changed, on the same hail and with the same view."""
+        """On the storm that matters most. Where only the grouping changed, on the same hail and with the same view."""
         if before and before.chosen.catalogue.events is catalogue.events:
             level, row = before.chosen.level_name, before.chosen.events["weight"].idxmax()
             chosen = SelectedStorm(catalogue, level, int(catalogue.level(level).group_of[row]))
-            return cls(Backdrop(catalogue), chosen, before.viewport, changes=before.changes + 1)
+            return cls(chosen, before.viewport, changes=before.changes + 1)
         chosen = strongest(catalogue, "storm").best_view()
         move, changes = (before.viewport.move + 1, before.changes + 1) if before else (0, 0)
-        return cls(Backdrop(catalogue), chosen, Viewport(chosen_box(chosen), move), changes=changes)
+        return cls(chosen, Viewport(chosen_box(chosen), move), changes=changes)
 
     def pick(self, level_name: str, group: int, *, move: bool) -> None:
         self.chosen = SelectedStorm(self.chosen.catalogue, level_name, group)
+        self.step, self.playing = None, False
         self.select([])
         if move:
             self.look_at(chosen_box(self.chosen))
@@ -54,6 +65,17 @@ class StormState:
         chosen = self.chosen
         other = chosen.storm if level_name == "storm" else strongest(chosen.catalogue, "swath", chosen.swaths)
         self.pick(level_name, other.group, move=True)
+
+    def play_or_pause(self) -> None:
+        self.playing = not self.playing
+        if self.playing and self.step is None:
+            self.step = 0
+            self.look_at(self.backdrop.box)
+
+    def advance(self) -> None:
+        if self.playing and self.step is not None:
+            self.playing = self.step + 1 < len(self.backdrop.steps)
+            self.step = self.step + 1 if self.playing else None
 
     def look_at(self, box: Box) -> None:
         self.viewport = Viewport(box, self.viewport.move + 1)

@@ -1,10 +1,9 @@
 """The Storms screen: a map, a table and two plots that follow each other."""
 
-from typing import Any
-
 import numpy as np
 import streamlit as st
 
+from hailchi.evidence import samples
 from hailchi.evidence.dataset import Dataset
 from hailchi.model.bootstrap import MIN_BLOCKS, Bands, bootstrap_bands
 from hailchi.sources.coverage import describe
@@ -12,35 +11,40 @@ from hailchi.storms.catalogue import Catalogue
 from hailchi.storms.selected import SelectedStorm
 from hailchi.ui.shared import session
 from hailchi.ui.shared.fetch_job import show_gaps
-from hailchi.ui.shared.map_panel import show_map
 from hailchi.ui.shared.widgets import picking_table, plain, plot
-from hailchi.ui.storms import storm_details
-from hailchi.ui.storms.storm_controls import catalogue_from_controls
+from hailchi.ui.storms import day_map, query_form, storm_controls, storm_details
 from hailchi.ui.storms.storm_state import StormState
-from hailchi.views.maps import storm_map
 from hailchi.views.plots import storm_plots
 from hailchi.views.wording import summaries
 
-MISFIT = "The sum of squared gaps between the events' curve and the fitted one. Lower is better."
 COLUMN_HELP = {
-    "Chi misfit": f"The paper's S_F. {MISFIT}",
-    "Log-normal misfit": f"The paper's S_G^d. {MISFIT}",
-    "Straight-line misfit": f"The paper's S_G: the log-normal on plain distance. {MISFIT}",
-    "P": "The F-test. Below 0.05, the log-normal fits better than chance would explain.",
+    "Radar": "The largest size that radar estimated aloft. Hail on the ground is usually smaller.",
+    "Reports": "The largest size that people reported under it, and how many reports there were.",
 }
+PLOT_PX = 205
 
 
 def show() -> None:
-    dataset = session.dataset()
     # Always there, as the map loses its view when an element appears above it.
     with st.container():
-        catalogue = None if dataset.events.empty else catalogue_from_controls(dataset)
+        query_form.show()
+        storm_controls.choose_events()
+        dataset = session.dataset()
+        catalogue = None if dataset.events.empty else storm_controls.catalogue_from_controls(dataset)
         _headline(dataset, catalogue)
+        if len(dataset.events):
+            storm_controls.day_picker(dataset)
     if catalogue:
         state = st.session_state.get("storm-state")
         if not state or state.chosen.catalogue is not catalogue:
             state = st.session_state["storm-state"] = StormState.opening(catalogue, state)
         _linked_views(dataset, state)
+    elif dataset.events.empty and _has_mesh_hail(dataset):
+        day_map.show_grids(dataset)
+
+
+def _has_mesh_hail(dataset: Dataset) -> bool:
+    return any(len(grid.cells) for grid in dataset.grids)
 
 
 def _headline(dataset: Dataset, catalogue: Catalogue | None) -> None:
@@ -49,142 +53,91 @@ def _headline(dataset: Dataset, catalogue: Catalogue | None) -> None:
             "headline", (catalogue, session.units()), lambda: summaries.headline(catalogue, session.units())
         )
         hidden = len(dataset.events) - len(catalogue.events)
-        badge = ":orange-badge[SIMULATED] " if dataset.simulated else ""
-        st.subheader(
-            badge + text + (f" :gray-badge[{hidden:,} more hidden by filters]" if hidden else ""), anchor=False
+        badge = (
+            ":orange-badge[SIMULATED] "
+            if dataset.simulated
+            else ":gray-badge[Sample] " * (dataset.name in samples.SAMPLES)
+        )
+        name = dataset.name if len(dataset.name) < 60 else dataset.name[:58] + "…"
+        st.markdown(
+            f"{badge}**{plain(name)}**: {text}" + (f" :gray-badge[{hidden:,} more hidden by filters]" if hidden else "")
         )
     elif len(dataset.events):
         st.info(f"The filters hide all {len(dataset.events):,} events. Loosen them in the sidebar.")
+    elif _has_mesh_hail(dataset):
+        st.markdown(
+            f"**{plain(dataset.name)}**: a MESH grid, with no radar signatures or ground reports to group into storms."
+        )
     else:
         st.info(
             plain(
-                "\n".join(
-                    ["No hail events came back for the days and area that were covered:", *describe(dataset.coverage)]
-                )
+                "\n".join(["No hail came back for the days and area that were covered:", *describe(dataset.coverage)])
             )
         )
     show_gaps(dataset.gaps)
 
 
+@st.fragment
 def _linked_views(dataset: Dataset, state: StormState) -> None:
-    chosen = state.chosen
-    bands = _bands(chosen) if st.session_state.get("bands") else None
-    left, right = st.columns([3, 2])
+    bands = _bands(state.chosen) if st.session_state.get("bands") else None
+    left, right = st.columns([11, 9])
     with left:
-        _map(state, bands)
+        day_map.show(dataset, state, bands)
     with right:
+        _summary(state.chosen)
         _table(state)
-        _summary(dataset, chosen)
-    _toolbar(state, bands)
-    _plots(state, bands)
+        _plots(state, bands)
+    _fit(dataset, state, bands)
     storm_details.show(dataset, state)
 
 
 def _bands(chosen: SelectedStorm) -> Bands | None:
-    with st.spinner("Resampling"):
-        return session.remembered(
-            "bands", chosen, lambda: bootstrap_bands(chosen.points, chosen.weights) if chosen.fits else None
-        )
-
-
-def _map(state: StormState, bands: Bands | None) -> None:
-    chosen, viewport, units = state.chosen, state.viewport, session.units()
-
-    def clicked(layer: str, item: dict[str, Any]) -> None:
-        if layer == "footprints":
-            state.pick_by_footprint(item["swath"])
-        elif layer.startswith("events"):
-            state.toggle(item["row"])
-        else:
-            state.pick_by_event(item["row"])
-
-    layers = session.remembered(
-        "storm-layers",
-        (chosen, viewport, units),
-        lambda: storm_map.storm_layers(state.backdrop, chosen, viewport, summaries.zone_of(chosen), units),
+    return session.remembered(
+        "bands", chosen, lambda: bootstrap_bands(chosen.points, chosen.weights) if chosen.fits else None
     )
-    band = [storm_map.band_layer(chosen, bands, viewport)] if bands else []
-    layers = [*band, *layers, *storm_map.selection_layers(chosen, state.selected, viewport)]
-    show_map(layers, viewport, storm_map.legend_entries(state.backdrop), "storm-map", clicked, large_by_url=True)
-    if state.backdrop.aggregated:
-        st.caption("Too many events to draw: the chosen one is in full, with its neighbours; the rest are counts.")
+
+
+def _summary(chosen: SelectedStorm) -> None:
+    units = session.units()
+    sentence, seen = session.remembered(
+        "summary", (chosen, units), lambda: (summaries.sentence(chosen, units), summaries.witnesses(chosen, units))
+    )
+    st.container(key="summary").markdown(f"**Hail {plain(sentence)}** {plain(seen)}")
 
 
 def _table(state: StormState) -> None:
     chosen, units = state.chosen, session.units()
-    st.session_state["level"] = chosen.level_name
-    st.segmented_control(
-        "List",
-        ["storm", "swath"],
-        required=True,
-        format_func=lambda name: "Storms" if name == "storm" else "Swaths (single tracks)",
-        key="level",
-        label_visibility="collapsed",
-        on_change=lambda: state.switch_level(st.session_state["level"]),
-    )
-    level = chosen.level_name
+    st.session_state["level"] = level = chosen.level_name
     rows = session.remembered(
         f"{level}-table", (chosen.level, units), lambda: summaries.level_table(chosen.level, units)
     )
-    columns = {name: st.column_config.NumberColumn(help=text, format="%.3f") for name, text in COLUMN_HELP.items()}
-    height = min(35 + 30 * len(rows), 185)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.segmented_control(
+            "List",
+            ["storm", "swath"],
+            required=True,
+            format_func=lambda name: "Storms" if name == "storm" else "Single tracks",
+            key="level",
+            label_visibility="collapsed",
+            on_change=lambda: state.switch_level(st.session_state["level"]),
+        )
+        first = f"The first {len(rows):,} of {len(chosen.level):,}. " if len(rows) < len(chosen.level) else ""
+        st.caption(f"{first}Large hail on towns first.")
     picking_table(
         rows,
         f"{level}-rows",
         chosen.group,
         lambda group: state.pick(level, group, move=True),
-        height=height,
-        column_config=columns,
+        height=min(37 + 30 * len(rows), 157),
+        column_config={name: st.column_config.TextColumn(help=text) for name, text in COLUMN_HELP.items()},
         placeholder="–",
     )
-    if len(rows) < len(chosen.level):
-        st.caption(f"The {len(rows):,} strongest of {len(chosen.level):,}. Filter by date, or download them all.")
-
-
-def _summary(dataset: Dataset, chosen: SelectedStorm) -> None:
-    units, storm = session.units(), chosen.storm
-    st.markdown(
-        f"**{chosen.level_name.capitalize()} {chosen.shape['id']}**, {plain(summaries.sentence(chosen, units))}"
-    )
-    if storm.sprawling:
-        which = "the strongest of" if storm.best_view().group == chosen.group else "one of"
-        advice = "Choose Swaths to see its tracks." if chosen is storm else f"This is {which} its swaths."
-        st.info(f"Storm {storm.shape['id']} is too sprawling for one ellipse. {advice}")
-    st.caption(summaries.fit_quality(chosen))
-    if dataset.truth and chosen.fits:
-        st.table(summaries.beside_truth(chosen, dataset.truth, units))
-    if limits := session.remembered("limits", (chosen, units), lambda: summaries.limits(chosen, units)):
-        with st.popover(f"Model warning: {', '.join(limits)}", icon=":material/warning:"):
-            for text in limits.values():
-                st.warning(plain(text))
-
-
-def _toolbar(state: StormState, bands: Bands | None) -> None:
-    chosen = state.chosen
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.button("Fit to data", on_click=lambda: state.look_at(state.backdrop.box))
-        st.button(f"Zoom to {chosen.level_name}", on_click=lambda: state.look_at(storm_map.chosen_box(chosen)))
-        why = "Shades where the true 95% ellipse and the true curve are likely to lie, by resampling ten-minute blocks."
-        asked = st.toggle("How sure is it?", key="bands", help=why)
-        if len(state.selected):
-            st.button("Clear selection", on_click=lambda: state.select([]))
-            st.markdown(summaries.selection_sentence(chosen, state.selected))
-        else:
-            st.caption("Click events on the map, or drag over a plot, to find them in all three.")
-    with st.container():
-        if asked and bands:
-            st.caption(
-                f"The shaded bands come from resampling {bands.blocks} blocks of ten minutes. They are meant to hold "
-                "the true 95% ellipse and the true curve 19 times in 20."
-            )
-        elif asked:
-            st.caption(f"No band: that takes a fit and {MIN_BLOCKS} blocks of ten minutes.")
 
 
 def _plots(state: StormState, bands: Bands | None) -> None:
     chosen = state.chosen
     if not chosen.fits:
-        st.info(plain(f"There is no ellipse or curve for this {chosen.level_name}. {chosen.shape['note']}"))
+        st.info(plain(f"There is no ellipse or curve for this one. {chosen.shape['note']}"))
         return
     standing = storm_plots.stand_ins(chosen.fits)
     variant = " (distances as published)" if chosen.level.as_published else ""
@@ -195,7 +148,7 @@ def _plots(state: StormState, bands: Bands | None) -> None:
         ),
         "qq": ("Does it match the model? (Q-Q plot)", storm_plots.qq_plot(chosen.fits, state.selected)),
     }
-    for column, (name, (title, figure)) in zip(st.columns(2), figures.items(), strict=True):
+    for name, (title, figure) in figures.items():
         # Plotly reports only a selection that differs from its last, so each change gets a new widget.
         key = f"{name}-{state.changes}"
 
@@ -205,8 +158,44 @@ def _plots(state: StormState, bands: Bands | None) -> None:
             ]:
                 state.select(np.flatnonzero(np.isin(standing, places)))
 
-        with column, st.container(key=name):
+        with st.container(key=name, gap="xxsmall"):
             st.markdown(f"**{title}{variant}**")
-            plot(figure, key, on_select=selected)
-    if (per_dot := np.bincount(standing).max()) > 1:
-        st.caption(f"Each dot stands for up to {per_dot} events at about the same distance. The fits use them all.")
+            plot(figure.update_layout(margin={"t": 0, "b": 0}), key, on_select=selected, height=PLOT_PX)
+
+
+def _fit(dataset: Dataset, state: StormState, bands: Bands | None) -> None:
+    chosen, units = state.chosen, session.units()
+    quality, limits = session.remembered(
+        "fit", (chosen, units), lambda: (summaries.fit_quality(chosen, units), summaries.limits(chosen, units))
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        why = "Shades where the true 95% ellipse and the true curve are likely to lie, by resampling ten-minute blocks."
+        asked = st.toggle("How sure is it?", key="bands", help=why)
+        if limits:
+            with st.popover(f"Where the ellipse fits poorly: {', '.join(limits)}", icon=":material/warning:"):
+                st.markdown(plain("\n\n".join(limits.values())))
+        if len(state.selected):
+            st.button("Clear selection", on_click=lambda: state.select([]))
+            st.markdown(summaries.selection_sentence(chosen, state.selected))
+        else:
+            st.caption("Click events on the map, or drag over a plot, to find them in all three.")
+    notes = [quality]
+    if chosen.storm.sprawling:
+        advice = "Choose Single tracks." if chosen.level_name == "storm" else "This is one of its tracks."
+        notes.append(f"Storm {chosen.storm.shape['id']} is too sprawling for one ellipse. {advice}")
+    if chosen.fits and (per_dot := np.bincount(storm_plots.stand_ins(chosen.fits)).max()) > 1:
+        notes.append(f"Each dot in the plots stands for up to {per_dot} events. The fits use them all.")
+    if len(state.backdrop.drawn) < len(state.backdrop.events):
+        notes.append(
+            "Too many events to draw: the chosen storm is in full, and elsewhere the largest hail of each spot."
+        )
+    if asked and bands:
+        notes.append(
+            f"The shaded bands come from resampling {bands.blocks} blocks of ten minutes. They are meant to hold "
+            "the true 95% ellipse and the true curve 19 times in 20."
+        )
+    elif asked:
+        notes.append(f"No band: that takes a fit and {MIN_BLOCKS} blocks of ten minutes.")
+    st.container(key="fit").caption(plain(" ".join(notes)))
+    if dataset.truth and chosen.fits:
+        st.table(summaries.beside_truth(chosen, dataset.truth, units))

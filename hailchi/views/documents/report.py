@@ -1,7 +1,10 @@
 """A report of one or two pages on a place or a claim, for the claim file."""
 
 import io
+import re
 import unicodedata
+import zipfile
+from collections.abc import Iterable
 from functools import cache
 from importlib import metadata, resources
 from typing import Any
@@ -15,38 +18,47 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import KeepTogether, Paragraph, SimpleDocTemplate, Table
 
-from hailchi.evidence.question import AREA_KM, CLOSE_KM, NEAR_KM
+from hailchi.evidence.hail_map import HailMaps
+from hailchi.evidence.question import NEAR_KM
 from hailchi.places.gazetteer import coordinates_label, nearest_towns
 from hailchi.places.outlines import CREDIT
 from hailchi.sources.coverage import describe
 from hailchi.sources.days import now_utc
-from hailchi.storms.cuts import CELL_RADIUS_KM
-from hailchi.storms.grouping import FOOTPRINT_SHARE
-from hailchi.triage.history import Finding, History, finding_for
+from hailchi.triage.history import Finding, History, claim_finding, claim_history, finding_for, with_report_count
+from hailchi.triage.reasons import Explanation
 from hailchi.triage.rules import Settings
+from hailchi.triage.verdicts import Triage
 from hailchi.views.documents.report_map import report_map
 from hailchi.views.palette import CAUTION, CHI, LABEL, MUTED, VERDICT_LOOKS
 from hailchi.views.wording.history_tables import evidence_table, hail_days_table
 from hailchi.words import Units, count, day_name
 
 FONT, BOLD = "Roboto-Regular", "Roboto-Bold"
-EVIDENCE_ROWS, DAY_ROWS = 10, 20
+EVIDENCE_ROWS, DAY_ROWS = 8, 18
 STYLES = {
     "title": ParagraphStyle("title", fontName=BOLD, fontSize=16, leading=20, spaceAfter=3),
     "heading": ParagraphStyle(
         "heading", fontName=BOLD, fontSize=10.5, leading=13, spaceBefore=9, spaceAfter=3, keepWithNext=1
     ),
-    "body": ParagraphStyle("body", fontName=FONT, fontSize=9.5, leading=12.5),
+    "headline": ParagraphStyle("headline", fontName=BOLD, fontSize=13, leading=16, spaceAfter=3),
+    "size": ParagraphStyle("size", fontName=FONT, fontSize=11.5, leading=15, spaceAfter=4),
+    "item": ParagraphStyle(
+        "item", fontName=FONT, fontSize=9.5, leading=12.5, leftIndent=10, bulletText="•", bulletFontName=FONT
+    ),
+    "body": ParagraphStyle("body", fontName=FONT, fontSize=9.5, leading=12.5, spaceBefore=4),
     "small": ParagraphStyle("small", fontName=FONT, fontSize=8, leading=10.5, spaceAfter=2),
 }
 LIMITS = (
-    "Radar sizes are estimates of hail aloft, and are often wrong. Most hail is never reported from the "
+    "Once hail is severe, radar tells little about its size, so quote the range. Most hail is never reported from the "
     "ground. Radar can miss hail far from a station, behind mountains or during an outage. Days and places outside the "
     f"coverage above are unknown, not free of hail. {CAUTION}"
 )
 
 
-def location_report(history: History, finding: Finding, settings: Settings, units: Units) -> bytes:
+def location_report(
+    history: History, finding: Finding, settings: Settings, units: Units, maps: HailMaps | None = None
+) -> bytes:
+    """`maps` saves work where several reports are made from one dataset."""
     place, look = history.place, VERDICT_LOOKS.get(finding.verdict or "")
     precision = f", to within about {units.distance(place.radius_km)}" if place.radius_km else ""
     facts = (
@@ -58,13 +70,15 @@ def location_report(history: History, finding: Finding, settings: Settings, unit
         _text(f"Hail report: {place.label}", "title", 90),
         _text(facts, "small"),
         _text(f"Finding{loss}" + (f": {look.name.lower()}" if look else ""), "heading"),
-        _text(finding.sentence, "body", 1100),
-        _text(f"Map of {day_name(finding.day)}" if finding.day else "Map", "heading"),
-        report_map(history, finding.day, units, FONT),
+        *_finding(finding.explanation),
+        _text(f"Hail on {day_name(finding.day)}" if finding.day else "Map", "heading"),
+        report_map(history, maps or HailMaps(history.dataset), finding.day, units, FONT),
     ]
     if len(rows := evidence_table(history, finding.day, units, EVIDENCE_ROWS)):
         total = int((history.events["day"] == pd.Timestamp(finding.day)).sum())
-        heading = f"The rows behind it: {len(rows)} of that day's {count(total, 'event')} within {units.ring(10)}"
+        heading = (
+            f"The evidence: {len(rows)} of that day's {count(total, 'event')} within {units.distance(history.reach_km)}"
+        )
         story.append(KeepTogether([_text(heading, "heading"), _table(rows)]))
 
     days = hail_days_table(history, units)
@@ -74,7 +88,8 @@ def location_report(history: History, finding: Finding, settings: Settings, unit
     ]
     if len(days):
         key = (
-            "The largest size at the site (half a mile) and within each distance. A dash: no event of known size there."
+            "The estimate here with its likely range; then each witness's largest size at the site (half a mile) and "
+            "within each distance. A dash: no event of known size there."
         )
         more = f" The latest {DAY_ROWS} of {len(days)} rows." if len(days) > DAY_ROWS else ""
         overview += [_text(key + more, "small"), _table(days.head(DAY_ROWS))]
@@ -110,11 +125,49 @@ def location_report(history: History, finding: Finding, settings: Settings, unit
     return content.getvalue()
 
 
+def claim_reports(judged: Triage, rows: Iterable[int], units: Units) -> bytes:
+    """A zip with a report for each of these claims that was checked."""
+    content, maps = io.BytesIO(), HailMaps(judged.dataset)
+    claims = judged.findings.loc[list(rows)].query("verdict != 'invalid'")
+    # Neighbours on one day share their map.
+    in_order = claims.assign(square=claims["lon"] // 1 * 1000 + claims["lat"] // 1).sort_values(
+        ["hail_day", "day", "square"]
+    )
+    with zipfile.ZipFile(content, "w") as archive:
+        for row in in_order.index:
+            history = claim_history(judged, row)
+            finding = with_report_count(claim_finding(judged, row, units), history, units)
+            name = report_name(judged, row)
+            name = (
+                name.replace(".pdf", f"_row{row + 1}.pdf")
+                if name.lower() in map(str.lower, archive.namelist())
+                else name
+            )
+            archive.writestr(name, location_report(history, finding, judged.settings, units, maps))
+    return content.getvalue()
+
+
+def report_name(judged: Triage, row: int) -> str:
+    label = re.sub(r"[^\w-]+", "_", judged.findings["label"][row])[:60].strip("_")
+    return f"{'simulated_' * judged.simulated}hail_report_{label}.pdf"
+
+
+def _finding(explanation: Explanation) -> list[Paragraph]:
+    cautions = ["Keep in mind: " + " ".join(explanation.cautions)] if explanation.cautions else []
+    parts = (
+        ("headline", [explanation.headline]),
+        ("size", [explanation.size]),
+        ("item", explanation.evidence),
+        ("body", cautions),
+    )
+    return [_text(line, style, 700 if style == "body" else 300) for style, lines in parts for line in lines if line]
+
+
 def _settings(settings: Settings, units: Units) -> str:
     return (
-        f"Hail counts as here within {units.distance(CLOSE_KM)} of an event or inside a footprint, nearby within "
-        f"{units.distance(NEAR_KM)}, and in the area within {units.distance(AREA_KM)}. A footprint is the "
-        f"{FOOTPRINT_SHARE:.0%} ellipse of a cell's track, widened by {units.distance(CELL_RADIUS_KM)}. Days are "
+        "Hail counts as here where a storm's track on radar, NOAA's MESH grid, or a ground report within "
+        f"{units.ring(3)} shows it; as nearby within {units.distance(NEAR_KM)}; and as in the area within "
+        f"{units.ring(10)}. The likely range of a size holds about four ground reports in five. Days are "
         f"local. The date of loss may be off by {count(settings.tolerance_days, 'day')}; other dates are sought from "
         f"{settings.days_before} days before it to {settings.days_after} days after."
     )

@@ -8,6 +8,11 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from hailchi.errors import InputError
+from hailchi.tables.options import ReadOptions
+from hailchi.triage.claims import Claims
+from hailchi.triage.results import with_own_columns
+from hailchi.triage.review import SETTINGS_SHEET, STATUSES, Review, settings_of
+from hailchi.triage.roles import STATUS
 
 MAX_ROWS, MAX_CELL_CHARS = 1_048_575, 32_767
 # Excel's calendar is wrong before this.
@@ -28,8 +33,10 @@ def check_fits_excel(rows: pd.DataFrame) -> None:
                 )
 
 
-def to_xlsx(rows: pd.DataFrame, choices: Mapping[str, Sequence[str]] | None = None) -> bytes:
-    """`choices` gives some columns a list to pick from."""
+def to_xlsx(
+    rows: pd.DataFrame, choices: Mapping[str, Sequence[str]] | None = None, hidden: Mapping[str, str] | None = None
+) -> bytes:
+    """`choices` gives some columns a list to pick from. `hidden` adds sheets of one cell each."""
     import xlsxwriter
 
     check_fits_excel(rows)
@@ -43,7 +50,9 @@ def to_xlsx(rows: pd.DataFrame, choices: Mapping[str, Sequence[str]] | None = No
             sheet.write_string(0, at, name, bold)
             sheet.set_column(at, at, 100 if name == "reason" else 19)
             if choices and name in choices:
-                sheet.data_validation(1, at, len(rows), at, {"validate": "list", "source": list(choices[name])})
+                sheet.data_validation(
+                    1, at, len(rows), at, {"validate": "list", "source": list(choices[name]), "show_error": False}
+                )
             for row, value in enumerate(_values(str(name), column), start=1):
                 # Never plain `write`, which makes formulas and links of text that looks like them.
                 if isinstance(value, dt.date) and value.toordinal() >= FIRST_DAY.toordinal():
@@ -52,7 +61,15 @@ def to_xlsx(rows: pd.DataFrame, choices: Mapping[str, Sequence[str]] | None = No
                     sheet.write_string(row, at, str(value))
                 elif isinstance(value, int | float) and math.isfinite(value):
                     sheet.write_number(row, at, round(value, 7))
+        for title, text in (hidden or {}).items():
+            book.add_worksheet(title).write_string(0, 0, text)
+            book.get_worksheet_by_name(title).hide()
     return content.getvalue()
+
+
+def review_workbook(claims: Claims, added: pd.DataFrame, review: Review, options: ReadOptions) -> bytes:
+    rows = with_own_columns(claims, review.columns(added.index).join(added), typed=True)
+    return to_xlsx(rows, {STATUS: STATUSES}, {SETTINGS_SHEET: settings_of(claims, options)})
 
 
 def _values(name: str, column: pd.Series) -> list[object]:

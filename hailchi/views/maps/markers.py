@@ -4,6 +4,9 @@ import base64
 import html
 from collections.abc import Iterable
 
+from hailchi.views.palette import BAND_ALPHA, SIZE_COLOURS, scale_names
+from hailchi.words import Units
+
 SIDE = 64
 # Named as plotly names them.
 PATHS = {
@@ -41,3 +44,14 @@ def legend(entries: Iterable[tuple[str, str, str]]) -> str:
         image = _data_url(f'<path fill="{colour}" d="{PATHS[shape]}"/>', SIDE)
         items.append(f'<span><img alt="" width="12" height="12" src="{image}"> {html.escape(meaning)}</span>')
     return f'<div style="display:flex;flex-wrap:wrap;gap:0 .9rem;font-size:.82rem">{"".join(items)}</div>'
+
+
+def size_scale(title: str, units: Units) -> str:
+    """HTML for the one scale of hail size."""
+    cells = "".join(
+        f'<span style="flex:1;border-top:9px solid {colour}{alpha:02x};padding:1px 2px 0 0">{html.escape(size)}<br>'
+        f'<span style="opacity:.75">{html.escape(thing)}</span></span>'
+        for colour, alpha, (size, thing) in zip(SIZE_COLOURS, BAND_ALPHA, scale_names(units), strict=True)
+    )
+    steps = f'<div style="display:flex;line-height:1.15">{cells}</div>'
+    return f'<div style="font-size:.82rem">{html.escape(title)}{steps}</div>'

@@ -4,87 +4,94 @@ import datetime as dt
 
 import numpy as np
 import pandas as pd
-import pydeck
-import shapely
 
-from hailchi.arrays import ONE_DAY, Floats, Ints
+from hailchi.arrays import Floats, Ints
 from hailchi.events import utc_times
 from hailchi.evidence.dataset import Dataset
-from hailchi.evidence.hail_field import BANDS_IN
-from hailchi.evidence.hail_map import hail_map
+from hailchi.evidence.footprints import deepest_swaths
 from hailchi.geo import KM_PER_MILE, Box, from_local_km
 from hailchi.model.normal import ellipse_outline
-from hailchi.places.zones import day_starts_utc
-from hailchi.triage.history import History
+from hailchi.places.gazetteer import Place
+from hailchi.places.zones import day_starts_utc, zone_at
 from hailchi.triage.verdicts import Triage
-from hailchi.views.maps import basemap
-from hailchi.views.maps.basemap import Viewport
-from hailchi.views.palette import EVENT, LABEL, SELECTED, VERDICT_LOOKS, rgba
+from hailchi.views.maps.basemap import Label, Picture, Switches, Viewport, icon_layer, path_layer
+from hailchi.views.maps.hail_layers import event_picture, footprint_outlines, track_picture
+from hailchi.views.palette import ELLIPSE, LABEL, SELECTED, VERDICT_LOOKS, rgba
 from hailchi.words import Units, day_name
 
-MAX_FOOTPRINTS = 400
-MAX_EVENTS = 4000
-PLACE_REACH_KM = 20
+MAX_EVENTS = 2000
+PLACE_REACH_KM = 19
 RINGS_MI = (1, 3, 5, 10)
+WHITE = "#FFFFFF"
 
 
-def place_box(lon: float, lat: float) -> Box:
-    return Box(lon, lat, lon, lat).padded(PLACE_REACH_KM)
+def place_box(lon: float, lat: float, radius_km: float = 0) -> Box:
+    return Box(lon, lat, lon, lat).padded(max(PLACE_REACH_KM, 1.2 * radius_km))
 
 
-def day_around(dataset: Dataset, lon: float, lat: float, zone: str, day: dt.date | None) -> tuple[pd.DataFrame, Ints]:
-    """The events of one local day around a place, and their swaths that have footprints."""
-    days = np.array([day, day + dt.timedelta(days=1)] if day else ["1900-01-01"] * 2, "M8[D]")
-    events = dataset.events.iloc[slice(*np.searchsorted(utc_times(dataset.events), day_starts_utc(days, zone)))]
-    events = events[place_box(lon, lat).padded(PLACE_REACH_KM).holds(events["lon"], events["lat"])]
-    swaths = dataset.catalogue.swaths
-    groups = np.unique(swaths.group_of[events.index])
-    return events, groups[swaths.has_footprint[groups]]
+def events_around(dataset: Dataset, place: Place, day: dt.date | None) -> pd.DataFrame:
+    """Those of one local day, the largest last."""
+    hours = day_starts_utc(np.datetime64(day or "1900-01-01") + np.arange(2), zone_at(place.lon, place.lat))
+    events = dataset.events.iloc[slice(*np.searchsorted(utc_times(dataset.events), hours))]
+    events = events[place_box(place.lon, place.lat).padded(2 * PLACE_REACH_KM).holds(events["lon"], events["lat"])]
+    return events.sort_values(["kind", "size_in"], na_position="first").tail(MAX_EVENTS)
 
 
-def bands_around(dataset: Dataset, lon: float, lat: float, day: dt.date | None) -> list[shapely.Geometry]:
-    box = place_box(lon, lat).padded(2 * PLACE_REACH_KM)
-    return hail_map(day, dataset, box).bands if day else [shapely.MultiPolygon()] * len(BANDS_IN)
+def own_swath(dataset: Dataset, place: Place, day: dt.date | None) -> Ints:
+    """The one swath that the place is deepest in, or none."""
+    if not day:
+        return np.zeros(0, int)
+    lon, lat, zone = np.array([place.lon]), np.array([place.lat]), np.array([zone_at(place.lon, place.lat)], object)
+    swath = deepest_swaths(dataset, lon, lat, zone, np.array([day], "M8[D]"))[0]
+    return swath[swath >= 0]
 
 
-def distance_rings(lon: float, lat: float) -> Floats:
-    return from_local_km(np.array([ellipse_outline(np.eye(2), miles * KM_PER_MILE) for miles in RINGS_MI]), lon, lat)
+def circles(place: Place, radii_km: Floats) -> Floats:
+    return from_local_km(radii_km[:, None, None] * ellipse_outline(np.eye(2), 1.0), place.lon, place.lat)
 
 
-def location_layers(history: History, day: dt.date | None, viewport: Viewport, units: Units) -> list[pydeck.Layer]:
-    lon, lat = history.place.lon, history.place.lat
-    events, swaths = day_around(history.dataset, lon, lat, history.zone, day)
-    rings = viewport.paths(distance_rings(lon, lat))
-    labels = [{"at": ring[0], "text": units.ring(miles)} for ring, miles in zip(rings, RINGS_MI, strict=True)]
-    return [
-        basemap.blind_spot_layer(place_box(lon, lat).padded(300)),
-        basemap.hail_layer(bands_around(history.dataset, lon, lat, day)),
-        basemap.footprint_layer("footprints", history.dataset.catalogue.swaths, swaths, viewport, history.zone),
-        basemap.path_layer("rings", rings, rgba(LABEL, 170), 1),
-        basemap.text_layer("ring-labels", labels, LABEL, get_size=11, get_pixel_offset=[0, -7]),
-        *basemap.event_layers("events", events.head(MAX_EVENTS), EVENT, viewport, history.zone, units),
-        basemap.icon_layer("place", [{"at": [lon, lat]}], "diamond", rgba(SELECTED), 18),
+def distance_rings(place: Place) -> Floats:
+    return circles(place, np.array(RINGS_MI) * KM_PER_MILE)
+
+
+def surroundings(
+    dataset: Dataset, place: Place, day: dt.date | None, viewport: Viewport, units: Units, switches: Switches
+) -> Picture:
+    """A day's events around a place, and the ellipse of the storm that passed over it."""
+    zone, events, picture = zone_at(place.lon, place.lat), events_around(dataset, place, day), Picture()
+    if switches.tracks and len(events):
+        swaths = dataset.catalogue.swaths
+        groups = np.unique(swaths.group_of[events.index])
+        picture += track_picture(swaths, groups[swaths.has_footprint[groups]], viewport, zone)
+    picture += event_picture("events", events, viewport, zone, units, switches, faint=True)
+    if switches.ellipses and len(swath := own_swath(dataset, place, day)):
+        outline = viewport.paths(footprint_outlines(dataset.catalogue.swaths, swath, 72))
+        picture += Picture(
+            [path_layer("contours", outline, rgba(ELLIPSE), 1.5)], [("ring", ELLIPSE, "the nearest storm")]
+        )
+    if place.radius_km > 1:
+        area = path_layer("area", viewport.paths(circles(place, np.array([place.radius_km]))), rgba(SELECTED), 2)
+        picture += Picture([area], [("ring", SELECTED, f"the {place.located_by}'s area")])
+    return picture
+
+
+def place_picture(place: Place, viewport: Viewport, units: Units) -> Picture:
+    rings = viewport.paths(distance_rings(place))
+    labels = [
+        Label(max(ring, key=lambda at: at[1]), units.ring(miles)) for ring, miles in zip(rings, RINGS_MI, strict=True)
     ]
+    at = [{"at": viewport.positions(place.lon, place.lat)}]
+    layers = [
+        path_layer("rings", rings, rgba(LABEL, 200), 1),
+        icon_layer("place-rim", at, "diamond", rgba(WHITE), 26),
+        icon_layer("place", at, "diamond", rgba(SELECTED), 19),
+    ]
+    return Picture(layers, [("diamond", SELECTED, "the place")], [Label(at[0]["at"], ""), *labels[:0:-1]])
 
 
-def relevant_footprints(triage: Triage, claims: pd.DataFrame) -> Ints:
-    """Those of the claims' dates and those that claims matched; the matched first, if there are too many."""
-    swaths = triage.dataset.catalogue.swaths
-    matched = np.isin(np.arange(len(swaths)), claims["swath"])
-    peak_days = swaths.shapes["peak_utc"].dt.tz_localize(None).to_numpy("M8[D]")
-    days = claims["day"].dropna().to_numpy("M8[D]")
-    groups = np.flatnonzero(
-        swaths.has_footprint & (matched | np.isin(peak_days, np.concatenate([days, days + ONE_DAY])))
-    )
-    return groups[np.argsort(~matched[groups], kind="stable")[:MAX_FOOTPRINTS]]
-
-
-def claim_layers(triage: Triage, claims: pd.DataFrame, viewport: Viewport) -> list[pydeck.Layer]:
+def claims_picture(triage: Triage, claims: pd.DataFrame, viewport: Viewport) -> Picture:
     """`claims` are rows of `triage.findings`. Those that most need a look are drawn on top."""
-    zone = claims["zone"].mode().iloc[0] if len(claims) else "UTC"
-    swaths = triage.dataset.catalogue.swaths
-    layers = [basemap.footprint_layer("footprints", swaths, relevant_footprints(triage, claims), viewport, zone)]
-    simulated = "SIMULATED\n" if triage.simulated else ""
+    picture, simulated = Picture(), "SIMULATED\n" if triage.simulated else ""
     for verdict in ("no_data", "supported", "marginal", "other_date", "unsupported"):
         own, look = claims[claims["verdict"] == verdict], VERDICT_LOOKS[verdict]
         columns = (own.index.tolist(), viewport.positions(own["lon"], own["lat"]), own["label"], own["day"])
@@ -92,27 +99,16 @@ def claim_layers(triage: Triage, claims: pd.DataFrame, viewport: Viewport) -> li
             {"claim": row, "at": at, "tip": f"{simulated}Claim {label}\n{day_name(day)}\n{look.name}"}
             for row, at, label, day in zip(*columns, strict=True)
         ]
-        size = 10 if verdict == "supported" and len(claims) > 50 else 14
-        layers.append(
-            basemap.icon_layer(f"claims-{verdict}", data, look.shape, rgba(look.colour, 235), size, pickable=True)
-        )
-    return layers
+        size = 9 if verdict == "supported" and len(claims) > 50 else 14
+        if data:
+            rims = icon_layer(
+                f"rims-{verdict}", [{"at": item["at"]} for item in data], look.shape, rgba(WHITE), size + 4
+            )
+            marks = icon_layer(f"claims-{verdict}", data, look.shape, rgba(look.colour), size, pickable=True)
+            picture += Picture([rims, marks], [(look.shape, look.colour, look.name.lower())])
+    return picture
 
 
-def picked_layers(triage: Triage, row: int, viewport: Viewport, units: Units) -> list[pydeck.Layer]:
-    """The picked claim's footprints and events, and a ring around it."""
-    claim = triage.findings.loc[row]
-    if claim["verdict"] == "invalid":
-        return []
-    day = claim["day"] if pd.isna(claim["hail_day"]) else claim["hail_day"]
-    events, swaths = day_around(triage.dataset, claim["lon"], claim["lat"], claim["zone"], day.date())
-    own = basemap.footprint_layer("own-footprints", triage.dataset.catalogue.swaths, swaths, viewport, claim["zone"])
-    ring = [{"at": viewport.positions(claim["lon"], claim["lat"])}]
-    return [
-        basemap.hail_layer(bands_around(triage.dataset, claim["lon"], claim["lat"], day.date())),
-        own,
-        *basemap.event_layers(
-            "events", events.head(MAX_EVENTS), EVENT, viewport, claim["zone"], units, alpha=90, report_colour=EVENT
-        ),
-        basemap.icon_layer("picked", ring, "ring", rgba(SELECTED), 30),
-    ]
+def picked_picture(place: Place, viewport: Viewport) -> Picture:
+    at = viewport.positions(place.lon, place.lat)
+    return Picture([icon_layer("picked", [{"at": at}], "ring", rgba(SELECTED), 32)], labels=[Label(at, "")])

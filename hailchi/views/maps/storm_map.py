@@ -1,6 +1,6 @@
 """The map of the Storms screen."""
 
-from collections.abc import Sequence
+import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,71 +10,75 @@ import pydeck
 from pydeck.types import String
 
 from hailchi.arrays import Floats, Ints
+from hailchi.events import utc_times
 from hailchi.geo import Box, to_earth_km
 from hailchi.model.bootstrap import Bands
-from hailchi.model.normal import ellipse_axes
 from hailchi.model.radial import chi_quantile
+from hailchi.places.zones import day_starts_utc
 from hailchi.storms.catalogue import Catalogue
 from hailchi.storms.linkage import space_time_points
 from hailchi.storms.selected import CONTOUR_SHARES, SelectedStorm
 from hailchi.views.maps import basemap
-from hailchi.views.maps.basemap import Viewport, layer, path_layer
-from hailchi.views.palette import CHI, EVENT, FOOTPRINT, LABEL, MUTED, REPORT, SELECTED, rgba
-from hailchi.words import Units, count
+from hailchi.views.maps.basemap import Label, Picture, Switches, Viewport, layer, path_layer
+from hailchi.views.maps.hail_layers import event_picture, track_picture
+from hailchi.views.palette import ELLIPSE, SELECTED, rgba, size_colours
+from hailchi.words import Units
 
 # Past these, a click would wait for the browser.
-MAX_EVENTS = 5000
-MAX_FOOTPRINTS = 400
-NEAREST_EVENTS = 600
-NEAREST_FOOTPRINTS = 40
+MAX_EVENTS = 1500
+MAX_FOOTPRINTS = 150
 RINGED_EVENTS = 300
-MAX_CELLS = 1200
+MAX_STEPS = 48
+# A signature stands for a cell of about this radius, in metres. It is drawn as current for this long.
+CELL_M, CURRENT = 2500, np.timedelta64(12, "m")
 
 
 @dataclass(frozen=True, eq=False)
 class Backdrop:
-    """What the map shows of everything but the chosen storm."""
+    """One local day, as the map shows it behind the chosen storm."""
 
     catalogue: Catalogue
+    day: dt.date
+    zone: str
 
-    @property
-    def aggregated(self) -> bool:
-        return len(self.catalogue.events) > MAX_EVENTS
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        hours = day_starts_utc(np.datetime64(self.day) + np.arange(2), self.zone)
+        return self.catalogue.events.iloc[slice(*np.searchsorted(utc_times(self.catalogue.events), hours))]
 
     @cached_property
     def box(self) -> Box:
-        return Box.around(self.catalogue.events["lon"], self.catalogue.events["lat"]).padded(12)
+        events = self.events if len(self.events) else self.catalogue.events
+        return Box.around(events["lon"], events["lat"]).padded(12)
 
     @cached_property
-    def cells(self) -> pd.DataFrame:
-        """Counts on a grid, each with the event of most weight to stand for it."""
-        events = self.catalogue.events
-        side_deg = np.sqrt(self.box.width_deg * (self.box.north - self.box.south) / MAX_CELLS)
-        column, row = (np.floor(events[name].to_numpy() / side_deg).astype(int) for name in ("lon", "lat"))
-        cells = events["weight"].groupby(column * 10**6 + row).agg(events="size", row="idxmax")
-        lon, lat = ((index[cells["row"]] + 0.5) * side_deg for index in (column, row))
-        return cells.assign(
-            lon=lon, lat=lat, metres=side_deg * 42_000 * (cells["events"] / cells["events"].max()) ** 0.35
-        )
+    def drawn(self) -> pd.DataFrame:
+        """All the events; or, where there are too many, the largest of each kind in each square of a grid."""
+        events, side_deg = self.events.sort_values(["size_in", "weight"], ascending=False, kind="stable"), 0.02
+        drawn = events
+        while len(drawn) > MAX_EVENTS:
+            squares = (events[["lon", "lat"]] // side_deg).assign(kind=events["kind"])
+            drawn, side_deg = events[~squares.duplicated()], side_deg * 1.5
+        return drawn[::-1]
+
+    @cached_property
+    def steps(self) -> list[np.datetime64]:
+        """The moments that Play passes through: round times at which something has just happened."""
+        seconds = utc_times(self.events).astype(np.int64)
+        for step_s in (300, 600, 900, 1800):
+            if len(ends := np.unique(-(-seconds // step_s) * step_s)) <= MAX_STEPS:
+                break
+        return list(ends.astype("M8[s]"))
 
     def footprints(self, chosen: SelectedStorm) -> Ints:
-        """All of them; or, where there are too many, a chosen storm's own and the nearest in space and time."""
+        """The day's, the nearest in space and time first."""
         swaths = self.catalogue.swaths
-        groups = np.flatnonzero(swaths.has_footprint)
-        if len(groups) <= MAX_FOOTPRINTS or not self.aggregated:
-            return groups
-        own = np.isin(groups, chosen.swaths if chosen.level_name == "storm" else chosen.group)
+        groups = np.unique(swaths.group_of[self.events.index])
+        groups = groups[swaths.has_footprint[groups]]
         hours = (swaths.shapes["peak_utc"].iloc[groups] - chosen.shape["peak_utc"]).dt.total_seconds().to_numpy() / 3600
-        apart = _apart_km(chosen, swaths.frame.lon[groups], swaths.frame.lat[groups], hours)
-        return groups[np.lexsort((apart, ~own))[: max(NEAREST_FOOTPRINTS, own.sum())]]
-
-    def other_events(self, chosen: SelectedStorm) -> pd.DataFrame:
-        """All of them; or, where there are too many, the nearest of a chosen swath's storm."""
-        if not self.aggregated:
-            return self.catalogue.events.drop(chosen.rows)
-        others = chosen.storm.events.drop(chosen.rows)
-        hours = (others["time_utc"] - chosen.shape["peak_utc"]).dt.total_seconds().to_numpy() / 3600
-        return others.iloc[np.argsort(_apart_km(chosen, others["lon"], others["lat"], hours))[:NEAREST_EVENTS]]
+        return groups[
+            np.argsort(_apart_km(chosen, swaths.frame.lon[groups], swaths.frame.lat[groups], hours))[:MAX_FOOTPRINTS]
+        ]
 
 
 def _apart_km(chosen: SelectedStorm, lon: Floats, lat: Floats, hours: Floats) -> Floats:
@@ -90,59 +94,56 @@ def chosen_box(chosen: SelectedStorm) -> Box:
     return Box.around((lon + 180) % 360 - 180, lat).padded(12)
 
 
-def storm_layers(
-    backdrop: Backdrop, chosen: SelectedStorm, viewport: Viewport, zone: str, units: Units
-) -> list[pydeck.Layer]:
-    layers = [
-        basemap.footprint_layer("footprints", backdrop.catalogue.swaths, backdrop.footprints(chosen), viewport, zone)
-    ]
-    if backdrop.aggregated:
-        layers.insert(0, _cell_layer(backdrop.cells, viewport))
-    layers += basemap.event_layers("others", backdrop.other_events(chosen), MUTED, viewport, zone, units, alpha=130)
-    layers += basemap.event_layers("events", chosen.events, EVENT, viewport, zone, units)
-    return [*layers, *contour_layers(chosen, viewport)]
+def backdrop_picture(backdrop: Backdrop, units: Units, switches: Switches) -> Picture:
+    """The same whichever storm is chosen, so the browser keeps it."""
+    return event_picture("others", backdrop.drawn, Viewport(backdrop.box), backdrop.zone, units, switches, faint=True)
 
 
-def _cell_layer(cells: pd.DataFrame, viewport: Viewport) -> pydeck.Layer:
-    columns = (
-        cells["row"].tolist(),
-        viewport.positions(cells["lon"], cells["lat"]),
-        cells["metres"].tolist(),
-        cells["events"],
+def storm_picture(
+    backdrop: Backdrop, chosen: SelectedStorm, viewport: Viewport, units: Units, switches: Switches
+) -> Picture:
+    picture = Picture()
+    if switches.tracks:
+        picture += track_picture(backdrop.catalogue.swaths, backdrop.footprints(chosen), viewport, chosen.zone)
+    picture += event_picture("events", chosen.events, viewport, chosen.zone, units, switches)
+    return picture + contour_picture(chosen, viewport) if switches.ellipses else picture
+
+
+def moment_picture(backdrop: Backdrop, moment: np.datetime64, units: Units, switches: Switches) -> Picture:
+    """The day so far: the ground that cells have passed over, and the events of the last minutes."""
+    viewport, times = Viewport(backdrop.box), utc_times(backdrop.events)
+    passed = backdrop.events[(times <= moment) & (backdrop.events["kind"] == "radar")]
+    passed = passed.sort_values("size_in", na_position="first")
+    passed = passed[~(passed[["lon", "lat"]] // 0.015).duplicated(keep="last")]
+    cells = zip(
+        viewport.positions(passed["lon"], passed["lat"]), size_colours(passed["size_in"].to_numpy()), strict=True
     )
-    data = [
-        {"row": row, "at": at, "r": round(metres), "tip": f"{count(events, 'event')} around here"}
-        for row, at, metres, events in zip(*columns, strict=True)
-    ]
-    look = {"get_fill_color": rgba(MUTED, 90), "radius_max_pixels": 7, "radius_min_pixels": 1}
-    return layer("ScatterplotLayer", "cells", data, get_position="at", get_radius="r", pickable=True, **look)
+    data = [{"at": at, "colour": rgba(colour, 130)} for at, colour in cells]
+    trail = layer("ScatterplotLayer", "trail", data, get_position="at", get_radius=CELL_M, get_fill_color="colour")
+    current = backdrop.events[(times <= moment) & ((times > moment - CURRENT) | (backdrop.events["kind"] == "report"))]
+    return Picture([trail]) + event_picture("now", current.tail(MAX_EVENTS), viewport, backdrop.zone, units, switches)
 
 
-def contour_layers(chosen: SelectedStorm, viewport: Viewport) -> list[pydeck.Layer]:
-    layers = []
+def contour_picture(chosen: SelectedStorm, viewport: Viewport) -> Picture:
+    picture = Picture()
     if (track := chosen.track_km()) is not None:
         ahead = (track[1] - track[0]) / 16
         side = np.array([-ahead[1], ahead[0]]) / 2
         arrow = np.array([track[0], track[1], track[1] - ahead + side, track[1], track[1] - ahead - side])
-        layers.append(path_layer("track", [viewport.paths(chosen.on_map(arrow))], rgba(LABEL), 2))
+        picture += Picture(
+            [path_layer("track", [viewport.paths(chosen.on_map(arrow))], rgba(ELLIPSE), 2)],
+            [("arrow", ELLIPSE, "track")],
+        )
     if chosen.fits:
         contours = viewport.paths(np.array([chosen.contour(float(chi_quantile(share))) for share in CONTOUR_SHARES]))
         # The rear end of each ellipse is where they are farthest apart, and clear of the arrow's head.
         rear = 36 if track is None or (track[1] - track[0])[0] >= 0 else 0
         labels = [
-            {"at": ring[rear], "text": f"{share:.0%}"} for ring, share in zip(contours, CONTOUR_SHARES, strict=True)
+            Label(ring[rear], f"{share:.0%}", ELLIPSE) for ring, share in zip(contours, CONTOUR_SHARES, strict=True)
         ]
-        size = {
-            "size_units": String("meters"),
-            "get_size": 330 * ellipse_axes(chosen.covariance)[0],
-            "size_max_pixels": 13,
-        }
-        look = {"background": True, "get_background_color": [255, 255, 255, 215], "font_weight": 700}
-        layers += [
-            path_layer("contours", contours, rgba(CHI), 1.5),
-            basemap.text_layer("shares", labels, CHI, **size, **look),
-        ]
-    return layers
+        legend = [("ring", ELLIPSE, "share of its hail inside")]
+        picture += Picture([path_layer("contours", contours, rgba(ELLIPSE), 2)], legend, labels[::-1])
+    return picture
 
 
 def selection_layers(chosen: SelectedStorm, selected: Ints, viewport: Viewport) -> list[pydeck.Layer]:
@@ -165,17 +166,4 @@ def selection_layers(chosen: SelectedStorm, selected: Ints, viewport: Viewport) 
 def band_layer(chosen: SelectedStorm, bands: Bands, viewport: Viewport) -> pydeck.Layer:
     rings: Floats = chosen.on_map(np.array([bands.outer, bands.inner]))
     data = [{"rings": viewport.paths(rings)}]
-    return layer("PolygonLayer", "band", data, get_polygon="rings", get_fill_color=rgba(CHI, 45), stroked=False)
-
-
-def legend_entries(backdrop: Backdrop) -> Sequence[tuple[str, str, str]]:
-    kinds = backdrop.catalogue.trees
-    entries = [
-        ("radar" in kinds, "circle", EVENT, "radar signature, by weight"),
-        ("radar" in kinds, "circle", MUTED, "counts" if backdrop.aggregated else "others"),
-        ("report" in kinds, "triangle-up", REPORT, "ground report"),
-        ("radar" in kinds, "area", FOOTPRINT, "footprint"),
-        (True, "ring", CHI, "damage inside"),
-        (True, "arrow", LABEL, "track"),
-    ]
-    return [(shape, colour, meaning) for shown, shape, colour, meaning in entries if shown]
+    return layer("PolygonLayer", "band", data, get_polygon="rings", get_fill_color=rgba(ELLIPSE, 60), stroked=False)

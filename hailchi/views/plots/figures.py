@@ -16,8 +16,8 @@ def figure(traces: Sequence[Any], x_title: str, y_title: str, *, height: int = 3
         "height": height,
         "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
         "legend": {"orientation": "h", "y": 1.0, "yanchor": "bottom", "x": 0},
-        "xaxis_title": x_title,
-        "yaxis_title": y_title,
+        "xaxis_title": {"text": x_title, "standoff": 4},
+        "yaxis_title": {"text": y_title, "standoff": 6},
     }
     return go.Figure(list(traces), layout=defaults | layout)
 

@@ -17,7 +17,7 @@ from hailchi.views.plots.figures import dots, figure, line
 from hailchi.words import Units
 
 NONE_SELECTED: Ints = np.zeros(0, np.int64)
-DISTANCE = "Distance from the centre, scaled to the ellipse (d)"
+DISTANCE = "Distance from the center, scaled to the ellipse"
 # More dots than this only overlap, and slow every click.
 MAX_DOTS = 250
 MERGES_SHOWN = 400
@@ -54,9 +54,7 @@ def cdf_plot(
     shown, selected = _dots_for(fits, selected)
     r = np.linspace(0, 1.05 * fits.distance.max(), 150)
     traces = [
-        _events(
-            fits.distance, fits.cdf, shown, "Events", {"color": EVENT}, "%{y:.0%} of the hail is within d = %{x:.2f}"
-        ),
+        _events(fits.distance, fits.cdf, shown, "Events", {"color": EVENT}, "%{y:.0%} of the hail is within %{x:.2f}"),
         line(r, radial.chi_cdf(r, fits.chi_lambda, dimensions), "Chi", CHI_LINE),
         line(r, radial.lognormal_cdf(r, fits.lognormal_mu, fits.lognormal_sigma), "Log-normal", LOGNORMAL_LINE),
         _selected(fits.distance[selected], fits.cdf[selected]),
@@ -68,7 +66,7 @@ def cdf_plot(
             np.append(bands.cdf_low[near], bands.cdf_high[near][::-1]),
         )
         traces.append(line(x, y, "95% band", {"width": 0}, fill="toself", fillcolor=translucent(EVENT, 0.15)))
-    return figure(traces, DISTANCE, "Share of the hail within", yaxis_tickformat=".0%", dragmode="select")
+    return figure(traces, DISTANCE, "Share within", yaxis_tickformat=".0%", dragmode="select")
 
 
 def qq_plot(fits: RadialFits, selected: Ints = NONE_SELECTED) -> go.Figure:

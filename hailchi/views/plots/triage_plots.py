@@ -9,10 +9,21 @@ import plotly.graph_objects as go
 from hailchi.sources.days import DAY, days_from, runs
 from hailchi.triage.history import History
 from hailchi.triage.rings import RingTest
-from hailchi.views.palette import CHI, CHI_LINE, EVENT, LOGNORMAL, MUTED, REPORT, SELECTED, VERDICT_LOOKS, translucent
+from hailchi.views.palette import (
+    CHI,
+    CHI_LINE,
+    EVENT,
+    LOGNORMAL,
+    MUTED,
+    REPORT,
+    SELECTED,
+    VERDICT_LOOKS,
+    size_colours,
+    translucent,
+)
 from hailchi.views.plots.figures import as_text, dots, figure, line
 from hailchi.views.plots.storm_plots import DISTANCE, THIN_LINE
-from hailchi.words import Units
+from hailchi.words import Units, day_name
 
 
 def ring_plot(test: RingTest) -> go.Figure:
@@ -93,7 +104,9 @@ def timeline_span(history: History, loss_day: dt.date | None) -> list[dt.date]:
 
 
 def timeline_plot(history: History, loss_day: dt.date | None, units: Units) -> go.Figure:
-    top = max(2.0, 1.15 * history.events["size_in"].fillna(0).to_numpy().max(initial=0)) * units.per_inch
+    top = (
+        max(2.0, 1.15 * np.fmax.reduce([0, *history.events["size_in"], *history.days["site_size_in"]])) * units.per_inch
+    )
     span, covered = timeline_span(history, loss_day), set(history.covered_days)
     traces = []
     for name, days, fill in (
@@ -116,18 +129,24 @@ def timeline_plot(history: History, loss_day: dt.date | None, units: Units) -> g
             )
         )
     for kind, counted, name, colour, symbol in (
-        ("radar", "signatures", "Radar estimate", EVENT, "circle"),
-        ("report", "reports", "Ground report", REPORT, "triangle-up"),
+        ("radar", "signatures", f"Largest by radar within {units.ring(10)}", EVENT, "circle"),
+        ("report", "reports", "Largest reported", REPORT, "triangle-up"),
     ):
         own = history.days[history.days[counted] > 0]
         sizes = own[f"{kind}_10mi_in"]
         tips = [
-            f"{day}: {'size unknown' if np.isnan(size) else units.size(size)}, hail {where}"
+            f"{day_name(day)}: {'size unknown' if np.isnan(size) else units.size(size)}, hail {where}"
             for day, size, where in zip(own["date"], sizes, own["hail"], strict=True)
         ]
-        marker = {"color": colour, "symbol": symbol, "size": np.where(own["hail"] == "here", 13, 7)}
+        marker = {"color": colour, "symbol": symbol, "size": 8}
         noons = pd.to_datetime(own["date"]) + pd.Timedelta(hours=12)
         traces.append(dots(noons, sizes.fillna(0) * units.per_inch, name, marker, hovertext=tips, hoverinfo="text"))
+    here = history.days[(history.days["hail"] == "here") & (history.days["site_size_in"] > 0)]
+    sizes = here["site_size_in"].to_numpy()
+    marker = {"color": size_colours(sizes), "symbol": "diamond", "size": 15, "line": {"color": MUTED, "width": 1}}
+    tips = [f"{day_name(day)}: about {units.size(size)} here" for day, size in zip(here["date"], sizes, strict=True)]
+    noons = pd.to_datetime(here["date"]) + pd.Timedelta(hours=12)
+    traces.append(dots(noons, sizes * units.per_inch, "Size here", marker, hovertext=tips, hoverinfo="text"))
     if loss_day:
         noon = np.datetime64(loss_day) + np.timedelta64(12, "h")
         traces.append(
@@ -138,7 +157,7 @@ def timeline_plot(history: History, loss_day: dt.date | None, units: Units) -> g
     return figure(
         traces,
         "",
-        f"Largest within {units.ring(10)} ({units.size_name})",
+        f"Hail size ({units.size_name})",
         height=260,
         xaxis_range=[span[0], span[-1] + DAY],
     )

@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from hailchi.arrays import Ints
 from hailchi.geo import to_local_km
 from hailchi.model.field import CELL_KM
 from hailchi.model.normal import quadratic_norm
 from hailchi.model.radial import chi_cdf, chi_quantile
 from hailchi.model.travelling import TravellingStorm, bend_km, fit_motion
 from hailchi.places.gazetteer import nearest_towns, towns
-from hailchi.places.zones import by_zone, zone_at, zones_at
+from hailchi.places.zones import by_zone, local_clocks, zones_at
 from hailchi.storms.catalogue import Catalogue
 from hailchi.storms.grouping import Grouping
 from hailchi.storms.selected import SelectedStorm
@@ -29,46 +30,53 @@ TABLE_ROWS = 1000
 
 def headline(catalogue: Catalogue, units: Units) -> str:
     events = catalogue.events
-    parts = [count(len(events), "event"), count(len(catalogue.storms), "storm"), count(len(catalogue.swaths), "swath")]
+    parts = [count(len(events), "event"), count(len(catalogue.storms), "storm")]
     for kind, size_in in events.groupby("kind", observed=True)["size_in"].max().dropna().items():
-        parts.append(f"largest {units.size(size_in)} ({'radar estimate' if kind == 'radar' else 'ground report'})")
+        parts.append(f"{'radar shows' if kind == 'radar' else 'reported'} up to {units.size(size_in)}")
     return " · ".join(parts)
-
-
-def zone_of(chosen: SelectedStorm) -> str:
-    return zone_at(chosen.shape["lon"], chosen.shape["lat"])
 
 
 def sentence(chosen: SelectedStorm, units: Units) -> str:
     shape = chosen.shape
     parts = [
         f"near {nearest_towns(shape['lon'], shape['lat'])[0]}",
-        time_span(shape["start_utc"], shape["end_utc"], zone_of(chosen)),
+        time_span(shape["start_utc"], shape["end_utc"], chosen.zone),
     ]
     if not np.isnan(shape["heading_deg"]):
         parts.append(f"moving {compass(shape['heading_deg'])} at {units.speed(shape['speed_kmh'])}")
-    what = count(shape["events"], "radar signature" if shape["kind"] == "radar" else "ground report")
-    if shape["max_size_in"] > 0:
-        what += f", up to {units.size(shape['max_size_in'])}" + (
-            " (radar estimate)" if shape["kind"] == "radar" else ""
-        )
-    if chosen.fits:
-        length, width = (units.distance(2 * OUTER * shape[axis]) for axis in ("major_km", "minor_km"))
-        what += f"; the 95% ellipse is {length} by {width}"
-    return f"{', '.join(parts)}. {what}. {shape['note']}".strip()
+    return ", ".join(parts) + "."
 
 
-def fit_quality(chosen: SelectedStorm) -> str:
+def witnesses(chosen: SelectedStorm, units: Units) -> str:
+    def seen(events: pd.DataFrame, thing: str, remark: str = "") -> str:
+        largest = events["size_in"].max()
+        return count(len(events), thing) + (f", up to {units.size(largest)}{remark}." if largest > 0 else ".")
+
+    if chosen.shape["kind"] == "report":
+        return seen(chosen.events, "ground report")
+    ground = f" Under it, {seen(chosen.reports, 'ground report')}" if len(chosen.reports) else ""
+    return seen(chosen.events, "radar signature", " aloft") + ground
+
+
+def fit_quality(chosen: SelectedStorm, units: Units) -> str:
+    shape = chosen.shape
+    name = f"{chosen.level_name.capitalize()} {shape['id']}."
     if not (fits := chosen.fits):
-        return ""
-    worst, pvalue = np.abs(residuals(fits)[0]).max(), fits.f_pvalue[0]
-    how = "closely" if worst < 0.1 else "roughly" if worst < 0.2 else "poorly"
+        return f"{name} {shape['note']}"
+    length, width = (units.distance(2 * OUTER * shape[axis]) for axis in ("major_km", "minor_km"))
+    worst, pvalue = round(100 * np.abs(residuals(fits)[0]).max()), fits.f_pvalue[0]
+    how = "closely" if worst < 10 else "roughly" if worst < 20 else "poorly"
     rival = "fits better" if pvalue < 0.05 else "fits no better, beyond chance"
-    few = " With so few events, take it as a sketch." if chosen.shape["events"] < 15 else ""
+    few = " With so few events, take it as a sketch." if shape["events"] < 15 else ""
     return (
-        f"The chi curve follows these events {how}: it is off by at most {worst * 100:.0f} points in 100. The "
-        f"log-normal {rival} (P = {pvalue:.3f}, a guide only, as several radars see one cell).{few}"
+        f"{name} The ellipse that holds 95% of its hail is {length} by {width}. The chi curve follows its events "
+        f"{how}: it is off by at most {worst} points in 100. The log-normal {rival} (P {p_value(pvalue)}, a guide "
+        f"only, as several radars see one cell).{few} {shape['note']}"
     )
+
+
+def p_value(value: float) -> str:
+    return "< 0.001" if value < 0.001 else f"= {value:.3f}"
 
 
 def selection_sentence(chosen: SelectedStorm, selected: np.ndarray) -> str:
@@ -91,7 +99,7 @@ def limits(chosen: SelectedStorm, units: Units) -> dict[str, str]:
             f"It lasted {hours:.1f} hours. Over so long a track bends, and the model's track is straight."
         )
     if chosen.fits:
-        cities = towns()[towns()["population"] >= CITY_PEOPLE]
+        cities = towns()[towns()["prominence"] >= CITY_PEOPLE]
         cities = cities[chosen_box(chosen).holds(cities["lon"], cities["lat"])]
         offsets = to_local_km(cities["lon"], cities["lat"], shape["lon"], shape["lat"])
         inside = cities["name"][
@@ -105,7 +113,7 @@ def limits(chosen: SelectedStorm, units: Units) -> dict[str, str]:
     is_track = chosen.level_name == "swath" and shape["kind"] == "radar" and shape["events"] >= BEND_FROM_EVENTS
     if is_track and chosen.fits and (bend := bend_km(chosen.points[:, :2], chosen.weights + 0.1)) > MOST_BEND_KM:
         found["bent track"] = (
-            f"Its track bends by {units.distance(bend)}, too much for an ellipse. The coloured bands follow the "
+            f"Its track bends by {units.distance(bend)}, too much for an ellipse. The colored bands follow the "
             "real track, and claims are judged by them."
         )
     smallest, largest = chosen.events["size_in"].min(), shape["max_size_in"]
@@ -118,27 +126,49 @@ def limits(chosen: SelectedStorm, units: Units) -> dict[str, str]:
 
 
 def level_table(level: Grouping, units: Units) -> pd.DataFrame:
-    """The strongest first, indexed by group."""
-    rows = level.table.nlargest(TABLE_ROWS, ["total_weight", "events"])
+    """Those that matter most first, indexed by group."""
+    rows = level.shapes.iloc[_leading(level)]
     start = pd.Series("", rows.index)
+    several_years = rows["start_utc"].dt.year.nunique() > 1
     for zone, own in by_zone(zones_at(rows["lon"], rows["lat"])):
-        start.iloc[own] = rows["start_utc"].iloc[own].dt.tz_convert(zone).dt.strftime("%Y-%m-%d %H:%M %Z")
-    columns = {"Id": rows["id"], "Near": nearest_towns(rows["lon"], rows["lat"]), "Events": rows["events"]}
-    for kind, title in (("radar", "Radar"), ("report", "Reported")):
-        if (sizes := rows["max_size_in"].where(rows["kind"] == kind)).notna().any():
-            columns[f"{title} ({units.size_name})"] = (sizes * units.per_inch).round(0 if units.metric else 2)
-    penalties = {
-        "Chi misfit": "chi_sse",
-        "Log-normal misfit": "lognormal_sse",
-        "Straight-line misfit": "lognormal_euclid_sse",
-        "P": "f_pvalue",
-    }
-    columns |= {"Start": start, f"Speed ({units.speed_name})": (rows["speed_kmh"] * units.per_km).round()}
+        times = rows["start_utc"].iloc[own].dt.tz_localize(None).to_numpy()
+        start.iloc[own] = local_clocks(times, zone, "%b %d, %Y" if several_years else "%b %d, %I:%M %p")
+    columns = {"Near": nearest_towns(rows["lon"], rows["lat"]), "Start": start}
+    is_radar = rows["kind"] == "radar"
+    if (sizes := rows["max_size_in"].where(is_radar)).notna().any():
+        columns["Radar"] = [units.size(size) if size > 0 else None for size in sizes]
+    if (level.events["kind"] == "report").any():
+        under = level.events["size_in"].iloc[level.reports_under.index].groupby(level.reports_under.to_numpy())
+        reports = under.size().reindex(rows.index, fill_value=0).where(is_radar, rows["events"])
+        largest = under.max().reindex(rows.index).where(is_radar, rows["max_size_in"])
+        columns["Reports"] = [
+            (f"{units.size(size)} ({number})" if size > 0 else f"({number})") if number else None
+            for size, number in zip(largest, reports, strict=True)
+        ]
+    return pd.DataFrame(columns)
+
+
+def figures_table(level: Grouping, units: Units) -> pd.DataFrame:
+    rows = level.table.iloc[_leading(level)]
     return pd.DataFrame(
-        columns
-        | {title: rows[name] for title, name in penalties.items()}
-        | {"Kind": rows["kind"].astype(str), "Note": rows["note"]}
+        {
+            "Id": rows["id"],
+            "Near": nearest_towns(rows["lon"], rows["lat"]),
+            "Kind": rows["kind"].astype(str),
+            "Events": rows["events"],
+            f"Speed ({units.speed_name})": (rows["speed_kmh"] * units.per_km).round(),
+            "Chi misfit": rows["chi_sse"],
+            "Log-normal misfit": rows["lognormal_sse"],
+            "Straight-line misfit": rows["lognormal_euclid_sse"],
+            "P": rows["f_pvalue"].map(lambda value: p_value(value).removeprefix("= "), na_action="ignore"),
+            "Note": rows["note"],
+        }
     )
+
+
+def _leading(level: Grouping) -> Ints:
+    """In the order in which `strongest` chooses."""
+    return np.lexsort((level.impact, level.has_footprint, level.fitted))[::-1][:TABLE_ROWS]
 
 
 def beside_truth(chosen: SelectedStorm, truth: TravellingStorm, units: Units) -> pd.DataFrame:

@@ -1,0 +1,28 @@
+"""A finding on the screen: the answer, the size, the evidence, and then what to keep in mind."""
+
+import streamlit as st
+
+from hailchi.sources.coverage import Coverage, describe
+from hailchi.triage.history import Finding
+from hailchi.ui.shared.widgets import plain
+from hailchi.views.palette import VERDICT_LOOKS
+
+BADGES = {"supported": "blue", "marginal": "yellow", "other_date": "violet", "unsupported": "orange"}
+
+
+def show(subject: str, finding: Finding) -> None:
+    explanation, verdict = finding.explanation, finding.verdict
+    badge = f":{BADGES.get(verdict, 'gray')}-badge[**{VERDICT_LOOKS[verdict].name}**] " if verdict else ""
+    with st.container(border=True, key="finding", gap="xsmall"):
+        st.markdown(f"{badge}**{plain(' '.join(subject.split()))}**")
+        st.markdown(f"##### {plain(explanation.headline)}", anchors=False)
+        if explanation.size:
+            st.markdown(f"**{plain(explanation.size)}**")
+        if explanation.evidence:
+            st.markdown("\n".join(f"- {plain(line)}" for line in explanation.evidence))
+        if explanation.cautions:
+            st.markdown(f":material/info: **Keep in mind:** {plain(' '.join(explanation.cautions))}")
+
+
+def list_coverage(coverage: list[Coverage]) -> None:
+    st.caption(plain("\n".join(describe(coverage) or ["There are no data here yet."])))

@@ -1,0 +1,88 @@
+"""The Storms screen's question: where, and when."""
+
+import datetime as dt
+from collections.abc import Callable
+
+import streamlit as st
+
+from hailchi.errors import InputError
+from hailchi.evidence.fetching import fetch_area
+from hailchi.evidence.query import Query
+from hailchi.geo import KM_PER_MILE
+from hailchi.sources.fetching import Fetched, Fetcher
+from hailchi.sources.services.reach import utc_days
+from hailchi.ui.shared import fetch_job, session
+from hailchi.ui.shared.widgets import day_input, linked_day, plain_errors, set_link
+
+QUERY = "query"
+LOWER_48 = "-125,24,-66,50"
+USUAL_MILES, MILES = 40, range(5, 501)
+
+
+def prefill(area: str, first: dt.date | None, last: dt.date | None, miles: int = USUAL_MILES) -> None:
+    st.session_state.update({"query-area": area, "query-first": first, "query-last": last, "query-miles": miles})
+
+
+def show() -> None:
+    state, follows_link = st.session_state, "storms-link" not in st.session_state and "place" in st.query_params
+    if follows_link:
+        miles = next((miles for miles in MILES if str(miles) == st.query_params.get("miles")), USUAL_MILES)
+        prefill(st.query_params["place"][:200], linked_day("date"), linked_day("to"), miles)
+    state.setdefault("storms-link", {})
+    state.setdefault("query-miles", USUAL_MILES)
+    with st.form("query", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        hint = "Plano, TX  ·  Collin County, TX  ·  Texas"
+        text = st.text_input("Place, county or state", placeholder=hint, key="query-area", persist_state="session")
+        first = day_input("Date", None, key="query-first", persist_state="session", width=165)
+        with st.popover("More"):
+            last = day_input("Last day, for several", None, key="query-last", persist_state="session") or first
+            miles = st.number_input(
+                "Miles around a place", MILES[0], MILES[-1], step=5, key="query-miles", persist_state="session"
+            )
+            refresh = st.checkbox("Ask again for recent and empty days")
+            st.caption(
+                "The place may also be a ZIP code, latitude and longitude, or a box as west, south, east, north."
+            )
+        label = "Find storms" if session.offline() else "Ask NOAA for storms"
+        asked = st.form_submit_button(
+            label, type="primary", help="NOAA and the Iowa Mesonet get the dates and a box on the map."
+        )
+    with st.container():
+        if (asked or follows_link) and not (text.strip() and first):
+            st.error("Give a place and a date.")
+        elif asked or follows_link:
+            with plain_errors():
+                query = Query.of(text, miles * KM_PER_MILE, first, last)
+                _run(query, miles, online=asked and not session.offline(), refresh=refresh)
+        fetch_job.show(QUERY)
+        if state.pop("query-found-nothing", False):
+            st.warning("There are no data here for this area and these days yet. That is not 'no hail'.")
+    set_link(state["storms-link"])
+
+
+def _run(query: Query, miles: int, *, online: bool, refresh: bool) -> None:
+    link = {"place": query.text, "date": str(query.first)}
+    link |= {"to": str(query.last)} if query.last != query.first else {}
+    link |= {"miles": str(miles)} if query.circle and miles != USUAL_MILES else {}
+
+    def work(fetcher: Fetcher, on_progress: Callable[[float, bool], None]) -> Fetched:
+        fetcher.refresh = refresh
+        return fetch_area(query.box, query.first, query.last, fetcher, on_progress=on_progress)
+
+    def load(fetched: Fetched) -> None:
+        with plain_errors():
+            found = query.answer(session.archive(), session.uploads())
+            if len(found.events) or any(record.covers for record in found.coverage):
+                session.load(found, link)
+            else:
+                st.session_state["query-found-nothing"] = not fetched.offline
+
+    if query.last < query.first:
+        raise InputError("The last day is before the date. Change one of them.")
+    if online:
+        # It refuses what the services cannot answer, before anything starts.
+        utc_days(query.box, query.first, query.last)
+        fetch_job.start(QUERY, work, load)
+    else:
+        fetch_job.stop()
+        load(Fetched())

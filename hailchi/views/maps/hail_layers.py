@@ -1,0 +1,145 @@
+"""Hail on a map: bands of size, events coloured by size, footprints and radar's blind spots."""
+
+import datetime as dt
+import math
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+import shapely
+from pydeck.types import String
+
+from hailchi.arrays import Floats, Ints
+from hailchi.events import utc_times
+from hailchi.evidence.hail_map import Bands, HailMaps
+from hailchi.geo import Box, from_local_km
+from hailchi.model.normal import ellipse_outline
+from hailchi.places.radars import blind_spots
+from hailchi.places.zones import local_clocks
+from hailchi.storms.grouping import FOOTPRINT_RADIUS, Grouping
+from hailchi.views.maps.basemap import Picture, Switches, Viewport, icon_layer, layer, pixel_lines, rings_of
+from hailchi.views.palette import BAND_ALPHA, EVENT, FOOTPRINT, INK, MUTED, SIZE_COLOURS, rgba, size_colours
+from hailchi.words import CLOCK, Units, count
+
+# Beyond this, contouring would keep the user waiting.
+WIDEST_DEG = 7
+
+
+def hail_region(box: Box, focus: tuple[float, float]) -> Box:
+    """The box, or where it is too large a part of it around the focus."""
+    if max(box.width_deg, box.north - box.south) <= WIDEST_DEG:
+        return box
+    return Box(*focus, *focus).padded(120)
+
+
+def ground_bands(maps: HailMaps, day: dt.date | None, box: Box, switches: Switches) -> Bands | None:
+    return maps.around(day, box, raw_mesh=switches.ground == "mesh") if day and switches.ground != "none" else None
+
+
+def band_picture(bands: Bands | None) -> Picture:
+    data = [
+        {"rings": rings_of(polygon), "colour": rgba(colour, alpha)}
+        for band, colour, alpha in zip(bands or [], SIZE_COLOURS, BAND_ALPHA, strict=False)
+        for polygon in shapely.get_parts(band)
+        if not polygon.is_empty
+    ]
+    return Picture([layer("SolidPolygonLayer", "hail", data, get_polygon="rings", get_fill_color="colour")])
+
+
+def blind_spot_picture(box: Box) -> Picture:
+    return _blind_spots(Box(*(5.0 * np.round(np.array(box.padded(600)) / 5)).tolist()))
+
+
+@lru_cache(16)
+def _blind_spots(box: Box) -> Picture:
+    data = [
+        {"rings": rings_of(polygon, 3), "tip": f"Radar blind spot: {name}"}
+        for name, shape in blind_spots(box).items()
+        for polygon in shapely.get_parts(shape)
+        if not polygon.is_empty
+    ]
+    spots = layer(
+        "SolidPolygonLayer", "blind-spots", data, get_polygon="rings", pickable=True, get_fill_color=rgba(MUTED, 70)
+    )
+    return Picture([spots], [("square", MUTED + "60", "radar is blind")])
+
+
+def event_picture(
+    name: str,
+    events: pd.DataFrame,
+    viewport: Viewport,
+    zone: str,
+    units: Units,
+    switches: Switches,
+    *,
+    faint: bool = False,
+) -> Picture:
+    """Signatures as dots with an area by weight, and ground reports as triangles. `row` is the event's index."""
+    is_radar = (events["kind"] == "radar").to_numpy()
+    events = events[np.where(is_radar, switches.signatures, switches.reports)]
+    colours = {colour: rgba(colour) for colour in (*SIZE_COLOURS, EVENT)}
+    columns = {
+        "row": events.index.tolist(),
+        "at": viewport.positions(events["lon"], events["lat"]),
+        "tip": event_tips(events, zone, units),
+        "r": ((2 + 3 * np.sqrt(events["weight"])) * (0.55 if faint else 1)).round(1).tolist(),
+        "colour": [colours[colour] for colour in size_colours(events["size_in"].to_numpy())],
+    }
+    data = [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
+    kinds = events["kind"].tolist()
+    radar, reports = (
+        [item for item, own in zip(data, kinds, strict=True) if own == kind] for kind in ("radar", "report")
+    )
+    dots = {"get_position": "at", "get_radius": "r", "radius_units": String("pixels"), "get_fill_color": "colour"}
+    rim = {"stroked": True, "get_line_color": rgba(INK, 90 if faint else 230), **pixel_lines(0.8)}
+    layers = [layer("ScatterplotLayer", name, radar, pickable=True, **dots, **rim)]
+    if reports:
+        layers += [
+            icon_layer(f"{name}-rims", [{"at": item["at"]} for item in reports], "triangle-up", rgba(INK), 16),
+            icon_layer(
+                f"{name}-reports", reports, "triangle-up", "colour", 11, pickable=True, get_pixel_offset=[0, 0.8]
+            ),
+        ]
+    sized = events["size_in"].notna().any()
+    legend = [
+        *[("circle", MUTED if sized else EVENT, "radar, by size aloft" if sized else "radar signature")] * bool(radar),
+        *[("triangle-up", MUTED, "ground report")] * bool(reports),
+    ]
+    return Picture(layers, legend)
+
+
+def event_tips(events: pd.DataFrame, zone: str, units: Units) -> list[str]:
+    times = local_clocks(utc_times(events), zone, f"%b %d, %Y, {CLOCK}")
+    columns = (events[name].tolist() for name in ("kind", "weight", "size_in", "source"))
+    tips = []
+    for time, kind, weight, size_in, source in zip(times, *columns, strict=True):
+        how = "radar estimate" if kind == "radar" else "reported"
+        size = "" if math.isnan(size_in) else f"\n{units.size(size_in)} ({how})"
+        what = (
+            f"Radar signature\n{time}\n{weight:.0%} chance of severe hail"
+            if kind == "radar"
+            else f"Ground report\n{time}"
+        )
+        tips.append(("SIMULATED\n" if source == "simulated" else "") + what + size)
+    return tips
+
+
+def footprint_outlines(swaths: Grouping, groups: Ints, corners: int) -> Floats:
+    outlines = ellipse_outline(swaths.footprint_covariance[groups], FOOTPRINT_RADIUS, corners)
+    return from_local_km(outlines, swaths.frame.lon[groups, None], swaths.frame.lat[groups, None])
+
+
+def track_picture(swaths: Grouping, groups: Ints, viewport: Viewport, zone: str) -> Picture:
+    """The footprints of some swaths."""
+    shapes = swaths.shapes.iloc[groups]
+    peaks = local_clocks(shapes["peak_utc"].dt.tz_localize(None).to_numpy(), zone, f"%b %d, %Y, {CLOCK}")
+    rings = viewport.paths(footprint_outlines(swaths, groups, 28))
+    data = [
+        {"swath": group, "ring": ring, "tip": f"Track {own_id}\n{peak}\n{count(events, 'signature')}"}
+        for group, ring, own_id, peak, events in zip(
+            groups.tolist(), rings, shapes["id"], peaks, shapes["events"], strict=True
+        )
+    ]
+    colours = {"get_fill_color": rgba(FOOTPRINT, 25), "get_line_color": rgba(FOOTPRINT)}
+    tracks = layer("PolygonLayer", "footprints", data, get_polygon="ring", pickable=True, **colours, **pixel_lines(1))
+    return Picture([tracks], [("area", FOOTPRINT, "a storm's track")])

@@ -1,0 +1,38 @@
+import pytest
+
+from hailchi.tables.options import ReadOptions
+from hailchi.triage.claims import read_claims
+from hailchi.triage.results import results
+from hailchi.triage.review import Review, resumed, saved_settings
+from hailchi.triage.roles import RESULT_COLUMNS
+from hailchi.triage.rules import Settings
+from hailchi.triage.verdicts import triage
+from hailchi.views.documents.workbooks import review_workbook
+from hailchi.words import Units
+from tests.helpers import ROOT, as_file, claims_of
+
+CLAIMS = "id,date,spot,paid,note\n007,5/6/2023,75025,1,\n8,5/6/2023,75025,9,400,slipped\n9,29/5/2023,75025,2,\n"
+OPTIONS = ReadOptions({"zip": "spot"})
+MARKS = {0: "Done", 2: "my own word"}, {0: " =1+1\nNone", 1: "0012"}
+
+
+def reopened(content):
+    file = as_file(content, "review.xlsx")
+    return resumed(read_claims(file, saved_settings(file)[0]))
+
+
+def saved(dataset):
+    claims = claims_of(CLAIMS, columns=OPTIONS.columns)
+    added = results(triage(claims, dataset, Settings()), Units())
+    assert tuple(added.columns) == RESULT_COLUMNS
+    return review_workbook(claims, added, Review(*MARKS), OPTIONS)
+
+
+@pytest.mark.parametrize("kept", [None, "review_format_1.xlsx"])
+def test_a_review_reopens_with_its_marks_its_reading_and_no_old_verdicts(kept, invented_day):
+    claims, review = reopened(ROOT / "tests/data" / kept if kept else saved(invented_day))
+    assert (review.statuses, review.notes, review.unsaved) == (*MARKS, set())
+    assert claims.as_written.columns.tolist() == ["id", "date", "spot", "paid", "note", "column 6"]
+    assert claims.parsed["day"].dt.strftime("%m-%d").tolist() == ["06-05", "06-05", "05-29"]
+    assert claims.parsed["label"][0] == "007"
+    assert claims.parsed["fault"].str.contains("more fields").tolist() == [False, True, False]
