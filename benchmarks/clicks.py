@@ -1,22 +1,26 @@
-"""How long a click takes in the browser, with Dallas loaded and with a million simulated events.
+"""How long a click takes in the browser: with Dallas loaded, beside the first release, and with a million events.
 
     python -m benchmarks.clicks DALLAS_RADAR_CSV
 
 A click is timed from letting go of the mouse until the map and both plots hold the new data and a frame is drawn.
 """
 
+import re
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from statistics import median
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.measuring import hardware, report
+from benchmarks.measuring import first_release, hardware, report
 from benchmarks.scale import LARGE, events_file
 from tests.browser.driving import FIND_DECK, Screen, chromium, server
 
+TRACKS = "[Ss]ingle tracks"
 SHOWN = f"""layer => {{
   const own = ({FIND_DECK})()?.layerManager.getLayers().find(own => own.id.split('#')[0] == layer);
   const plots = ['cdf', 'qq'].map(key => document.querySelector(`.st-key-${{key}} .js-plotly-plot`)?._fullData);
@@ -26,8 +30,28 @@ SHOWN = f"""layer => {{
 }}"""
 
 
-def until_changed(screen: Screen, layer: str, *, press: bool) -> float:
-    before, start = screen.page.evaluate(SHOWN, layer), time.perf_counter()
+# The dashboard, with a line in its log for each run of a script or fragment.
+TIMED_SERVER = """
+import sys, time
+from streamlit.runtime.scriptrunner.script_runner import ScriptRunner
+from hailchi.cli import main
+run = ScriptRunner._run_script
+def timed(*arguments):
+    start = time.perf_counter()
+    run(*arguments)
+    print("ran", time.perf_counter() - start, flush=True)
+ScriptRunner._run_script = timed
+sys.exit(main())
+"""
+
+
+class Click(NamedTuple):
+    seconds: float
+    in_server: float
+
+
+def until_changed(screen: Screen, log: Path, layer: str, *, press: bool) -> Click:
+    logged, before, start = len(log.read_text()), screen.page.evaluate(SHOWN, layer), time.perf_counter()
     if press:
         screen.page.mouse.down()
     screen.page.mouse.up()
@@ -37,42 +61,60 @@ def until_changed(screen: Screen, layer: str, *, press: bool) -> float:
     elapsed = time.perf_counter() - start
     screen.settle()
     screen.page.wait_for_timeout(1000)
-    return elapsed
+    return Click(elapsed, sum(map(float, re.findall(r"^ran (\S+)", log.read_text()[logged:], re.MULTILINE))))
 
 
-def clicks(screen: Screen, level: str) -> dict[str, float]:
-    screen.page.get_by_role("radio", name=level).click()
+def clicks(screen: Screen, log: Path, level: str) -> dict[str, Click]:
+    """The medians."""
+    screen.page.get_by_role("radio", name=re.compile(level)).click()
     screen.page.wait_for_timeout(3000)
     screen.settle()
-    picks, selections, sizes = [], [], []
-    for row in (1, 2, 0):
+    picks, selections = [], []
+    for row in (1, 2, 0, 2, 1, 2, 0):
         screen.page.get_by_test_id("stDataFrame").first.scroll_into_view_if_needed()
         screen.hover_row(row)
-        picks.append(until_changed(screen, "events", press=True))
+        picks.append(until_changed(screen, log, "events", press=True))
         distance = screen.trace("cdf", "Events")[0]
-        sizes.append(int(screen.ticked_row()[2]))
         screen.drag_over("cdf", np.quantile(distance, [0.3, 0.7]).tolist(), [0.02, 0.98])
-        selections.append(until_changed(screen, "selected", press=False))
-    print(f"{level} of {min(sizes):,} to {max(sizes):,} events")
-    return {"picking": median(picks), "selecting": median(selections)}
+        selections.append(until_changed(screen, log, "selected", press=False))
+    return {"picking": Click(*np.median(picks, axis=0)), "selecting": Click(*np.median(selections, axis=0))}
+
+
+@contextmanager
+def loaded(browser: Any, folder: Path, events: Path, code: Path) -> Iterator[Screen]:
+    with server(folder, {"PYTHONPATH": str(code)}, (sys.executable, "-c", TIMED_SERVER, "--port")) as url:
+        screen = Screen(browser, url)
+        is_release = "Your own hail data" not in screen.text()
+        if is_release:
+            screen.click("Upload")
+        start = time.perf_counter()
+        screen.upload("Files of hail events" if is_release else "Your own hail data", events)
+        screen.page.get_by_text("near Laurel").wait_for(state="detached", timeout=300_000)
+        screen.settle()
+        report("  upload, until drawn", time.perf_counter() - start)
+        yield screen
+        screen.page.context.close()
 
 
 def main(dallas: Path) -> None:
     print(f"{hardware()}; Chromium draws in software")
-    with tempfile.TemporaryDirectory() as folder, chromium() as browser, server(Path(folder), {}) as url:
-        times: dict[tuple[str, str], float] = {}
-        for name, path in (("Dallas", dallas), ("1,000,000", events_file(Path(folder), LARGE))):
-            screen, start = Screen(browser, url), time.perf_counter()
-            screen.upload_events(path)
-            screen.page.get_by_text(f"Loaded: {path.name}").wait_for(timeout=300_000)
-            screen.settle()
-            report(f"{name}: upload, until drawn", time.perf_counter() - start)
-            for level in ("Swaths (single tracks)", "Storms"):
-                for action, elapsed in clicks(screen, level).items():
-                    report(f"{name}: {action}", elapsed)
-                    if (usual := times.setdefault((level, action), elapsed)) is not elapsed:
-                        report("  against Dallas", elapsed / usual, "x", at_most=2)
-            screen.page.context.close()
+    with tempfile.TemporaryDirectory() as temporary, chromium() as browser:
+        folder, times = Path(temporary), {}
+        for name, events, code, levels in (
+            ("Dallas, first release", dallas, first_release(folder), [TRACKS]),
+            ("Dallas", dallas, Path.cwd(), [TRACKS]),
+            ("1,000,000 simulated events", events_file(folder, LARGE), Path.cwd(), [TRACKS, "^Storms"]),
+        ):
+            print(name)
+            with loaded(browser, folder, events, code) as screen:
+                for level in levels:
+                    for action, click in clicks(screen, folder / "server.log", level).items():
+                        times[name, action] = click.seconds
+                        report(f"  {action}, {'tracks' if level == TRACKS else 'storms'}", click.seconds)
+                        report("    in the server", click.in_server, at_most=0.15 if name == "Dallas" else None)
+        for action in ("picking", "selecting"):
+            ratio = times["Dallas", action] / times["Dallas, first release", action]
+            report(f"{action} on Dallas, against the first release", ratio, "x", at_most=1)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,8 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+FIRST_RELEASE = "2e00984"
+
 
 class Run(NamedTuple):
     seconds: float
@@ -43,6 +45,13 @@ def hailchi(*arguments: object, repeats: int = 1, **environment: str) -> Run:
         peaks.append(int(done.stdout.split()[-1]) * 1024 / 1e9)
 
     return Run(seconds(run, repeats), max(peaks))
+
+
+def first_release(folder: Path) -> Path:
+    """Its files, taken from git."""
+    (old := folder / "release").mkdir()
+    subprocess.run(["tar", "-xC", old], input=subprocess.check_output(["git", "archive", FIRST_RELEASE]), check=True)
+    return old
 
 
 def hardware() -> str:

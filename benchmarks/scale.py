@@ -6,7 +6,6 @@ python -m benchmarks.scale [linkage] [storms] [triage] [release] [mesh] [archive
 
 import contextlib
 import os
-import subprocess
 import sys
 import tempfile
 import time
@@ -19,7 +18,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from benchmarks.measuring import hailchi, hardware, report, seconds
+from benchmarks.measuring import first_release, hailchi, hardware, report, seconds
 from hailchi.arrays import Floats
 from hailchi.events import combine, hours_since_first
 from hailchi.evidence.dataset import Dataset
@@ -42,7 +41,6 @@ from hailchi.words import Units
 
 SMALL, LARGE, YEAR, CLAIMS = 100_000, 1_000_000, 10_000_000, 100_000
 SEED = 1
-FIRST_RELEASE = "2e00984"
 SWATH_CUT_KM = 8.0
 
 
@@ -125,12 +123,10 @@ def triage(folder: Path) -> None:
 
 
 def release(folder: Path) -> None:
-    """Triage beside the first release's, which is taken from git."""
-    (old := folder / "release").mkdir()
-    subprocess.run(["tar", "-xC", old], input=subprocess.check_output(["git", "archive", FIRST_RELEASE]), check=True)
+    """Triage beside the first release's."""
     simulated_book(simulated(LARGE), CLAIMS, SEED).to_csv(folder / "claims.csv", index=False)
     command = ("triage", folder / "claims.csv", "--events", events_file(folder, LARGE), "-o", folder / "out.csv")
-    with contextlib.chdir(old):
+    with contextlib.chdir(first_release(folder)):
         report("hailchi triage at the first release", theirs := hailchi(*command, repeats=3).seconds)
     report("hailchi triage now", (run := hailchi(*command, repeats=3)).seconds)
     report("  against the first release", run.seconds / theirs, "x", at_most=1.5)

@@ -111,7 +111,7 @@ class Screen:
         self.settle()
 
     def fill(self, label, text):
-        box = self.page.get_by_label(label, exact=True)
+        box = self.page.get_by_role("textbox", name=label, exact=True)
         box.fill(text)
         box.press("Tab")
         self.settle()

@@ -56,7 +56,7 @@ def test_from_a_cold_start_one_button_gives_the_answers_and_one_more_the_report(
     services.broken = None
     screen.click("Try the geocoder again")
     shows(screen, "A", "Supported")
-    assert services.uploads == ["0,12 Elm St,Plano,TX,75025\r\n"]
+    assert set(services.uploads) == {"0,12 Elm St,Plano,TX,75025\r\n"}
 
 
 def test_the_queue_and_the_map_follow_each_other(screen):

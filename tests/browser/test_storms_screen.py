@@ -39,6 +39,8 @@ def test_a_cold_start_draws_laurel_offline(visit):
 def test_an_outbreak_opens_on_the_track_over_the_towns_and_picking_drives_everything(screen):
     screen.upload_events(upload("reports.csv", invented.REPORTS))
     screen.sees("too sprawling for one ellipse. This is one of its tracks")
+    screen.sees("Hail near Dallas, TX")
+    screen.click_row(1)
     screen.sees("Under it, 2 ground reports, up to 1.75 in")
     assert screen.ticked_row()[2:] == ["2.50 in", "1.75 in (2)"]
     assert screen.map_shows_band(SIZE_COLOURS[2])

@@ -67,6 +67,7 @@ def _headline(loaded: Loaded, judged: Triage) -> list[str] | None:
             selection_mode="multi",
             format_func=lambda verdict: f"{VERDICT_LOOKS[verdict].name} {counts.get(verdict, 0):,}",
             label_visibility="collapsed",
+            wrap=True,
         )
         reading_notes(loaded, in_the_open=False)
     return verdicts

@@ -4,7 +4,6 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -46,10 +45,9 @@ class Picked:
         self.row, self.by_user, claim = row, True, judged.findings.loc[row]
         if pd.notna(claim["lon"]):
             # Far enough out to show the nearest hail, where there was none at the place.
-            beyond_km = min(claim["nearest_km"], WORTH_NAMING_KM) if claim["verdict"] == "unsupported" else 0
-            self.look_at(
-                place_maps.place_box(claim["lon"], claim["lat"], claim["radius_km"]).padded(np.nan_to_num(beyond_km))
-            )
+            is_dry = claim["verdict"] == "unsupported" and claim["nearest_km"] <= WORTH_NAMING_KM
+            box = place_maps.place_box(claim["lon"], claim["lat"], claim["radius_km"])
+            self.look_at(box.padded(claim["nearest_km"]) if is_dry else box)
 
 
 @st.fragment

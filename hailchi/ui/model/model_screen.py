@@ -41,7 +41,7 @@ def introduction() -> None:
 def travelling_storm() -> TravellingStorm:
     st.subheader("1. A moving storm leaves an ellipse", anchor=False)
     st.markdown(
-        "Think of a round cell of hail, worst at its centre. It travels in a straight line while it grows and then "
+        "Think of a round cell of hail, worst at its center. It travels in a straight line while it grows and then "
         "fades. Press **Play**: the blue damage builds up behind it, and ends by filling the orange ellipses, which "
         "were drawn beforehand from the formula. This storm is **simulated**."
     )
@@ -99,7 +99,7 @@ def why_chi() -> None:
     fits = paper.laurel_storm(as_published=False).level.table.iloc[0]
     lam, mu, sigma = fits["chi_lambda"], fits["lognormal_mu"], fits["lognormal_sigma"]
     st.markdown(
-        "Measure each place by the ellipse that it lies on, and call that distance **d**: 0 at the centre, about 1.2 "
+        "Measure each place by the ellipse that it lies on, and call that distance **d**: 0 at the center, about 1.2 "
         "on the 50% ellipse and 2.4 on the 95% one. The storm above spreads its damage over d by a curve called "
         "**chi**. Earlier studies of crop claims used another, the **log-normal**. Here are both, fitted to a real "
         "storm."
@@ -111,7 +111,7 @@ def why_chi() -> None:
             "between."
         ),
         (
-            "**Acre by acre they do not.** Chi is worst at the centre, as hail is. The log-normal puts no damage there "
+            "**Acre by acre they do not.** Chi is worst at the center, as hail is. The log-normal puts no damage there "
             "at all."
         ),
         (
@@ -129,7 +129,7 @@ def why_chi() -> None:
         st.latex(r"F(r)=1-e^{-\lambda^2r^2/2}\qquad G(r)=\Phi\!\left(\frac{\ln r-\mu}{\sigma}\right)")
         st.markdown(
             "These are the shares within distance $r$, for chi and the log-normal. Damage per unit area is the slope "
-            "divided by $2\\pi r$. At the centre that tends to $\\lambda^2/2\\pi$ for chi, and to 0 for the "
+            "divided by $2\\pi r$. At the center that tends to $\\lambda^2/2\\pi$ for chi, and to 0 for the "
             "log-normal."
         )
 
@@ -138,7 +138,7 @@ def any_dimension(storm: TravellingStorm) -> None:
     st.subheader("3. The same idea with time as a third direction", anchor=False)
     st.markdown(
         "Nothing above needs a flat map. Give each event a time as well as a place, and the ellipse becomes an egg "
-        "in east, north and time. Distance from its centre follows chi again, now *with 3*. Each added direction "
+        "in east, north and time. Distance from its center follows chi again, now *with 3*. Each added direction "
         "pushes the curve outward."
     )
     left, right = st.columns(2)
@@ -179,7 +179,7 @@ def the_paper() -> None:
     st.markdown(
         "On January 20, 2010, radar saw hail 46 times near Laurel, Mississippi. Events close together in space and "
         "time are chained into a storm, and each counts by its chance of being severe. The left plot adds up the "
-        "hail from the centre outward. In the right one, a perfect fit would put every mark on the diagonal."
+        "hail from the center outward. In the right one, a perfect fit would put every mark on the diagonal."
     )
     units, corrected = session.units(), paper.laurel_storm(as_published=False)
     viewport = basemap.Viewport(storm_map.chosen_box(corrected))

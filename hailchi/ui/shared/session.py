@@ -1,5 +1,6 @@
 """What one browser session holds. Nothing of a user's goes into a cache that sessions share."""
 
+import gc
 from collections.abc import Callable
 from dataclasses import fields
 from typing import Any, TypeVar
@@ -77,5 +78,7 @@ def remembered(name: str, inputs: Any, make: Callable[[], Value]) -> Value:
 
 
 def forget(*names: str) -> None:
+    """Their memory is given back at once."""
     for name in names:
         st.session_state.get("remembered", {}).pop(name, None)
+    gc.collect()

@@ -59,9 +59,8 @@ def _headline(dataset: Dataset, catalogue: Catalogue | None) -> None:
             else ":gray-badge[Sample] " * (dataset.name in samples.SAMPLES)
         )
         name = dataset.name if len(dataset.name) < 60 else dataset.name[:58] + "…"
-        st.markdown(
-            f"{badge}**{plain(name)}**: {text}" + (f" :gray-badge[{hidden:,} more hidden by filters]" if hidden else "")
-        )
+        why = "outside the circle, or filtered" if dataset.circle else "hidden by filters"
+        st.markdown(f"{badge}**{plain(name)}**: {text}" + (f" :gray-badge[{hidden:,} more {why}]" if hidden else ""))
     elif len(dataset.events):
         st.info(f"The filters hide all {len(dataset.events):,} events. Loosen them in the sidebar.")
     elif _has_mesh_hail(dataset):

@@ -93,6 +93,7 @@ def location_report(
         )
         more = f" The latest {DAY_ROWS} of {len(days)} rows." if len(days) > DAY_ROWS else ""
         overview += [_text(key + more, "small"), _table(days.head(DAY_ROWS))]
+    overview = [KeepTogether(overview)]
     sources = describe(history.coverage, 5) or ["No source covers this place."]
     overview += [
         _text("Sources and coverage", "heading"),

@@ -119,8 +119,8 @@ def travelling_animation(storm: TravellingStorm, lon: float, lat: float, units: 
             "showgrid": False,
             "zeroline": False,
         },
-        xaxis2={"title": "Minutes from the peak"},
-        yaxis2={"title": "Intensity", "tickformat": ".0%"},
+        xaxis2={"title": "Minutes from<br>the peak"},
+        yaxis2={"title": "Intensity", "tickformat": ".0%", "side": "right"},
         updatemenus=[
             {
                 "type": "buttons",
@@ -181,7 +181,7 @@ def why_chi_plots(lam: float, mu: float, sigma: float) -> list[go.Figure]:
     return [
         figure(
             [line(r, chi, "Chi", CHI_LINE), line(r, lognormal, "Log-normal", LOGNORMAL_LINE)],
-            "Distance from the centre (d)",
+            "Distance from the center (d)",
             title,
             **layout,
         )
@@ -197,4 +197,4 @@ def dimensions_plot(dimensions: int) -> go.Figure:
         x=(edges[1:] + edges[:-1]) / 2, y=heights, name="5,000 simulated points", marker_color=EVENT, opacity=0.5
     )
     curve = line(r, radial.chi_pdf(r, 1.0, dimensions), f"Chi with {dimensions}", CHI_LINE)
-    return figure([bars, curve], "Distance from the centre (d)", "Density", bargap=0.05)
+    return figure([bars, curve], "Distance from the center (d)", "Density", bargap=0.05)

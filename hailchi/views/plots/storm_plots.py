@@ -81,7 +81,7 @@ def qq_plot(fits: RadialFits, selected: Ints = NONE_SELECTED) -> go.Figure:
         line(ends, ends, "Perfect fit", THIN_LINE),
         _selected(np.append(chi[selected], lognormal[selected]), np.tile(fits.distance[selected], 2)),
     ]
-    return figure(traces, "Distance that the fit expects", "Distance seen", dragmode="select")
+    return figure(traces, "Distance that the fit expects", "Distance seen", dragmode="select", selectdirection="d")
 
 
 def residuals(fits: RadialFits) -> tuple[Floats, Floats]:

@@ -98,7 +98,9 @@ def party_plot(parties: pd.DataFrame) -> go.Figure:
 
 def timeline_span(history: History, loss_day: dt.date | None) -> list[dt.date]:
     """The days from a little before anything that is known to a little after."""
-    known = [*history.covered_days, *history.days["date"], *filter(None, [loss_day])] or [dt.date.today()]
+    known = [*history.covered_days, *history.unconfirmed_days, *history.days["date"], *filter(None, [loss_day])] or [
+        dt.date.today()
+    ]
     margin = max((max(known) - min(known)) // 20, 7 * DAY)
     return days_from(min(known) - margin.days * DAY, max(known) + margin.days * DAY)
 
@@ -112,10 +114,11 @@ def timeline_plot(history: History, loss_day: dt.date | None, units: Units) -> g
     for name, days, fill in (
         (
             "No radar data",
-            set(span) - covered,
+            set(span) - covered - set(history.unconfirmed_days),
             {"fillpattern": {"shape": "/", "fgcolor": translucent(MUTED, 0.5)}, "fillcolor": translucent(MUTED, 0.08)},
         ),
-        ("Radar data", covered, {"fillcolor": translucent(EVENT, 0.13)}),
+        ("No hail sent, unconfirmed", set(history.unconfirmed_days), {"fillcolor": translucent(MUTED, 0.16)}),
+        ("Radar data", covered, {"fillcolor": translucent(EVENT, 0.22)}),
     ):
         x = [edge for first, last in runs(days) for edge in (first, first, last + DAY, last + DAY, first, None)]
         traces.append(
@@ -158,6 +161,6 @@ def timeline_plot(history: History, loss_day: dt.date | None, units: Units) -> g
         traces,
         "",
         f"Hail size ({units.size_name})",
-        height=260,
+        height=280,
         xaxis_range=[span[0], span[-1] + DAY],
     )
