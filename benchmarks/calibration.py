@@ -1,22 +1,36 @@
-"""Whether the stated rates hold in simulation: the bootstrap bands' coverage, and the flags on parties.
+"""Whether the stated rates hold in simulation: the bootstrap bands' coverage, flags on parties, remarks on money.
 
-python -m benchmarks.calibration
+python -m benchmarks.calibration [REAL_RADAR_CSV...]
 """
+
+import sys
 
 import numpy as np
 import shapely
 
+from benchmarks.books import honest_claims, simulated_book
 from hailchi.evidence import samples
+from hailchi.evidence.dataset import Dataset
+from hailchi.evidence.hail_map import DayField
+from hailchi.geo import to_local_km
 from hailchi.model.bootstrap import CDF_DISTANCES, bootstrap_bands
-from hailchi.model.normal import ellipse_outline
+from hailchi.model.normal import ellipse_outline, quadratic_norm
 from hailchi.model.radial import chi_cdf, chi_quantile
 from hailchi.model.travelling import TravellingStorm
-from hailchi.triage.demo import RING, as_claims, simulated_book
+from hailchi.sources.reading import read_files
+from hailchi.storms.selected import SelectedStorm, strongest
+from hailchi.tables.containers import File
+from hailchi.tables.options import ReadOptions
+from hailchi.triage.around import around_storm
+from hailchi.triage.demo import RING, as_claims, as_schedule, simulated_schedule
+from hailchi.triage.money import compare
 from hailchi.triage.parties import compare_parties
 from hailchi.triage.rules import Settings
 from hailchi.triage.verdicts import triage
 
 RADARS, RADAR_ERROR_KM, SCAN_H = 3, 0.7, 5 / 60
+# In proportion to the storm's binormal, or to the hail's size above 0.75 in.
+DAMAGES = ("ellipse", "size")
 
 
 def band_coverage(storms: int, sigma_t_h: float, scans: int) -> tuple[float, float, int]:
@@ -51,7 +65,44 @@ def share_of_books_flagged(books: int, ring_claims: int) -> float:
     return flagged / books
 
 
+def share_remarked_on(
+    chosen: SelectedStorm, dataset: Dataset, books: int, claims: int, damage: str, shift_km: float = 0
+) -> float:
+    """Of books of 2,000 homes, most in towns. The damage follows one of DAMAGES, moved sideways off the track."""
+    remarks, bearing = [], np.radians(chosen.shape["bearing_deg"])
+    for seed in range(books):
+        rng = np.random.default_rng(seed)
+        places = simulated_schedule(chosen.events, 2000, rng)
+        schedule = as_schedule(places)
+        offsets = to_local_km(places["longitude"], places["latitude"], chosen.shape["lon"], chosen.shape["lat"])
+        offsets -= rng.choice([-1, 1]) * shift_km * np.array([np.cos(bearing), -np.sin(bearing)])
+        if damage == "ellipse":
+            chance = np.exp(-(quadratic_norm(offsets, np.linalg.inv(chosen.footprint)) ** 2) / 2)
+        else:
+            lon, lat = chosen.on_map(offsets).T
+            size_in = np.nan_to_num(DayField(dataset, chosen.day).size_in(lon, lat, chosen.zone))
+            chance = np.clip(size_in - 0.75, 0, 1) + 0.002
+        judged = triage(as_claims(honest_claims(places, chance, claims, chosen.day, rng)), dataset, Settings())
+        if comparison := compare(around_storm(judged, chosen, schedule)):
+            remarks.append(comparison.differs)
+    return float(np.mean(remarks))
+
+
+def money(dataset: Dataset, books: int = 100) -> None:
+    chosen = strongest(dataset.catalogue, "swath")
+    print(f"{dataset.name}, swath {chosen.shape['id']}: the share of {books} simulated books that draw a remark")
+    for damage in DAMAGES:
+        for claims in (50, 200):
+            shares = (
+                f"{km} km {share_remarked_on(chosen, dataset, books, claims, damage, km):.0%}" for km in (0, 5, 8)
+            )
+            print(f"  damage by {damage}, {claims} claims, shifted by {', '.join(shares)}", flush=True)
+
+
 def main() -> None:
+    money(samples.outbreak())
+    for path in sys.argv[1:]:
+        money(Dataset.of_reading(path, read_files([File.at(path)], ReadOptions())))
     for sigma_t_h, scans in ((0.35, 15), (0.35, 40), (0.7, 20), (0.7, 60), (1.2, 150)):
         contour, curve, banded = band_coverage(400, sigma_t_h, scans)
         print(

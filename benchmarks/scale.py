@@ -1,7 +1,7 @@
 """Speed and memory on simulated outbreaks, beside the peers in the same run. For Linux.
 
 pip install --group benchmark
-python -m benchmarks.scale [linkage] [storms] [triage] [release] [mesh] [archive]
+python -m benchmarks.scale [linkage] [storms] [triage] [release] [mesh] [archive] [exposure]
 """
 
 import contextlib
@@ -18,11 +18,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
+from benchmarks.books import simulated_book
 from benchmarks.measuring import first_release, hailchi, hardware, report, seconds
 from hailchi.arrays import Floats
 from hailchi.events import combine, hours_since_first
 from hailchi.evidence.dataset import Dataset
-from hailchi.places.gazetteer import Place
+from hailchi.places.gazetteer import Place, nearest_zip_codes
 from hailchi.sources.archive.store import Archive
 from hailchi.sources.file_coverage import inferred
 from hailchi.sources.reading import read_files
@@ -32,7 +33,7 @@ from hailchi.storms.cuts import CUT_BOUNDS_KM
 from hailchi.storms.linkage import single_linkage, space_time_points
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
-from hailchi.triage.demo import as_claims, simulated_book
+from hailchi.triage.demo import as_claims, simulated_fields, simulated_schedule
 from hailchi.triage.history import history_at
 from hailchi.triage.results import results
 from hailchi.triage.rules import Settings
@@ -145,6 +146,29 @@ def mesh(folder: Path) -> None:
     report("  its size in the archive", next((folder / "mesh").rglob("*.npz")).stat().st_size / 1e6, "MB")
 
 
+def exposure(folder: Path) -> None:
+    """A million simulated properties, all around the real storms of the folder named in HAIL_DAY."""
+    if not (day := os.environ.get("HAIL_DAY")):
+        print("Set HAIL_DAY to a folder with one day's files of events, to time exposure.")
+        return
+    files, rng = sorted(Path(day).iterdir()), np.random.default_rng(SEED)
+    dataset = Dataset.of_reading(day, read_files(list(map(File.at, files)), ReadOptions()))
+    events, (first, _) = dataset.events, dataset.hail_days() or sys.exit("That folder has no hail.")
+    book = simulated_schedule(events, LARGE, rng)
+    book["street"] = [f"{number} Simulated St" for number in range(LARGE)]
+    book["zip"] = nearest_zip_codes(book["longitude"].to_numpy(), book["latitude"].to_numpy())
+    for name, table in (
+        ("1,000,000 properties with coordinates", book),
+        ("1,000,000 properties with a street and ZIP code", book.drop(columns=["longitude", "latitude"])),
+        ("10,000 fields of 125 to 640 acres", simulated_fields(events, 10_000, rng)),
+    ):
+        table.to_csv(path := folder / "schedule.csv", index=False)
+        run = hailchi("exposure", path, "--dates", first, first, "--events", *files, "-o", folder / "out.csv")
+        report(f"hailchi exposure, {name}", run.seconds, at_most=60)
+        report("  peak memory", run.peak_gb, "GB", at_most=2)
+        report("  share hit", (pd.read_csv(folder / "out.csv", usecols=["hail_status"]) == "hit").mean().item(), "")
+
+
 def write_bulk_file(path: Path) -> None:
     """Simulated events in the layout of SWDI's bulk files, where about a tenth of the rows are -999."""
     rng = np.random.default_rng(SEED)
@@ -188,7 +212,7 @@ def archive(folder: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (linkage, storms, triage, release, mesh, archive)}
+    parts = {part.__name__: part for part in (linkage, storms, triage, release, mesh, archive, exposure)}
     print(f"All events are simulated. {hardware()}")
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or parts:

@@ -10,6 +10,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Texts = NDArray[np.object_]
+# Shapely geometries, or None.
+Shapes = NDArray[np.object_]
 # Calendar days, and moments in UTC.
 Days = NDArray[np.datetime64]
 Times = NDArray[np.datetime64]

@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
-from pyproj import Geod
+from pyproj import Geod, Proj
 
-from hailchi.arrays import Bools, Floats
+from hailchi.arrays import Bools, Floats, Shapes
 from hailchi.errors import InputError
 
 WGS84 = Geod(ellps="WGS84")
 KM_PER_MILE = 1.609344
+ACRES_PER_KM2 = 640 / KM_PER_MILE**2
 # The shortest degree of latitude, so that a margin in km is never too small.
 KM_PER_DEGREE = 110.57
 
@@ -57,6 +59,18 @@ def east_and_north(lon: Floats, lat: Floats) -> Floats:
     east = np.stack([-np.sin(lam), np.cos(lam), np.zeros_like(lam)], axis=-1)
     north = np.stack([-np.sin(phi) * np.cos(lam), -np.sin(phi) * np.sin(lam), np.cos(phi)], axis=-1)
     return np.stack([east, north], axis=-2)
+
+
+def acres_of(shapes: Shapes) -> Floats:
+    """Of polygons in degrees, on the ellipsoid. NaN for None."""
+    equal_area = Proj(proj="cea", ellps="WGS84", units="km")
+    return shapely.area(shapely.transform(shapes, equal_area, interleaved=False)) * ACRES_PER_KM2
+
+
+def spans_km(shapes: Shapes) -> Floats:
+    """The diagonal of each shape's bounding box, and 0 for None."""
+    west, south, east, north = shapely.bounds(shapes).T
+    return np.nan_to_num(KM_PER_DEGREE * np.hypot((east - west) * np.cos(np.radians(south)), north - south))
 
 
 class Box(NamedTuple):

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from hailchi.geo import KM_PER_MILE
+from hailchi.geo import ACRES_PER_KM2, KM_PER_MILE
 
 COMPASS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
 CLOCK = "%I:%M %p %Z"
@@ -52,6 +52,18 @@ class Units:
     @property
     def per_inch(self) -> float:
         return 25.4 if self.metric else 1.0
+
+    @property
+    def area_name(self) -> str:
+        return "hectares" if self.metric else "acres"
+
+    @property
+    def per_acre(self) -> float:
+        return 100 / ACRES_PER_KM2 if self.metric else 1.0
+
+    def area(self, acres: float) -> str:
+        area = acres * self.per_acre
+        return f"{area:,.{1 if area < 20 else 0}f} {self.area_name}"
 
     def distance(self, km: float) -> str:
         length = km * self.per_km

@@ -40,18 +40,22 @@ def build_parser() -> argparse.ArgumentParser:
     _add_reading(storms)
 
     triage = command("triage", commands.triage, "a verdict for each claim, in input order")
-    triage.add_argument("table", metavar="CLAIMS")
-    triage.add_argument("--claim-column", **_mapping("a column of the claims, such as date='Loss Dt'"))
-    triage.add_argument("--decimal", choices=CHOICES["decimal"], help="the decimal mark in amounts")
-    triage.add_argument("--geocode", action="store_true", help="send street addresses to the US Census geocoder")
-    _add_output(triage, "geojson", "xlsx")
+    _add_table(triage, "CLAIMS", "--claim-column", "a column of the claims, such as date='Loss Dt'")
+    _add_date_matching(triage)
     _add_evidence(triage)
+
+    exposure = command("exposure", commands.exposure, "the worst hail at each insured place or field, in input order")
+    days = "local days, both included; for one day, give it twice"
+    exposure.add_argument("--dates", type=_day, nargs=2, required=True, metavar=("FIRST", "LAST"), help=days)
+    _add_table(exposure, "PROPERTIES", "--property-column", "a column of the properties, such as insured_value=TIV")
+    _add_evidence(exposure)
 
     history = command("history", commands.history, "the hail days at one place")
     history.add_argument("place", metavar="PLACE", help="'Plano, TX', a ZIP code, or longitude,latitude")
     history.add_argument("--loss-date", type=_day, metavar="DATE", help="give a verdict for this date of loss")
     history.add_argument("--pdf", type=Path, metavar="FILE", help="also write a report for the claim file")
     _add_output(history)
+    _add_date_matching(history)
     _add_evidence(history)
 
     hailmap = command("hailmap", commands.hailmap, "one local day's hail, as polygons by size")
@@ -79,6 +83,14 @@ def build_parser() -> argparse.ArgumentParser:
     simulate.add_argument("--seed", type=_between(int, 0, 2**63), default=0, metavar="S")
     _add_output(simulate, "geojson")
     return parser
+
+
+def _add_table(parser: argparse.ArgumentParser, name: str, column_flag: str, column_help: str) -> None:
+    parser.add_argument("table", metavar=name)
+    parser.add_argument(column_flag, dest="table_column", **_mapping(column_help))
+    parser.add_argument("--decimal", choices=CHOICES["decimal"], help="the decimal mark in amounts")
+    parser.add_argument("--geocode", action="store_true", help="send street addresses to the US Census geocoder")
+    _add_output(parser, "geojson", "xlsx")
 
 
 def _add_output(parser: argparse.ArgumentParser, *more: str) -> None:
@@ -124,6 +136,10 @@ def _add_events(parser: argparse.ArgumentParser) -> None:
 def _add_evidence(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--fetch", action="store_true", help="first ask NOAA for what is needed; no address is sent")
     parser.add_argument("--metric", action="store_true", help="km and mm in sentences")
+    _add_events(parser)
+
+
+def _add_date_matching(parser: argparse.ArgumentParser) -> None:
     for name, meaning in (
         ("tolerance_days", "hail this many days off still counts"),
         ("days_before", "how far back to look for other dates"),
@@ -133,7 +149,6 @@ def _add_evidence(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(
             flag, type=int, default=getattr(Settings, name), metavar="N", help=f"{meaning} (%(default)s)"
         )
-    _add_events(parser)
 
 
 def _checked(parse: Callable[[str], Any]) -> Callable[[str], Any]:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
-from hailchi.cli.output import chosen_format, reading_progress, save, tell, write_events, write_rows
+from hailchi.cli.output import chosen_format, is_large, progress_bar, save, tell, write_events, write_rows
 from hailchi.data import APP
 from hailchi.errors import InputError
 from hailchi.events import combine
@@ -26,6 +26,9 @@ from hailchi.words import Units, count
 
 if TYPE_CHECKING:
     from hailchi.sources.fetching import Fetched, Fetcher
+
+# Places and acres, times days.
+PROGRESS_FROM_SEARCHES = 100_000
 
 
 def serve(arguments: Namespace) -> None:
@@ -66,7 +69,7 @@ def storms(arguments: Namespace) -> None:
 def triage(arguments: Namespace) -> None:
     from hailchi.triage import claims, results, verdicts
 
-    settings, options = _settings(arguments), replace(_options(arguments), columns=dict(arguments.claim_column))
+    settings, options = _settings(arguments), replace(_options(arguments), columns=dict(arguments.table_column))
     book = claims.read_claims(File.at(arguments.table), options, send_addresses=arguments.geocode)
     tell(*book.notes)
     judged = verdicts.triage(book, _source(arguments, lambda: verdicts.question_for(book, settings)), settings)
@@ -75,7 +78,31 @@ def triage(arguments: Namespace) -> None:
         judged.claims, results.results(judged, Units(arguments.metric)), typed=chosen_format(arguments) == "xlsx"
     )
     tell(", ".join(f"{number:,} {verdict}" for verdict, number in rows["verdict"].value_counts().items()) + ".")
-    write_rows(arguments, rows, lambda: tables.to_points_geojson(rows, judged.findings["lon"], judged.findings["lat"]))
+    write_rows(arguments, rows, lambda: tables.to_geojson(rows, judged.findings))
+
+
+def exposure(arguments: Namespace) -> None:
+    from hailchi.triage import exposure, results, schedule
+    from hailchi.views.wording import exposure_tables
+
+    (first, last), units = arguments.dates, Units(arguments.metric)
+    exposure.check_days(first, last)
+    options = replace(_options(arguments), columns=dict(arguments.table_column))
+    file = File.at(arguments.table)
+    if is_large(arguments.table):
+        tell(f"Reading and placing {file.name} ...")
+    book = schedule.read_schedule(file, options, send_addresses=arguments.geocode)
+    tell(*book.notes)
+    source = _source(arguments, lambda: exposure.question_to_fetch(book, first, last))
+    searches = (len(book.parsed) + book.parsed["acres"].sum()) * ((last - first).days + 1)
+    with progress_bar("Checking", shown=searches >= PROGRESS_FROM_SEARCHES) as progress:
+        found = exposure.exposure(book, source, first, last, progress)
+    _tell_coverage(arguments, found.dataset)
+    tell("SIMULATED: " * found.simulated + " ".join(exposure_tables.headline(found, units)).strip())
+    tell(exposure_tables.by_band(found, units).to_string(index=False, na_rep="", float_format="{:,.0f}".format))
+    added = exposure_tables.added_columns(found, units)
+    rows = results.with_own_columns(book, added, typed=chosen_format(arguments) == "xlsx")
+    write_rows(arguments, rows, lambda: tables.to_geojson(rows, found.places))
 
 
 def history(arguments: Namespace) -> None:
@@ -143,7 +170,7 @@ def import_files(arguments: Namespace) -> None:
 
     archive, set_aside = Archive(), list[bytes]()
     for path in arguments.files:
-        with reading_progress([path]) as progress:
+        with progress_bar("Reading", shown=is_large(path)) as progress:
             account = import_file(
                 archive,
                 File.at(path),
@@ -182,7 +209,7 @@ def _settings(arguments: Namespace) -> Settings:
 
 
 def _dataset(arguments: Namespace) -> Dataset:
-    with reading_progress(arguments.files) as progress:
+    with progress_bar("Reading", shown=is_large(*arguments.files)) as progress:
         reading = read_files([File.at(path) for path in arguments.files], _options(arguments), progress)
     tell(*reading.account.report())
     if arguments.set_aside:

@@ -17,9 +17,9 @@ import pandas as pd
 from hailchi.errors import InputError
 from hailchi.sources.reading import Progress, no_progress
 from hailchi.tables.paths import why_locked
-from hailchi.views.documents import tables, workbooks
+from hailchi.views.documents import tables
 
-WRITERS = {"table": tables.to_text, "csv": tables.to_csv, "json": tables.to_json, "xlsx": workbooks.to_xlsx}
+WRITERS = {"table": tables.to_text, "csv": tables.to_csv, "json": tables.to_json}
 PROGRESS_FROM_BYTES = 30_000_000
 
 
@@ -28,17 +28,22 @@ def tell(*notes: str) -> None:
         print(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", note), file=sys.stderr)
 
 
-@contextmanager
-def reading_progress(paths: Iterable[str]) -> Iterator[Progress]:
+def is_large(*paths: str) -> bool:
     # A packed file holds about six times its size.
     files = [path for path in map(Path, paths) if path.is_file()]
-    sizes = (path.stat().st_size * (6 if path.suffix in (".gz", ".zip") else 1) for path in files)
-    if sum(sizes) < PROGRESS_FROM_BYTES:
+    return (
+        sum(path.stat().st_size * (6 if path.suffix in (".gz", ".zip") else 1) for path in files) >= PROGRESS_FROM_BYTES
+    )
+
+
+@contextmanager
+def progress_bar(title: str, *, shown: bool) -> Iterator[Progress]:
+    if not shown:
         yield no_progress
         return
     from tqdm import tqdm
 
-    with tqdm(total=100, bar_format="Reading {percentage:3.0f}% |{bar}| {elapsed}<{remaining}", mininterval=1) as bar:
+    with tqdm(total=100, bar_format=title + " {percentage:3.0f}% |{bar}| {elapsed}<{remaining}", mininterval=1) as bar:
         yield lambda share: bar.update(int(100 * share) - bar.n)
 
 
@@ -57,14 +62,19 @@ def chosen_format(arguments: Namespace) -> str:
 
 def write_events(arguments: Namespace, events: pd.DataFrame) -> None:
     rows = events[tables.EVENT_COLUMNS]
-    write_rows(arguments, rows, lambda: tables.to_points_geojson(rows, rows["lon"], rows["lat"]))
+    write_rows(arguments, rows, lambda: tables.to_geojson(rows, rows))
 
 
 def write_rows(arguments: Namespace, rows: pd.DataFrame, geojson: Callable[[], bytes] = bytes) -> None:
     chosen = chosen_format(arguments)
-    if chosen == "xlsx" and not arguments.output:
-        raise InputError("A workbook cannot go to the screen. Add -o FILE.xlsx.")
-    save(arguments.output, [geojson() if chosen == "geojson" else WRITERS[chosen](rows)])
+    if chosen == "xlsx":
+        from hailchi.views.documents.workbooks import to_xlsx
+
+        if not arguments.output:
+            raise InputError("A workbook cannot go to the screen. Add -o FILE.xlsx.")
+        save(arguments.output, [to_xlsx(rows)])
+    else:
+        save(arguments.output, [geojson() if chosen == "geojson" else WRITERS[chosen](rows)])
 
 
 def check_outputs(arguments: Namespace) -> None:

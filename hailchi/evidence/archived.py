@@ -39,8 +39,9 @@ def archived(archive: Archive, name: str, box: Box, first: dt.date, last: dt.dat
 def archived_for(question: HailQuestion, archive: Archive) -> Dataset:
     if not len(question):
         return Dataset("the archive", no_events(), [])
+    reach_km = question.reach_km()
     boxes = [
-        Box.around(question.lon[places], question.lat[places]).padded(BEARING_KM + question.radius_km[places].max())
+        Box.around(question.lon[places], question.lat[places]).padded(BEARING_KM + reach_km[places].max())
         for _, places in places_by_square(question)
     ]
     start, end = midnight(question.first_day.min().item() - DAY), midnight(question.last_day.max().item() + 2 * DAY)

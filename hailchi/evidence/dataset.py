@@ -14,7 +14,9 @@ from hailchi.evidence.tracks import Scans, scans_of
 from hailchi.geo import Box, to_earth_km
 from hailchi.model.travelling import TravellingStorm
 from hailchi.places.gazetteer import Place
+from hailchi.places.zones import local_days, zone_at
 from hailchi.sources.coverage import Coverage, overridden
+from hailchi.sources.days import DAY, midnight
 from hailchi.sources.file_coverage import inferred
 from hailchi.sources.grids import MeshGrid
 from hailchi.sources.reading import Reading
@@ -61,6 +63,28 @@ class Dataset:
         events = self.events.iloc[slice(*np.searchsorted(utc_times(self.events), span))]
         grids = [grid.cropped([box]) for grid in self.grids if span[0] < np.datetime64(grid.end) < span[1] + ONE_DAY]
         return replace(self, events=events[box.holds(events["lon"], events["lat"])], grids=grids)
+
+    def near_day(self, day: dt.date) -> "Dataset":
+        """All that bears on one local day, in any zone."""
+        start, end = midnight(day - 2 * DAY), midnight(day + 3 * DAY)
+        events = self.events.iloc[slice(*np.searchsorted(utc_times(self.events), np.array([start, end], "M8[s]")))]
+        return replace(
+            self,
+            events=events.reset_index(drop=True),
+            coverage=[record for record in self.coverage if record.start < end and record.end > start],
+            grids=[grid for grid in self.grids if grid.start < end and grid.end > start],
+        )
+
+    def hail_days(self) -> tuple[dt.date, dt.date] | None:
+        """The first and last local day of its events and grids, on the clock of the middle of each."""
+        days = []
+        if len(events := self.events):
+            zone = zone_at(events["lon"].median(), events["lat"].median())
+            days += local_days(utc_times(events)[[0, -1]], zone).tolist()
+        for grid in (grid for grid in self.grids if len(grid.cells)):
+            middle = np.array([grid.start + (grid.end - grid.start) / 2], "M8[s]") - 1
+            days += local_days(middle, zone_at(*np.median(grid.positions(), axis=1))).tolist()
+        return (min(days), max(days)) if days else None
 
     def joined_with(self, other: "Dataset") -> "Dataset":
         """Simulated events must never bear on a real claim, so they give way to real ones."""

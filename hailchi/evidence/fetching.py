@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from hailchi.arrays import Days, Floats, Ints, Texts
+from hailchi.arrays import Bools, Days, Floats, Ints, Texts
 from hailchi.events import utc_times
 from hailchi.evidence import ask
 from hailchi.evidence.archived import SQUARE_DEG, archived, places_by_square
@@ -83,20 +83,27 @@ def fetch_for(question: HailQuestion, fetcher: Fetcher, on_progress: Progress = 
                 fetcher.signatures(area.box, [day for day in days if first <= day <= last])
             fetcher.reports(area.box, days)
             hail = ask(replace(area.question, day=np.full(len(area.question), "NaT", "M8[D]")), fetcher.archive).hail
-            hail = hail.take(~area.question.is_close(hail.place, hail.day) & np.isfinite(hail.nearest_km))
+            has_grid = area.question.is_close(hail.place, hail.day) & _is_short(area.question)[hail.place]
+            hail = hail.take(~has_grid & np.isfinite(hail.nearest_km))
             largest_in = np.nan_to_num(np.fmax(hail.radar_size_in, hail.report_size_in))
             fetcher.grids(_strongest_grids(area.question.zone[hail.place], hail.day, largest_in))
     return fetcher.outcome()
+
+
+def _is_short(question: HailQuestion) -> Bools:
+    """Whether each place's close days are few enough to get a grid each."""
+    return question.last_close - question.first_close < np.timedelta64(SHORT_QUERY_DAYS, "D")
 
 
 def _fetch_dates_of_loss(area: Area, fetcher: Fetcher) -> None:
     question = area.question.take(~np.isnat(area.question.first_close))
     if not (days := area.utc_days(question.first_close, question.last_close)):
         return
-    if failed := fetcher.signatures(area.box, days, hurried=True):
+    short = question.take(_is_short(question))
+    if (failed := fetcher.signatures(area.box, days, hurried=bool(len(short)))) and len(short):
         fetcher.cells(failed)
     fetcher.reports(area.box, days)
-    stretches = set(zip(question.zone, question.first_close.tolist(), question.last_close.tolist(), strict=True))
+    stretches = set(zip(short.zone, short.first_close.tolist(), short.last_close.tolist(), strict=True))
     fetcher.grids(sorted(end for zone, *ends in stretches for day in days_from(*ends) for end in _grid_ends(zone, day)))
 
     # Only where no hail was found does a verdict rest on the days being whole.

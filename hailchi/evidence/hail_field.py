@@ -188,6 +188,11 @@ class _ByReports(Records):
     time: Times
 
 
+def rounded_in(size_in: Floats) -> Floats:
+    """As sizes are given to the user."""
+    return (size_in * 20).round() / 20
+
+
 def middle_of(grid: MeshGrid) -> np.datetime64:
     return np.datetime64(grid.start + (grid.end - grid.start) / 2, "s")
 

@@ -2,7 +2,7 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,8 +10,9 @@ import pandas as pd
 from hailchi.arrays import Bools, Days, Floats, Ints, Records, Times
 from hailchi.events import utc_times
 from hailchi.evidence.dataset import Dataset, Sightings
-from hailchi.evidence.hail_field import HailAt, HailField, middle_of, tree_of
+from hailchi.evidence.hail_field import HailAt, HailField, middle_of, rounded_in, tree_of
 from hailchi.evidence.mesh import mesh_at
+from hailchi.evidence.parcels import worst_spots
 from hailchi.evidence.question import AREA_KM, NEAR_KM, HailQuestion
 from hailchi.geo import from_local_km, to_earth_km
 from hailchi.model import field
@@ -33,12 +34,15 @@ class HailDays(HailAt):
     they are the days with hail within AREA_KM.
 
     For a disc, `size_in` and `strength` are the medians, `evidenced_in` holds for nearly all of it, and the witnesses
-    are those of any part. The rest of `HailAt` is for its centre.
+    are those of any part. The rest of `HailAt` is for its centre. For an outline, all is for its worst-hit spot.
     """
 
     # The place's position in the question.
     place: Ints
     day: Days
+    # The point that it is for.
+    spot_lon: Floats
+    spot_lat: Floats
     size_low_in: Floats
     size_high_in: Floats
     # As `evidenced_in`, at the centre and in the worst-hit part.
@@ -88,16 +92,21 @@ def hail_days(question: HailQuestion, dataset: Dataset) -> HailDays:
 class _Search:
     def __init__(self, question: HailQuestion, dataset: Dataset) -> None:
         self.question, self.dataset = question, dataset
-        self.points = to_earth_km(question.lon, question.lat)
+        self.points, self.own_reach_km = to_earth_km(question.lon, question.lat), question.reach_km()
         self.signatures, self.reports = dataset.signatures, dataset.reports
 
     def on_day(self, day: np.datetime64, hours: Times, places: Ints) -> HailDays:
         question, points = self.question, self.points[places]
         radius_km, close = question.radius_km[places], question.is_close(places, day)
         bounds_km = np.array([points.min(axis=0, initial=np.inf), points.max(axis=0, initial=-np.inf)])
-        hail_field = HailField(
-            self.dataset, hours[0], hours[1], bounds_km + np.outer([-1, 1], [radius_km.max(initial=0)] * 3)
-        )
+        bounds_km += np.array([[-1], [1]]) * self.own_reach_km[places].max(initial=0)
+        hail_field = HailField(self.dataset, hours[0], hours[1], bounds_km)
+        lon, lat, in_outline_in = question.lon[places], question.lat[places], np.zeros(len(places))
+        if len(parcels := self._parcels_in_reach(hail_field, places)):
+            events_km = np.vstack([kind.between(*hours).point_km for kind in (self.signatures, self.reports)])
+            worst = worst_spots(hail_field, question.outline[places[parcels]], events_km)
+            lon[parcels], lat[parcels], in_outline_in[parcels] = worst
+            points[parcels] = to_earth_km(lon[parcels], lat[parcels])
         undated = np.isnat(question.day[places])
         reach_km = np.where(undated, AREA_KM, NEAR_KM) + radius_km
         radar, report = (
@@ -109,31 +118,43 @@ class _Search:
             wanted |= tree_of(filled_in).query(points, distance_upper_bound=reach_km.max(initial=0))[0] <= reach_km
         places, radar, report = places[wanted], radar.take(wanted), report.take(wanted)
 
-        columns = _over_areas(hail_field, question.take(places))
+        asked = replace(question.take(places), lon=lon[wanted], lat=lat[wanted])
+        columns = _over_areas(hail_field, asked)
+        for name in ("evidenced_in", "somewhere_in"):
+            columns[name] = np.maximum(columns[name], in_outline_in[wanted])
         for name, nearest in (("radar", radar), ("report", report)):
             # The nearest event's size counts even beyond AROUND_KM, if it is near.
             near_in = np.where(nearest.km <= NEAR_KM, nearest.size_in, np.nan)
             columns[f"{name}_size_in"] = np.fmax(columns[f"{name}_size_in"], near_in)
             columns |= {f"{name}_row": nearest.row, f"{name}_km": nearest.km}
-        nearest_km, undated_mesh = np.minimum(radar.km, report.km), self._undated_mesh(day, hours, places)
+        nearest_km, undated_mesh = np.minimum(radar.km, report.km), self._undated_mesh(day, hours, asked)
         near = columns["touched"] | undated_mesh | (nearest_km <= NEAR_KM + question.radius_km[places])
         found = HailDays(
             **columns,
             place=places,
             day=np.full(len(places), day),
+            spot_lon=asked.lon,
+            spot_lat=asked.lat,
             nearest_km=nearest_km,
             near=near,
             undated_mesh=undated_mesh,
         )
         return found.take(np.where(undated[wanted], in_reach[wanted] | near, close[wanted] | (found.somewhere_in > 0)))
 
-    def _undated_mesh(self, day: np.datetime64, hours: Times, places: Ints) -> Bools:
-        undated, on_date = np.zeros(len(places), bool), np.flatnonzero(self.question.day[places] == day)
+    def _parcels_in_reach(self, hail_field: HailField, places: Ints) -> Ints:
+        """Positions among `places` of those with an outline that the day's hail could touch."""
+        parcels = np.flatnonzero(self.own_reach_km[places] > self.question.radius_km[places])
+        if hail_field.grids or not len(parcels):
+            return parcels
+        hail = tree_of(np.vstack([hail_field.scans.point_km, hail_field.reports.point_km]))
+        return parcels[hail.query(self.points[places[parcels]])[0] <= AREA_KM + self.own_reach_km[places[parcels]]]
+
+    def _undated_mesh(self, day: np.datetime64, hours: Times, asked: HailQuestion) -> Bools:
+        undated, on_date = np.zeros(len(asked), bool), np.flatnonzero(asked.day == day)
         for grid in self.dataset.grids:
             shared = min(hours[1], np.datetime64(grid.end)) - max(hours[0], np.datetime64(grid.start))
             if len(on_date) and shared > SHARED_HOURS and not hours[0] < middle_of(grid) <= hours[1]:
-                lon, lat = self.question.lon[places[on_date]], self.question.lat[places[on_date]]
-                undated[on_date] |= mesh_at(grid, lon, lat).anything > 0
+                undated[on_date] |= mesh_at(grid, asked.lon[on_date], asked.lat[on_date]).anything > 0
         return undated
 
 
@@ -178,7 +199,7 @@ def _over_areas(hail_field: HailField, question: HailQuestion) -> dict[str, np.n
             ranked(hail.size_in, RIM_SHARE),
             ranked(np.nan_to_num(hail.size_in), 1 - RIM_SHARE),
         )
-    columns["size_in"] = (columns["size_in"] * 20).round() / 20
+    columns["size_in"] = rounded_in(columns["size_in"])
     low_in = field.size_range_in(np.minimum(least_in, columns["size_in"]))[0]
     high_in = field.size_range_in(np.maximum(most_in, columns["size_in"]))[1]
     return columns | {

@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from hailchi.arrays import Bools, Days, Floats, Ints, Records, Texts
-from hailchi.geo import KM_PER_MILE
+from hailchi.arrays import Bools, Days, Floats, Ints, Records, Shapes, Texts
+from hailchi.geo import KM_PER_MILE, spans_km
 from hailchi.places.gazetteer import Place
 from hailchi.places.zones import zone_at
 
@@ -30,6 +30,8 @@ class HailQuestion(Records):
     zone: Texts
     # How far the true place may be from its point, as for a ZIP code or a town.
     radius_km: Floats
+    # The ground that the place takes up, as of a farm field, or None for a point.
+    outline: Shapes
     # The date of loss, and the days around it whose hail counts as on it. NaT where there is none.
     day: Days
     first_close: Days
@@ -43,7 +45,11 @@ class HailQuestion(Records):
         lon, lat, radius_km = np.array([[place.lon], [place.lat], [place.radius_km]])
         none, first_day, last_day = np.array([["NaT"], [EARLIEST], [LATEST]], "M8[D]")
         zone = np.array([zone_at(place.lon, place.lat)], object)
-        return cls(lon, lat, zone, radius_km, none, none, none, first_day, last_day)
+        return cls(lon, lat, zone, radius_km, np.array([None]), none, none, none, first_day, last_day)
+
+    def reach_km(self) -> Floats:
+        """How far any part of each place may be from its point."""
+        return self.radius_km + spans_km(self.outline)
 
     def is_close(self, places: Ints, days: Days | np.datetime64) -> Bools:
         return (self.first_close[places] <= days) & (days <= self.last_close[places])

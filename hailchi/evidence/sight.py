@@ -7,6 +7,7 @@ from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
+import shapely
 
 from hailchi.arrays import ONE_DAY, Bools, Days, Floats, Ints, Records, Texts, Times
 from hailchi.evidence.dataset import Dataset, Sightings
@@ -63,6 +64,19 @@ class Sight(Records):
 
 
 def sight_on_dates_of_loss(question: HailQuestion, dataset: Dataset) -> Sight:
+    """An outline is seen as badly as the worst of its point and the corners of its bounding box."""
+    if not len(parcels := np.flatnonzero(shapely.is_geometry(question.outline))):
+        return _sight_at_points(question, dataset)
+    west, south, east, north = shapely.bounds(question.outline[parcels]).T
+    owner = np.append(np.arange(len(question)), np.tile(parcels, 4))
+    lon = np.concatenate([question.lon, west, east, west, east])
+    lat = np.concatenate([question.lat, south, south, north, north])
+    sight = _sight_at_points(replace(question.take(owner), lon=lon, lat=lat), dataset)
+    order = np.lexsort((sight.around_covered, -sight.blind, owner))
+    return sight.take(order[np.unique(owner[order], return_index=True)[1]])
+
+
+def _sight_at_points(question: HailQuestion, dataset: Dataset) -> Sight:
     watch, days = Watch(dataset, question.lon, question.lat, question.zone), question.day
     blind, remark = watch.blindness(days)
     covered = blind == Blind.NO

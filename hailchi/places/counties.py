@@ -7,12 +7,15 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from hailchi.arrays import Floats
 from hailchi.data import DATA
 from hailchi.errors import InputError
 from hailchi.geo import Box
 from hailchi.places.gazetteer import state_code, town_key
 
 KIND_BY_STATE = {"LA": " Parish", "AK": "", "DC": "", "PR": ""}
+# The outlines are too coarse to hold every place on a shore.
+SHORE_DEG = 0.03
 
 
 @cache
@@ -22,6 +25,22 @@ def counties() -> pd.DataFrame:
     is_city = table["state"].isin(["VA", "MD", "MO", "NV"]) & (table["fips"].str[2:] >= "510")
     kind = np.where(is_city, " (city)", table["state"].map(KIND_BY_STATE).fillna(" County"))
     return table.assign(label=table["name"] + kind + ", " + table["state"], outline=shapely.from_wkt(table["outline"]))
+
+
+def county_names(lon: Floats, lat: Floats) -> pd.Categorical:
+    """Missing outside the United States."""
+    outlines, county = counties()["outline"].to_numpy(), np.full(len(lon), -1)
+    by_lon = np.argsort(lon)
+    sorted_lon, sorted_lat = lon[by_lon], lat[by_lon]
+    for at, (west, south, east, north) in enumerate(shapely.bounds(outlines)):
+        strip = slice(*np.searchsorted(sorted_lon, [west, east]))
+        rows = by_lon[strip][(sorted_lat[strip] >= south) & (sorted_lat[strip] <= north)]
+        county[rows[shapely.contains_xy(outlines[at], lon[rows], lat[rows])]] = at
+    missed = np.flatnonzero((county < 0) & ~np.isnan(lon))
+    rows, nearest = shapely.STRtree(outlines).query_nearest(shapely.points(lon[missed], lat[missed]), SHORE_DEG)
+    county[missed[rows]] = nearest
+    codes, labels = pd.factorize(counties()["label"])
+    return pd.Categorical.from_codes(np.append(codes, -1)[county], labels)
 
 
 def county_box(text: str) -> tuple[str, Box] | None:

@@ -10,7 +10,7 @@ import pandas as pd
 import scipy
 from numpy.typing import ArrayLike
 
-from hailchi.arrays import Floats, Ints
+from hailchi.arrays import Floats, Ints, Texts
 from hailchi.data import DATA
 from hailchi.errors import InputError
 from hailchi.geo import Box, to_earth_km
@@ -110,6 +110,13 @@ def nearest_towns(lon: ArrayLike, lat: ArrayLike) -> list[str]:
     ]
 
 
+def nearest_zip_codes(lon: Floats, lat: Floats) -> Texts:
+    """By their centres, which is often one ZIP code off. Empty where none is near."""
+    tree = scipy.spatial.KDTree(to_earth_km(zip_codes()["lon"], zip_codes()["lat"]))
+    rows = tree.query(to_earth_km(lon, lat), distance_upper_bound=NEAR_TOWN_KM)[1]
+    return np.append(zip_codes().index.to_numpy(object), "")[rows]
+
+
 def people_near(lon: Floats, lat: Floats) -> tuple[Ints, Floats]:
     """For each point the nearest town, and its people if the point is within the town's reach, or else 0."""
     gaps_km, town = _town_tree().query(to_earth_km(lon, lat), distance_upper_bound=TOWN_RADIUS_KM[1])
@@ -138,11 +145,14 @@ def lies_in_state(place: Place, state: str) -> bool:
     return bool((gaps_km <= 1.5 * (place.radius_km + own["radius_km"])).any())
 
 
-def zip_place(text: str, state: str = "") -> Place:
-    """Takes ZIP+4, and codes whose leading zeros a spreadsheet dropped."""
+def zip_code(text: str) -> str:
+    """Its five digits, or ''. Takes ZIP+4, and codes whose leading zeros a spreadsheet dropped."""
     found = re.fullmatch(r"(\d{3,5})(?:\.0|[- ]\d{4})?|(\d{4,5})\d{4}", text.strip())
-    code = (found[1] or found[2]).zfill(5) if found else ""
-    if code not in zip_codes().index:
+    return (found[1] or found[2]).zfill(5) if found else ""
+
+
+def zip_place(text: str, state: str = "") -> Place:
+    if (code := zip_code(text)) not in zip_codes().index:
         raise InputError(f"'{text}' is not a known ZIP code.")
     own_state, lon, lat, radius_km = zip_codes().loc[code]
     place = Place(f"ZIP {code}", lon, lat, "ZIP", radius_km)

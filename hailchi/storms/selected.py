@@ -71,6 +71,11 @@ class SelectedStorm:
     def covariance(self) -> Floats:
         return self.level.frame.covariance[self.group, :2, :2]
 
+    @property
+    def footprint(self) -> Floats:
+        """The covariance, widened by a cell's radius to where the hail fell."""
+        return self.level.footprint_covariance[self.group]
+
     @cached_property
     def fits(self) -> RadialFits | None:
         if not self.level.fitted[self.group]:

@@ -52,7 +52,7 @@ def _shape(placemark: Element) -> dict[str, Any] | None:
         ]
         points = [point for found in placemark.findall(".//{*}Point/{*}coordinates") for point in _points(found)]
     except ValueError:
-        return None
+        return None if placemark.find(".//{*}Polygon") is None else {"type": "Polygon", "coordinates": []}
     return {"type": "MultiPolygon" if polygons else "MultiPoint", "coordinates": polygons or points}
 
 

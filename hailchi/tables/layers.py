@@ -55,11 +55,11 @@ def feature_blocks(
 
 
 def _shape(geometry: Any) -> shapely.Geometry | None:
-    """None for a shape that cannot be built, so that only its own row is lost."""
+    """A shape that cannot be built costs only its own row. Such a polygon is left empty, so that it can be named."""
     try:
         return shapely.geometry.shape(geometry) if geometry else None
     except (shapely.errors.ShapelyError, ValueError, KeyError, TypeError, AttributeError, IndexError):
-        return None
+        return shapely.Polygon() if "Polygon" in str(geometry)[:100] else None
 
 
 def gis_blocks(member: Member, options: ReadOptions, note: Note) -> Iterator[Block]:
@@ -75,7 +75,9 @@ def gis_blocks(member: Member, options: ReadOptions, note: Note) -> Iterator[Blo
             if len(names) > 1 and options.sheet not in names:
                 raise OpenQuestions(member.name, [Question("sheet", "Which layer holds the table?", tuple(names))])
             chosen = options.sheet if options.sheet in names else names[0]
-            layer = pyogrio.read_dataframe(content, layer=chosen, datetime_as_string=True)
+            if not options.sheet and (others := [name for name, _ in layers if name != chosen]):
+                note(f"Its layer '{chosen}' was read, and not {', '.join(map(repr, others))} (change with --sheet).")
+            layer = pyogrio.read_dataframe(content, layer=chosen, datetime_as_string=True, on_invalid="fix")
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, IndexError) as error:
         raise InputError(
             f"{member.name} is not a readable {member.form}. Export it again; a shapefile needs its .shx and .dbf."
@@ -103,9 +105,8 @@ def layer_blocks(name: str, layer: Any, options: ReadOptions, note: Note) -> Ite
             columns["point lon"], columns["point lat"] = (pa.array(bounds[c].where(is_point)) for c in ("minx", "miny"))
         is_area = shapes.geom_type.isin(["Polygon", "MultiPolygon", "GeometryCollection"]) & ~is_point
         if is_area.any():
-            columns[OUTLINE] = pa.array(
-                shapes.to_wkt(rounding_precision=7).where(is_area), pa.string(), from_pandas=True
-            )
+            outlines = shapely.to_wkt(np.where(is_point, None, shapes), rounding_precision=7)
+            columns[OUTLINE] = pa.array(outlines, pa.string())
         elif len(layer) and not is_point.any():
             note("Its shapes are not points, so only its columns were read.")
     return _arrow_blocks(name, list(columns), iter(pa.table(columns).combine_chunks().to_batches(BATCH_ROWS)))

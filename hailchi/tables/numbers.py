@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
@@ -40,6 +41,12 @@ def each_as_text(cells: pa.Array, convert: Callable[[str], str]) -> pa.Array:
 
 def has_value(cells: pa.Array) -> Bools:
     return each_distinct(cells, bool, bool)
+
+
+def texts(cells: pa.Array) -> pd.Series:
+    """As written but for spacing, and empty where a cell says 'no value'."""
+    text = pd.Series(pc.replace_substring_regex(cells, r"[\s\p{Z}]+", " "), dtype="str").str.strip()
+    return text.mask(text.str.lower().isin(NO_VALUE), "")
 
 
 def number(cell: str) -> float:

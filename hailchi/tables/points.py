@@ -10,7 +10,7 @@ import pyproj
 from hailchi.arrays import Floats
 from hailchi.errors import InputError, OpenQuestions
 from hailchi.places.gazetteer import coordinates_place
-from hailchi.tables.block import Block
+from hailchi.tables.block import OUTLINE, Block
 from hailchi.tables.crs import crs_question, named_crs
 from hailchi.tables.numbers import degrees, each_distinct, number, numbers, tidy
 from hailchi.tables.positions import UNITED_STATES
@@ -59,6 +59,8 @@ def degree_columns(table: Table, taken: Mapping[str, int]) -> dict[str, int]:
 
 def outline_column(table: Table) -> int | None:
     """The first column of polygons, as well-known text."""
+    if OUTLINE in table.header:
+        return table.header.index(OUTLINE)
     return next((at for at in range(len(table.header)) if any(map(WKT_AREA.match, table.sample(at)))), None)
 
 
@@ -72,12 +74,12 @@ def read_points(table: Table, block: Block, lon_at: int, lat_at: int) -> tuple[F
     projected = size >= PROJECTED_FROM
     # Under the name of latitude, 33105 is more likely a typing error than metres.
     if projected.sum() > (size < PROJECTED_FROM).sum() and (table.options.crs or "lat" not in table.keys[lat_at]):
-        return _unprojected(table, np.where(projected, lon, np.nan), np.where(projected, lat, np.nan))
+        return unprojected(table, np.where(projected, lon, np.nan), np.where(projected, lat, np.nan))
     counts_westward = re.search(r"(?i)[\W_](w|west)\W*$", table.header[lon_at])
     return (-np.abs(lon) if counts_westward else lon), lat
 
 
-def _unprojected(table: Table, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+def unprojected(table: Table, x: Floats, y: Floats) -> tuple[Floats, Floats]:
     if not table.options.crs:
         raise OpenQuestions(table.name, [crs_question(float(np.nanmedian(x)), float(np.nanmedian(y)))])
     crs = named_crs(table.options.crs)

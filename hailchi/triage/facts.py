@@ -24,6 +24,7 @@ class Facts(NamedTuple):
     day: dt.date
     located_by: str
     radius_km: float
+    acres: float
     asset: str
     damage_from_in: float
     policy_start: dt.date | None
@@ -35,6 +36,7 @@ class Facts(NamedTuple):
     evidence_day: dt.date | None
     hail_day: dt.date | None
     too_small: bool
+    acres_hit: float
     # That day, as in `HailDays`.
     size_in: float
     size_low_in: float
@@ -81,7 +83,7 @@ def facts_of(triage: Triage, claims: pd.Index | None = None) -> Iterator[Facts]:
     events, zones = triage.dataset.events, findings["zone"].to_numpy(object)
     radar_row, report_row = (findings[name].fillna(-1).to_numpy(int) for name in ("radar_row", "report_row"))
     signature = np.vstack([events[["lon", "lat"]].to_numpy(), [0, 0]])[radar_row]
-    east, north = (signature - findings[["lon", "lat"]].to_numpy()).T
+    east, north = (signature - findings[["spot_lon", "spot_lat"]].to_numpy()).T
     days = ("day", "evidence_day", "hail_day", "policy_start", "policy_end")
     columns = {name: findings[name].to_numpy("M8[D]").tolist() for name in days}
     columns |= {

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from hailchi.arrays import ONE_DAY, Days
 from hailchi.events import utc_times
@@ -45,6 +46,8 @@ class History:
     # For a ZIP code or a town: the days with hail on some of it, but not at its centre.
     partly_hit_days: list[dt.date]
     simulated: bool
+    # A claim's field. The place is then its worst-hit spot.
+    outline: shapely.Geometry | None = None
 
     @property
     def reach_km(self) -> float:
@@ -128,11 +131,13 @@ def _days_of(coverage: list[Coverage], basis: Basis) -> Days:
 
 def claim_place(judged: Triage, row: int) -> Place:
     claim = judged.findings.loc[row]
-    return Place(f"claim {claim['label']}", claim["lon"], claim["lat"], claim["located_by"], claim["radius_km"])
+    lon, lat = claim[["spot_lon", "spot_lat"] if pd.notna(claim["spot_lon"]) else ["lon", "lat"]]
+    return Place(f"claim {claim['label']}", lon, lat, claim["located_by"], claim["radius_km"])
 
 
 def claim_history(judged: Triage, row: int) -> History:
-    return replace(history_at(claim_place(judged, row), judged.dataset), simulated=judged.simulated)
+    history = history_at(claim_place(judged, row), judged.dataset)
+    return replace(history, simulated=judged.simulated, outline=judged.findings["outline"][row])
 
 
 def claim_finding(judged: Triage, row: int, units: Units) -> Finding:

@@ -1,13 +1,14 @@
-"""Puts each claim on the map by the best that it gives: coordinates, address, ZIP code or town."""
+"""Puts each claim or property on the map by the best that it gives: coordinates, address, ZIP code or town."""
 
+import re
 from collections.abc import Mapping
-from functools import cache
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from hailchi.arrays import Floats
+from hailchi.arrays import Bools, Floats
 from hailchi.errors import InputError
 from hailchi.geo import to_earth_km, unwrap
 from hailchi.places.gazetteer import (
@@ -21,7 +22,7 @@ from hailchi.places.gazetteer import (
     zip_place,
 )
 from hailchi.sources.services.census import Address, geocode, is_street
-from hailchi.tables.numbers import each_distinct, has_value
+from hailchi.tables.numbers import each_distinct, has_value, texts
 from hailchi.tables.positions import all_mirror_the_us, position_faults
 from hailchi.tables.table import Table
 from hailchi.triage.roles import ADDRESS_PARTS, OF_THE_MAIL, side_of
@@ -31,6 +32,10 @@ FAR_FROM_ZIP_KM = 80
 AGREE_WITHIN_KM = 40
 ROUND_COORDINATES = "the coordinates look rounded, so check that they are the property's own"
 DISTRUSTED = "the geocoder matched an address away from the town or ZIP code given, so its match was not used"
+BY_MAIL = "it was placed by what may be a mailing address, so check the place of loss"
+NO_PLACE = "no place is given"
+# A street with no comma and no ZIP code at its end. '12 Hartford Ct' must not be taken for Hartford, CT.
+NO_TOWN = r"^[^,]*([^\d,]|[^\d,-]\d{1,4})$"
 NEEDS_GEOCODER = "a street address alone needs the Census geocoder, which is used only if you agree (--geocode)"
 
 
@@ -40,56 +45,41 @@ def locate(
     titles: Mapping[str, str],
     lon: Floats,
     lat: Floats,
+    outlined: Bools,
     *,
     send_addresses: bool,
 ) -> tuple[pd.DataFrame, str | None]:
     """lon, lat, located_by, radius_km, a `remark` on the position or on why there is none, and `may_geocode`.
 
-    With them comes the reason that the geocoder stopped, if it did.
+    With them comes the reason that the geocoder stopped, if it did. `outlined` rows have a point within their polygon.
     """
     remark = np.full(len(lon), "", object)
     for rows, fault in position_faults(lon, lat):
         remark[rows & (remark == "")] = fault
     placed = remark == ""
     unplaced = np.flatnonzero(~placed)
-    remark[unplaced[~has_value(cells["lon"].take(unplaced)) & ~has_value(cells["lat"].take(unplaced))]] = ""
+    given = has_value(cells["lon"].take(unplaced)) | has_value(cells["lat"].take(unplaced)) | outlined[unplaced]
+    remark[unplaced[~given]] = ""
     if all_mirror_the_us(lon[placed], lat[placed]):
-        table.note("All its claims lie in Asia. If they are in the United States, give the longitudes a minus sign.")
-
-    texts = (_tidy_texts(cells[role].take(unplaced)) for role in ADDRESS_PARTS)
-    addresses = dict(zip(unplaced.tolist(), map(Address, *texts), strict=True))
+        table.note("All its places lie in Asia. If they are in the United States, give the longitudes a minus sign.")
+    located_by = np.array(["", "coordinates", "outline"], object)[placed * (1 + outlined)]
+    lon, lat, radius_km = np.where(placed, [unwrap(lon), lat, np.zeros(len(lon))], np.nan)
     may_geocode = np.zeros(len(lon), bool)
-    may_geocode[unplaced] = [is_street(address.street) for address in addresses.values()]
-    geocoded, failure = dict[Address, Place](), None
-    if send_addresses and may_geocode.any():
-        geocoded, failure = geocode([addresses[row] for row in addresses if may_geocode[row]])
-        if failure:
-            table.note(f"{failure}. Addresses that it did not place fall back on their ZIP code or town.")
 
-    offline = cache(_offline_place)
+    written = pd.DataFrame({role: texts(cells[role].take(unplaced)) for role in ADDRESS_PARTS})
+    written["is_street"] = may_geocode[unplaced] = [is_street(street) for street in written["address"].tolist()]
+    if not send_addresses:
+        # Then a bare street tells nothing, and a million homes share a few thousand look-ups.
+        written["address"] = written["address"].mask(written["is_street"] & written["address"].str.match(NO_TOWN), "")
+    written["remark"] = remark[unplaced]
+    distinct, which = written.drop_duplicates(), written.groupby(list(written.columns), sort=False).ngroup().to_numpy()
     guessed = [title for role, title in titles.items() if role in ADDRESS_PARTS and role not in table.options.columns]
     by_mail = bool(guessed) and all(side_of(title) == OF_THE_MAIL for title in guessed)
-    located_by, radius_km = np.where(placed, "coordinates", "").astype(object), np.where(placed, 0, np.nan)
-    lon, lat = np.where(placed, unwrap(lon), np.nan), np.where(placed, lat, np.nan)
-    for row in addresses:
-        place, match = offline(addresses[row]), geocoded.get(addresses[row])
-        if match and match_agrees(match, addresses[row]):
-            place = match
-        elif match:
-            remark[row] = DISTRUSTED
-        if isinstance(place, Place):
-            if by_mail and not remark[row]:
-                remark[row] = "it was placed by what may be a mailing address, so check the place of loss"
-            lon[row], lat[row], located_by[row], radius_km[row] = (
-                place.lon,
-                place.lat,
-                place.located_by,
-                place.radius_km,
-            )
-            continue
-        if may_geocode[row] and not match and not place.endswith(CONTRADICTION):
-            place = f"the geocoder did not place the address; {place}" if send_addresses else NEEDS_GEOCODER
-        remark[row] = "; ".join(filter(None, [remark[row], place])) or "no place is given"
+    found, failure = _by_address(distinct, by_mail=by_mail, send_addresses=send_addresses)
+    if failure:
+        table.note(f"{failure}. Addresses that it did not place fall back on their ZIP code or town.")
+    for column, values in zip((lon, lat, located_by, radius_km, remark), found.T, strict=True):
+        column[unplaced] = values[which]
 
     in_tenths = (lon.round(1) == lon.round(7)) & (lat.round(1) == lat.round(7))
     remark[in_tenths & (located_by == "coordinates")] = ROUND_COORDINATES
@@ -98,6 +88,32 @@ def locate(
     remark[far] = "the position is far from the ZIP code given, so check both"
     columns = {"lon": lon, "lat": lat, "located_by": located_by, "radius_km": radius_km}
     return pd.DataFrame(columns | {"remark": remark, "may_geocode": may_geocode}), failure
+
+
+def _by_address(written: pd.DataFrame, *, by_mail: bool, send_addresses: bool) -> tuple[np.ndarray, str | None]:
+    """A row of lon, lat, located_by, radius_km and remark for each."""
+    addresses = list(map(Address, *(written[role].tolist() for role in ADDRESS_PARTS)))
+    geocoded, failure = dict[Address, Place](), None
+    if send_addresses and written["is_street"].any():
+        geocoded, failure = geocode(list(compress(addresses, written["is_street"])))
+    found = np.empty((len(written), 5), object)
+    for row, (address, has_street, remark) in enumerate(
+        zip(addresses, written["is_street"], written["remark"], strict=True)
+    ):
+        place, match = _offline_place(address), geocoded.get(address)
+        if match and match_agrees(match, address):
+            place = match
+        elif match:
+            remark = DISTRUSTED
+        if isinstance(place, Place):
+            found[row] = place.lon, place.lat, place.located_by, place.radius_km, remark or BY_MAIL * by_mail
+            continue
+        if has_street and not match and not place.endswith(CONTRADICTION):
+            place = (
+                f"the geocoder did not place the address; {place}".rstrip("; ") if send_addresses else NEEDS_GEOCODER
+            )
+        found[row] = np.nan, np.nan, "", np.nan, "; ".join(filter(None, [remark, place])) or NO_PLACE
+    return found, failure
 
 
 def match_agrees(match: Place, address: Address) -> bool:
@@ -119,12 +135,6 @@ def _names_any(match: Place, parts: list[str]) -> bool:
     return any((town_key(part) or part) in own for part in parts if part)
 
 
-def _tidy_texts(cells: pa.Array) -> list[str]:
-    return [
-        " ".join(text.split()) if given else "" for text, given in zip(cells.to_pylist(), has_value(cells), strict=True)
-    ]
-
-
 def _zip_centre(code: str) -> tuple[float, float]:
     place = _offline_place(Address("", zip=code))
     return (place.lon, place.lat) if isinstance(place, Place) else (np.nan, np.nan)
@@ -133,6 +143,8 @@ def _zip_centre(code: str) -> tuple[float, float]:
 def _offline_place(address: Address) -> Place | str:
     """The place, or why there is none."""
     places, reasons = [], []
+    if is_street(address.street) and re.match(NO_TOWN, address.street):
+        address = address._replace(street="")
     attempts = (
         (address.zip, lambda: zip_place(address.zip, address.state)),
         (address.town, lambda: town_place(address.town, address.state)),

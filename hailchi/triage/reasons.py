@@ -18,6 +18,8 @@ WORTH_NAMING_KM = 80
 OTHER_DATES_NAMED = 3
 # An estimate below this is only the fringe of a storm, and gets no sentence.
 WORTH_SIZING_IN = 0.25
+# A smaller outline is a building or a lot.
+FIELD_FROM_ACRES = 2
 UNCONFIRMED_FILE = "nothing in one of the files of events shows that it is about hail, so check that it is"
 
 _day = lru_cache(4096)(day_name)
@@ -46,7 +48,13 @@ def explain(claim: Facts, triage: Triage, units: Units) -> Explanation:
     cautions = [f"{flag[0].upper()}{flag[1:]}." for flag in flags]
     if claim.radius_km:
         cautions.insert(0, f"It was placed by {claim.located_by}, to within about {units.distance(claim.radius_km)}.")
-    evidence = [*_radar(claim, units), *_mesh(claim, units), *_ground(claim, units), *_other_days(claim, units)]
+    evidence = [
+        *_acres(claim, units),
+        *_radar(claim, units),
+        *_mesh(claim, units),
+        *_ground(claim, units),
+        *_other_days(claim, units),
+    ]
     headline = label + _headline(claim, triage.settings.tolerance_days, units)
     return Explanation(headline, _size(claim, units), evidence, cautions, flags)
 
@@ -61,6 +69,7 @@ def _headline(claim: Facts, tolerance_days: int, units: Units) -> str:
         return f"Radar shows no hail within {units.distance(NEAR_KM + claim.radius_km)} on {loss_day}{either_side}."
 
     when, where = _day(claim.hail_day), "here" if claim.radius_km <= POINT_KM else "in this area"
+    where = "on this field" if claim.acres >= FIELD_FROM_ACRES else where
     if claim.verdict == "other_date":
         if claim.covered:
             return f"No hail was found here on {loss_day}, but hail is indicated {where} on {when}."
@@ -70,7 +79,7 @@ def _headline(claim: Facts, tolerance_days: int, units: Units) -> str:
     shift = f" That is {count(abs(off), 'day')} {'before' if off < 0 else 'after'} the date of loss." if off else ""
     if claim.verdict == "supported":
         clock = f", at about {claim.hail_clock}" if claim.hail_clock else ""
-        return f"{_witnesses(claim)} hail {where if where == 'here' else 'across this area'} on {when}{clock}.{shift}"
+        return f"{_witnesses(claim)} hail {where.replace('in this', 'across this')} on {when}{clock}.{shift}"
     if claim.too_small:
         threshold = f"the {units.round_size(claim.damage_from_in)} that usually damages {claim.asset}"
         return f"Hail is indicated {where} on {when}, but likely smaller than {threshold}.{shift}"
@@ -113,6 +122,8 @@ def _size(claim: Facts, units: Units) -> str:
     if not (claim.hail_day and claim.size_in >= WORTH_SIZING_IN):
         return ""
     sentence = size_sentence(claim.size_in, claim.size_low_in, claim.size_high_in, units)
+    if claim.acres >= FIELD_FROM_ACRES:
+        sentence = f"At its worst, a{sentence[1:]}"
     if claim.asset and not claim.too_small:
         sentence += f" Damage to {claim.asset} starts at about {units.round_size(claim.damage_from_in)}."
     return sentence
@@ -127,6 +138,16 @@ def size_sentence(size_in: float, low_in: float, high_in: float, units: Units) -
     quarters = max(round(size_in * 4) / 4, WORTH_SIZING_IN)
     likely = f"{units.round_size(low_in).split()[0]} to" if low_in else "up to"
     return f"About {units.round_size(quarters)} ({size_name(quarters)}); likely {likely} {units.round_size(high_in)}."
+
+
+def _acres(claim: Facts, units: Units) -> list[str]:
+    if not claim.acres >= FIELD_FROM_ACRES:
+        return []
+    if not claim.acres_hit > 0:
+        return [f"The whole field was checked: {units.area(claim.acres)}."]
+    if claim.acres_hit > 0.995 * claim.acres:
+        return [f"Hail is indicated on all of its {units.area(claim.acres)}."]
+    return [f"Hail is indicated on about {units.area(claim.acres_hit)} of its {units.area(claim.acres)}."]
 
 
 def _radar(claim: Facts, units: Units) -> list[str]:

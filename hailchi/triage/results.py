@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from hailchi.triage.claims import Claims
 from hailchi.triage.facts import facts_of
 from hailchi.triage.reasons import explain
+from hailchi.triage.roles import ACRE_COLUMNS
+from hailchi.triage.rows import Rows
 from hailchi.triage.verdicts import Triage
 from hailchi.words import Units
 
@@ -38,7 +39,14 @@ def results(triage: Triage, units: Units) -> pd.DataFrame:
             "location_radius_km": findings["radius_km"],
             "flags": flags,
         }
-    ).join(size_columns(findings, hail))
+    ).join([size_columns(findings, hail), field_columns(findings)])
+
+
+def field_columns(places: pd.DataFrame) -> pd.DataFrame:
+    """No columns where the file has no polygons."""
+    if ACRE_COLUMNS[0] not in places:
+        return places[[]]
+    return places[["acres", *ACRE_COLUMNS]].rename(columns={"acres": "field_acres"}).round(2)
 
 
 def size_columns(hail_days: pd.DataFrame, has_hail: pd.Series) -> pd.DataFrame:
@@ -54,9 +62,9 @@ def size_columns(hail_days: pd.DataFrame, has_hail: pd.Series) -> pd.DataFrame:
     )
 
 
-def with_own_columns(claims: Claims, added: pd.DataFrame, *, typed: bool = False) -> pd.DataFrame:
+def with_own_columns(rows: Rows, added: pd.DataFrame, *, typed: bool = False) -> pd.DataFrame:
     """An own column with one of our names, as in a file that is triaged again, is kept and marked."""
-    as_written = claims.typed() if typed else claims.as_written
+    as_written = rows.typed() if typed else rows.as_written
     while clashes := {name: f"{name} (yours)" for name in added.columns if name in as_written.columns}:
         taken = {new: f"{new} (older)" for new in clashes.values()}
         as_written = as_written.rename(columns=lambda name, new=clashes | taken: new.get(name, name))

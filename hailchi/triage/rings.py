@@ -5,83 +5,73 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hailchi.arrays import Floats
+from hailchi.arrays import Floats, Ints
 from hailchi.evidence.footprints import MAX_DEPTH
-from hailchi.geo import to_local_km
 from hailchi.model.groups import Groups
-from hailchi.model.normal import quadratic_norm
 from hailchi.model.radial import chi_cdf, chi_quantile, empirical_cdf
-from hailchi.places.zones import zone_at
-from hailchi.storms.selected import SelectedStorm
-from hailchi.triage.verdicts import Triage
+from hailchi.triage.around import Around, filled_values
+from hailchi.triage.losses import loss_table
+from hailchi.words import count
 
 RING_SHARES = np.array([0, 0.25, 0.5, 0.75, 0.95, 1])
 RING_NAMES = ["inner 25%", "25–50%", "50–75%", "75–95%", "beyond 95%"]
+CURVE_POINTS = 1000
 
 
 @dataclass(frozen=True, eq=False)
 class RingTest:
     """`rings` has claims, claimed_share and expected_share for each ring. `claims` has, by rising distance, depth,
-    amount, expected and claimed_cdf. `expected_curve` is the model's share within each distance."""
+    amount, expected and claimed_cdf. `expected_curve` is the model's share within each distance. With a schedule,
+    `losses` is its `loss_table` by ring."""
 
     rings: pd.DataFrame
     claims: pd.DataFrame
     expected_curve: tuple[Floats, Floats]
+    losses: pd.DataFrame | None
     assumptions: list[str]
 
 
-def ring_test(triage: Triage, chosen: SelectedStorm) -> RingTest | None:
+def ring_test(around: Around) -> RingTest | None:
     """None where no money is claimed around it on its dates."""
-    claims = _claims_around(triage, chosen)
-    assumptions = []
-    if claims["amount"].isna().all():
-        claims["amount"] = 1.0
-        assumptions.append("No amounts are given, so each claim counts as 1.")
-    elif left_out := int((~(claims["amount"] >= 0)).sum()):
-        claims = claims[claims["amount"] >= 0]
-        assumptions.append(f"Claims with no amount or a negative one are left out ({left_out:,}).")
-    if not claims["amount"].sum() > 0:
+    claims, book = around.claims, around.book
+    depth, amount = (claims[name].to_numpy() for name in ("depth", "amount"))
+    if not amount.sum() > 0:
         return None
+    damage = _damage(claims)
+    claims = claims.assign(
+        expected=amount.sum() * damage / damage.sum(),
+        claimed_cdf=empirical_cdf(depth, amount, Groups.single(len(depth))),
+    )
+    rings = pd.DataFrame({"claims": np.bincount(_ring(claims), minlength=len(RING_NAMES))}, index=RING_NAMES)
+    rings["claimed_share"] = np.bincount(_ring(claims), amount, len(rings)) / amount.sum()
 
-    depth, amount, value = (claims[name].to_numpy() for name in ("depth", "amount", "insured_value"))
-    valued, one_group = value > 0, Groups.single(len(claims))
-    exposure = np.where(valued, value, np.median(value[valued])) if valued.any() else 1.0
-    damage = exposure * np.exp(-(depth**2) / 2)
-    claims["expected"] = amount.sum() * damage / damage.sum()
-    claims["claimed_cdf"] = empirical_cdf(depth, amount, one_group)
+    exposed = claims if book is None else book.sort_values("depth")
+    valued = exposed["insured_value"] > 0
+    if book is None and not valued.any():
+        rings["expected_share"], smooth = np.diff(RING_SHARES), np.linspace(0, MAX_DEPTH, 80)
+        even = "No insured values are given, so even exposure is assumed: as much property everywhere."
+        return RingTest(rings, claims, (smooth, chi_cdf(smooth)), None, [*around.assumptions, even])
 
-    ring = np.searchsorted(chi_quantile(RING_SHARES[1:-1]), depth)
-    rings = pd.DataFrame({"claims": np.bincount(ring, minlength=len(RING_NAMES))}, index=RING_NAMES)
-    rings["claimed_share"] = np.bincount(ring, amount, len(rings)) / amount.sum()
-    if valued.any():
-        rings["expected_share"] = np.bincount(ring, damage, len(rings)) / damage.sum()
-        curve = depth, empirical_cdf(depth, damage, one_group)
-        filled = "" if valued.all() else f" Where it is missing ({(~valued).sum():,}), the median stands in."
-        assumptions.append(
+    damage, step = _damage(exposed), len(exposed) // CURVE_POINTS + 1
+    rings["expected_share"] = np.bincount(_ring(exposed), damage, len(rings)) / damage.sum()
+    curve = exposed["depth"].to_numpy()[::step], (damage.cumsum() / damage.sum())[::step]
+    filled = f" Where a value is missing ({(~valued).sum():,}), the median stands in." * int(
+        valued.any() and not valued.all()
+    )
+    if book is None:
+        basis = (
             f"Exposure is the insured value of these rows.{filled} If they are only those who claimed, even sound "
-            "claims lean outward of the expected; add the other policies, with an amount of 0, for a fairer test."
+            "claims lean outward of the expected; load your schedule on the Exposure screen for a fairer test."
         )
-    else:
-        rings["expected_share"] = np.diff(RING_SHARES)
-        curve = (smooth := np.linspace(0, MAX_DEPTH, 80)), chi_cdf(smooth)
-        assumptions.append("No insured values are given, so even exposure is assumed: as much property everywhere.")
-    return RingTest(rings, claims, curve, assumptions)
+        return RingTest(rings, claims, curve, None, [*around.assumptions, basis])
+    basis = f"Exposure is the schedule's {count(len(book), 'place')} around the storm.{filled}"
+    by_ring = loss_table(book, pd.Series(pd.Categorical.from_codes(_ring(book), RING_NAMES), book.index))
+    return RingTest(rings, claims, curve, by_ring, [*around.assumptions, basis])
 
 
-def _claims_around(triage: Triage, chosen: SelectedStorm) -> pd.DataFrame:
-    """Those dated to it and within its reach, less those that another storm or swath supports better."""
-    shape, findings = chosen.shape, triage.findings
-    zone, tolerance = zone_at(shape["lon"], shape["lat"]), pd.Timedelta(days=triage.settings.tolerance_days)
-    first, last = (shape[end].tz_convert(zone).tz_localize(None).normalize() for end in ("start_utc", "end_utc"))
-    own_swaths = chosen.swaths if chosen.level_name == "storm" else [chosen.group]
-    elsewhere = (findings["verdict"] == "supported") & (findings["swath"] >= 0) & ~findings["swath"].isin(own_swaths)
-    claims = findings[
-        (findings["fault"] == "")
-        & ~findings["repeats_id"]
-        & findings["day"].between(first - tolerance, last + tolerance)
-        & ~elsewhere
-    ]
-    offsets = to_local_km(claims["lon"], claims["lat"], shape["lon"], shape["lat"])
-    depth = quadratic_norm(offsets, np.linalg.inv(chosen.level.footprint_covariance[chosen.group]))
-    claims = claims[["label", "verdict", "amount", "insured_value"]].assign(depth=depth)
-    return claims[depth <= MAX_DEPTH].sort_values("depth")
+def _ring(places: pd.DataFrame) -> Ints:
+    return np.searchsorted(chi_quantile(RING_SHARES[1:-1]), places["depth"])
+
+
+def _damage(places: pd.DataFrame) -> Floats:
+    return filled_values(places["insured_value"]) * np.exp(-(places["depth"].to_numpy() ** 2) / 2)

@@ -1,7 +1,8 @@
-"""The columns that claims may have, and how each is recognised."""
+"""The columns that claims and schedules may have, and how each is recognised."""
 
 import math
 import re
+from dataclasses import replace
 
 from hailchi.places.gazetteer import state_code
 from hailchi.tables.amounts import is_money
@@ -27,11 +28,13 @@ ADDRESS_PARTS = ("address", "town", "state", "zip")
 OF_THE_LOSS, UNMARKED, OF_THE_MAIL = range(3)
 # What triage and a review add to a file, which may then be read again.
 STATUS, NOTE = "review_status", "review_note"
+ACRE_COLUMNS = ("acres_smaller", "acres_0_75_in", "acres_1_in", "acres_1_25_in", "acres_1_75_in", "acres_2_5_in")
 RESULT_COLUMNS = (
     *("verdict", "support", "reason", "hail_date", "nearest_km", "radar_size_in", "report_size_in", "swath"),
     *("other_hail_dates", "located_by", "location_radius_km", "flags", "site_size_in", "site_size_low_in"),
-    *("site_size_high_in", "hail_time_utc", "mesh_in"),
+    *("site_size_high_in", "hail_time_utc", "mesh_in", "field_acres", *ACRE_COLUMNS),
 )
+EXPOSURE_COLUMNS = ("hail_status", "size_band", "inspection_order", "days_covered", "in_county", "hail_note")
 
 _NAMED = "(name|id|code|no|number)?"
 _NUMBERED = "(no|nr|num|number|id|ref|reference)"
@@ -95,7 +98,7 @@ VALUE_ROLE = Role(
     (
         r"total (\w+ )*(tiv|insur\w+ value|values?$)",
         r"(building|bldg|dwelling|structure|property|replacement) (\w+ )*(tiv|values?|limit|coverage|cost)|cov\w* a",
-        r"tiv|insur\w+ (value|amount)|rcv|^values?$",
+        r"tiv|insur\w+ (value|amount)|rcv|liability|^values?$",
     ),
     r"deductible|ded|premium|paid|claim\w*|loss|damage|date|currency|type",
     is_money,
@@ -106,6 +109,35 @@ ASSET_ROLE = Role(
     (r"asset|roof\w*|crop|commodity",),
     holds=lambda cell: asset_and_size(cell)[0],
 )
+ID_ROLES: Roles = {
+    "policy": Role(
+        "policy number",
+        (f"pol(icy)?{_NUMBERED}?", f"(acc|acct|account|contract){_NUMBERED}"),
+        (f"(policy|pol) {_NUMBERED}",),
+        "prior|previous|of|holder|form|type",
+    ),
+    "location_id": Role(
+        "location number",
+        (f"(loc(ation)?|site|property|risk|premises?|field|clu|parcel){_NUMBERED}", "field(name)?"),
+        (f"(loc|location|field) {_NUMBERED}",),
+        "of|adjuster",
+    ),
+}
+SCHEDULE_ROLES: Roles = {
+    "policy": ID_ROLES["policy"],
+    "location_id": replace(
+        ID_ROLES["location_id"],
+        names=(
+            *ID_ROLES["location_id"].names,
+            f"(building|bldg|item){_NUMBERED}|id|ref",
+            "(loc(ation)?|site|property)?name",
+        ),
+    ),
+    **PLACE_ROLES,
+    "insured_value": VALUE_ROLE,
+    "premium": Role("premium", ("(total|annual|written|earned)*premium",), ("premium",), "rate|date|subsidy", is_money),
+    "asset": ASSET_ROLE,
+}
 ROLES: Roles = {
     "id": Role(
         "claim number",
@@ -126,6 +158,7 @@ ROLES: Roles = {
         lambda cell: is_date(cell) and not re.fullmatch(r"\d{5}([.,]\d+)?", cell),
     ),
     "zone": ZONE_ROLE,
+    **ID_ROLES,
     **PLACE_ROLES,
     "cause": CAUSE_ROLE,
     "amount": Role(
@@ -163,11 +196,29 @@ ROLES: Roles = {
 def earlier_results(table: Table) -> dict[str, int]:
     """hailchi's own columns play no role: its `hail_date` is not the date of loss."""
     is_ours = {"located_by", "site_size_in"} <= set(table.header) or {"verdict", "support"} <= set(table.header)
-    return {name: at for at, name in enumerate(table.header) if is_ours and name in (*RESULT_COLUMNS, STATUS, NOTE)}
+    ours = (*RESULT_COLUMNS, *EXPOSURE_COLUMNS, STATUS, NOTE) if is_ours else ()
+    return {name: at for at, name in enumerate(table.header) if name in ours}
+
+
+def _numbered_locations(table: Table) -> dict[str, int]:
+    """A column named only Location may hold an address, a ZIP code or the location's number."""
+    for at, key in enumerate(table.keys):
+        if key in ("location", "loc") and most(
+            table.sample(at), re.compile(r"\d{1,4}(-\d{1,3})?|[a-z]+-?\d+").fullmatch
+        ):
+            return {} if {"location_id", "address"} & set(table.options.columns) else {"location_id": at}
+    return {}
+
+
+def schedule_columns(table: Table) -> dict[str, int]:
+    settled = earlier_results(table) | _numbered_locations(table)
+    columns = without_mailing_address(table, guess_columns(table, SCHEDULE_ROLES, settled))
+    note_unused(table, SCHEDULE_ROLES, settled | columns, ("lon", "lat", "zip", "insured_value"))
+    return columns
 
 
 def claim_columns(table: Table) -> dict[str, int]:
-    settled = earlier_results(table) | chosen_by_user(table, ROLES)
+    settled = earlier_results(table) | _numbered_locations(table) | chosen_by_user(table, ROLES)
     if "cause" not in table.options.columns and (at := cause_column(table, settled)) is not None:
         settled["cause"] = at
     columns = without_mailing_address(table, guess_columns(table, ROLES, settled))

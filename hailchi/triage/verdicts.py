@@ -6,13 +6,15 @@ from enum import IntEnum
 import numpy as np
 import pandas as pd
 
-from hailchi.arrays import ONE_DAY, Bools
+from hailchi.arrays import ONE_DAY, Bools, Floats, Ints
 from hailchi.evidence import Source, ask
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.footprints import deepest_swaths
 from hailchi.evidence.nearby import HailDays
+from hailchi.evidence.parcels import acres_by_band
 from hailchi.evidence.question import NEAR_KM, HailQuestion
 from hailchi.triage.claims import Claims
+from hailchi.triage.roles import ACRE_COLUMNS
 from hailchi.triage.rules import Settings
 
 SIZES = ["size_in", "size_low_in", "size_high_in"]
@@ -52,7 +54,8 @@ def question_for(claims: Claims, settings: Settings) -> HailQuestion:
     day = usable["day"].to_numpy("M8[D]")
     lon, lat, radius_km = (usable[name].to_numpy(float) for name in ("lon", "lat", "radius_km"))
     ends = (day + days * ONE_DAY for days in (-settings.tolerance_days, settings.tolerance_days, -before, after))
-    return HailQuestion(lon, lat, usable["zone"].to_numpy(object), radius_km, day, *ends)
+    zone, outline = (usable[name].to_numpy(object) for name in ("zone", "outline"))
+    return HailQuestion(lon, lat, zone, radius_km, outline, day, *ends)
 
 
 def triage(claims: Claims, source: Source, settings: Settings) -> Triage:
@@ -63,7 +66,7 @@ def triage(claims: Claims, source: Source, settings: Settings) -> Triage:
 
     deciding = _deciding(days).set_index("place").rename(columns={"day": "evidence_day"})
     sight = pd.DataFrame(vars(evidence.sight), usable.index)
-    findings = claims.parsed.join([_for_every_claim(part, claims.parsed.index) for part in (deciding, sight)])
+    findings = claims.parsed.join([for_every_row(part, claims.parsed.index) for part in (deciding, sight)])
     rank = findings["rank"].to_numpy()
     findings["verdict"] = np.select(
         [
@@ -81,6 +84,11 @@ def triage(claims: Claims, source: Source, settings: Settings) -> Triage:
     findings["hail_day"] = findings["evidence_day"].where(rank > Rank.NO_HAIL)
     _settle_sizes(findings)
     _name_swaths(findings, evidence.dataset)
+    findings["acres_hit"] = np.nan
+    if claims.has_outlines:
+        hit = findings[findings["hail_day"].notna()]
+        findings[list(ACRE_COLUMNS)] = acre_columns(findings, evidence.dataset, hit.index.to_numpy(), hit["hail_day"])
+        findings["acres_hit"] = findings[list(ACRE_COLUMNS)].sum(axis=1, min_count=1)
 
     # Hail close by on the date of loss counts for the claimant here, even where it is not enough to support the claim.
     last_hail = days[days["rank"] > Rank.NO_HAIL].groupby("place")["day"].max().reindex(findings.index)
@@ -121,10 +129,10 @@ def _deciding(days: pd.DataFrame) -> pd.DataFrame:
     return days.iloc[order[~pd.Index(days["place"].to_numpy()[order]).duplicated()]]
 
 
-def _for_every_claim(columns: pd.DataFrame, claims: pd.Index) -> pd.DataFrame:
-    """Where a claim has no row, a yes-or-no column says no and the others are empty."""
+def for_every_row(columns: pd.DataFrame, rows: pd.Index) -> pd.DataFrame:
+    """Where a row is lacking, a yes-or-no column says no and the others are empty."""
     flags = columns.select_dtypes(bool)
-    return columns.drop(columns=flags.columns).reindex(claims).join(flags.reindex(claims, fill_value=False))
+    return columns.drop(columns=flags.columns).reindex(rows).join(flags.reindex(rows, fill_value=False))
 
 
 def _settle_sizes(findings: pd.DataFrame) -> None:
@@ -133,11 +141,20 @@ def _settle_sizes(findings: pd.DataFrame) -> None:
     findings.loc[findings["verdict"] == "unsupported", SIZES] = 0.0
 
 
+def acre_columns(places: pd.DataFrame, dataset: Dataset, rows: Ints, days: pd.Series) -> Floats:
+    """ACRE_COLUMNS, from the days on which some rows had hail. All zeros takes data that could have shown some."""
+    outlines, zones = (places[name].to_numpy(object) for name in ("outline", "zone"))
+    outlined = places["acres"].notna().to_numpy()
+    acres = acres_by_band(dataset, outlines, zones, rows[outlined[rows]], days.to_numpy("M8[D]")[outlined[rows]])
+    known = outlined & (places["fault"] == "") & (places["covered"] | acres.any(axis=1))
+    return np.where(known.to_numpy()[:, None], acres, np.nan)
+
+
 def _name_swaths(findings: pd.DataFrame, dataset: Dataset) -> None:
     hit = findings[findings["hail_day"].notna()]
     places = (
-        hit["lon"].to_numpy(),
-        hit["lat"].to_numpy(),
+        hit["spot_lon"].to_numpy(),
+        hit["spot_lat"].to_numpy(),
         hit["zone"].to_numpy(object),
         hit["hail_day"].to_numpy("M8[D]"),
     )

@@ -9,7 +9,8 @@ from hailchi.evidence.dataset import Dataset
 from hailchi.geo import from_local_km
 from hailchi.sources.file_coverage import inferred
 from hailchi.storms.selected import SelectedStorm
-from hailchi.triage.demo import demo_claims
+from hailchi.triage.around import around_storm
+from hailchi.triage.demo import demo
 from hailchi.triage.parties import compare_parties
 from hailchi.triage.rings import ring_test
 from hailchi.triage.rules import VERDICTS, Settings
@@ -47,7 +48,7 @@ def test_too_few_claims_give_an_empty_table():
 
 
 def test_the_demo_has_every_verdict_and_exactly_one_ring():
-    found = triage(demo_claims(samples.outbreak().events), samples.outbreak(), Settings()).findings
+    found = triage(demo().claims, samples.outbreak(), Settings()).findings
     assert set(found["verdict"]) == set(VERDICTS)
     table = compare_parties(found)
     assert set(table["who"][table["stands_out"] & (table["explained_by"] == "")]) == {
@@ -77,7 +78,7 @@ def rings_for(valued):
     table = pd.DataFrame(
         {"date": "2024-05-10", "lon": lon, "lat": lat, "amount": amount.round(2)} | ({"tiv": value} if valued else {})
     )
-    return ring_test(triage(claims_of(table.to_csv()), dataset, Settings()), chosen)
+    return ring_test(around_storm(triage(claims_of(table.to_csv()), dataset, Settings()), chosen))
 
 
 @pytest.mark.parametrize("valued", [False, True])

@@ -2,27 +2,24 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import streamlit as st
 
-from hailchi.evidence import samples
 from hailchi.tables.containers import File
 from hailchi.triage.claims import TEMPLATE, Claims, read_claims
-from hailchi.triage.demo import demo_claims
+from hailchi.triage.demo import demo
 from hailchi.triage.review import Review, resumed, saved_settings
 from hailchi.triage.roles import ROLES
 from hailchi.ui.shared import fetch_job, session
-from hailchi.ui.shared.reading_forms import Upload, columns_form, show_problem
-from hailchi.ui.shared.widgets import download, plain
+from hailchi.ui.shared.private_tables import WHERE_HELD, agreed_to_geocode
+from hailchi.ui.shared.reading_forms import Upload, show_problem
+from hailchi.ui.shared.widgets import download
 from hailchi.words import count
 
 INTRODUCTION = (
-    "Drop a CSV or Excel file with **a place and a date of loss** for each claim. A place is coordinates, a ZIP code, "
-    "a town or a street address. To carry on with a review, drop the workbook that you downloaded."
-)
-WHERE_HELD = (
-    "Your file is held in the memory of the computer that runs hailchi. It is never saved, and other users cannot see "
-    "it. Reloading this page loses it."
+    "Drop a file with **a place and a date of loss** for each claim. A place is coordinates, a ZIP code, "
+    "a town, a street address, or a field's polygon. To carry on with a review, drop the workbook that you downloaded."
 )
 WORKED_OUT = (
     "triage",
@@ -34,6 +31,9 @@ WORKED_OUT = (
     "claim-finding",
     "parties",
     "claims-map-view",
+    "money-choices",
+    "money",
+    "losses",
 )
 
 _guard = st.components.v2.component(
@@ -57,24 +57,23 @@ def guard_unsaved(*, unsaved: bool) -> None:
     _guard(data={"unsaved": unsaved})
 
 
-def choose_claims() -> Loaded | None:
-    state = st.session_state
-    upload: Upload[Claims] | None = state.get("claims-upload")
+def current() -> Loaded | None:
+    upload: Upload[Claims] | None = st.session_state.get("claims-upload")
     with st.container():
         if upload and upload.stale:
             with st.spinner("Reading the claims"):
                 _read(upload)
-    loaded: Loaded | None = state.get("claims")
+    return st.session_state.get("claims")
 
+
+def choose_claims() -> Loaded | None:
+    loaded = current()
     with st.sidebar.container() if loaded else st.container():
         if not loaded:
             st.subheader("Did it hail at each claim, on its date?", anchor=False)
             st.markdown(INTRODUCTION)
             guard_unsaved(unsaved=False)
-        key = f"claims-file-{state.get('claims-drops', 0)}"
-        st.file_uploader(
-            "Other claims" if loaded else "Claims (CSV or Excel)", key=key, on_change=_take_file, args=(key,)
-        )
+        drop_box("Other claims" if loaded else "Claims (CSV or Excel)")
         with st.container(horizontal=True):
             st.button("Try the demo", on_click=_unless_unsaved, args=(load_demo,), help="Simulated claims and storms.")
             if loaded:
@@ -82,55 +81,39 @@ def choose_claims() -> Loaded | None:
             else:
                 download("Template", "claims_template.csv", TEMPLATE.encode)
         st.caption(WHERE_HELD)
-    with st.container():
-        if loaded and (waiting := state.get("claims-waiting")):
-            _confirm(loaded.review, waiting)
-        if upload:
-            show_problem(upload, list(ROLES))
+    show_questions(loaded)
     return loaded
 
 
+def drop_box(label: str) -> None:
+    key = f"claims-file-{st.session_state.get('claims-drops', 0)}"
+    st.file_uploader(label, key=key, on_change=_take_file, args=(key,))
+
+
+def show_questions(loaded: Loaded | None) -> None:
+    """What stands between a dropped file and its being used."""
+    with st.container():
+        if loaded and (waiting := st.session_state.get("claims-waiting")):
+            _confirm(loaded.review, waiting)
+        if upload := st.session_state.get("claims-upload"):
+            show_problem(upload, list(ROLES))
+
+
+def schedule_changed() -> None:
+    """Claims that give no place of their own are read again, to take it from the schedule."""
+    upload: Upload[Claims] | None = st.session_state.get("claims-upload")
+    if upload and (not upload.result or upload.result.parsed["lacks_place"].any()):
+        upload.change()
+
+
 def _read(upload: Upload[Claims]) -> None:
-    agreed = st.session_state.get(f"{upload.key}-geocode", False)
-    if not (upload.refresh(lambda file, options: read_claims(file, options, send_addresses=agreed)) and upload.result):
+    agreed, schedule = agreed_to_geocode(upload), session.schedule(simulated=False)
+    if not (upload.refresh(partial(read_claims, send_addresses=agreed, schedule=schedule)) and upload.result):
         return
     claims, review = resumed(replace(upload.result, simulated=saved_settings(upload.file)[1]))
     before: Loaded | None = st.session_state.get("claims")
     # Reading the same file another way keeps the reviewer's marks.
     st.session_state["claims"] = Loaded(claims, before.review if before and before.upload is upload else review, upload)
-
-
-def offer_geocoder(loaded: Loaded) -> None:
-    claims, upload = loaded.claims, loaded.upload
-    if not upload:
-        return
-    if addresses := int(claims.parsed["may_geocode"].sum()):
-        st.checkbox(
-            f"For a closer answer, send the address of {count(addresses, 'claim')} to the US Census geocoder",
-            key=f"{upload.key}-geocode",
-            on_change=upload.change,
-            help="Only street, town, state and ZIP code are sent. Without this, claims are placed by ZIP code or town.",
-            persist_state="session",
-        )
-    if claims.geocoder_failure:
-        st.warning(plain(f"{claims.geocoder_failure}. Some claims are placed by ZIP code or town instead."))
-        st.button("Try the geocoder again", on_click=upload.change)
-
-
-def reading_notes(loaded: Loaded, *, in_the_open: bool) -> None:
-    """What was understood of the file, and the ways to change it."""
-    claims, upload, remarks = loaded.claims, loaded.upload, loaded.claims.notes[1:]
-    if not upload:
-        return
-    title = "How the file was read" + f": {count(len(remarks), 'note')}" * bool(remarks)
-    with (
-        st.expander(title, bool(remarks))
-        if in_the_open
-        else st.popover(title, icon=":material/warning:" if remarks else None)
-    ):
-        for note in remarks:
-            st.markdown(plain(note))
-        columns_form(upload, claims.header, claims.guess, list(ROLES), ["date_order", "decimal", "encoding"])
 
 
 def _unless_unsaved(action: Callable[[], None]) -> None:
@@ -165,7 +148,7 @@ def _take_file(key: str) -> None:
 
 def load_demo() -> None:
     _forget()
-    st.session_state["claims"] = Loaded(demo_claims(samples.outbreak().events), Review())
+    st.session_state["claims"] = Loaded(demo().claims, Review())
 
 
 def _forget() -> None:

@@ -4,25 +4,36 @@ import streamlit as st
 
 from hailchi.evidence import samples
 from hailchi.sources.fetching import Fetched
+from hailchi.triage.claims import Claims
 from hailchi.triage.results import results
+from hailchi.triage.roles import ROLES
 from hailchi.triage.rules import VERDICTS
 from hailchi.triage.verdicts import Triage, question_for, triage
-from hailchi.ui.claims import claim_patterns, review_desk
-from hailchi.ui.claims.claims_input import Loaded, offer_geocoder, reading_notes
+from hailchi.ui.claims import claim_patterns, money_panel, review_desk
+from hailchi.ui.claims.claims_input import Loaded
 from hailchi.ui.shared import fetch_job, session
+from hailchi.ui.shared.private_tables import how_it_was_read, offer_geocoder
 from hailchi.ui.shared.widgets import plain, stopping_at_errors
 from hailchi.views.palette import CAUTION, VERDICT_LOOKS
 from hailchi.words import count
 
 
+def judge(claims: Claims) -> Triage:
+    source, settings = samples.outbreak() if claims.simulated else session.source(), session.settings()
+    with stopping_at_errors(), st.spinner("Checking the claims"):
+        return session.remembered("triage", (claims, source, settings), lambda: triage(claims, source, settings))
+
+
 def show(loaded: Loaded) -> None:
-    claims, settings, units = loaded.claims, session.settings(), session.units()
-    source = samples.outbreak() if claims.simulated else session.source()
+    units = session.units()
     with st.container():
-        with stopping_at_errors(), st.spinner("Checking the claims"):
-            judged = session.remembered("triage", (claims, source, settings), lambda: triage(claims, source, settings))
+        judged = judge(loaded.claims)
         verdicts = _headline(loaded, judged)
     if verdicts is None:
+        money = st.expander("Where the money lies, with no hail data", key="money-alone", on_change="rerun")
+        if money.open:
+            with money:
+                money_panel.show(judged)
         return
     added = session.remembered("results", (judged, units), lambda: results(judged, units))
     review_desk.show(loaded, judged, added, verdicts)
@@ -56,9 +67,9 @@ def _headline(loaded: Loaded, judged: Triage) -> list[str] | None:
     fetch_job.show_gaps(judged.dataset.gaps)
     if knows_nothing and session.offline():
         st.info("There are no hail data for these claims. Add your own in the sidebar, or turn off **Work offline**.")
-    offer_geocoder(loaded)
+    offer_geocoder(loaded.claims, loaded.upload, "claim")
     if waiting:
-        reading_notes(loaded, in_the_open=True)
+        how_it_was_read(loaded.claims, loaded.upload, list(ROLES), in_the_open=True)
         return None
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         verdicts = st.pills(
@@ -69,5 +80,5 @@ def _headline(loaded: Loaded, judged: Triage) -> list[str] | None:
             label_visibility="collapsed",
             wrap=True,
         )
-        reading_notes(loaded, in_the_open=False)
+        how_it_was_read(loaded.claims, loaded.upload, list(ROLES), in_the_open=False)
     return verdicts

@@ -17,7 +17,8 @@ from hailchi.triage.review import STATUSES, Review
 from hailchi.triage.verdicts import Triage
 from hailchi.ui.claims.claims_input import Loaded, guard_unsaved
 from hailchi.ui.shared import finding_card, map_panel, session
-from hailchi.ui.shared.widgets import download, excel_fault, picking_table, plain
+from hailchi.ui.shared.private_tables import excel_fault
+from hailchi.ui.shared.widgets import download, picking_table, plain
 from hailchi.views.documents import report, workbooks
 from hailchi.views.maps import place_maps
 from hailchi.views.maps.basemap import Picture, Viewport
@@ -46,7 +47,7 @@ class Picked:
         if pd.notna(claim["lon"]):
             # Far enough out to show the nearest hail, where there was none at the place.
             is_dry = claim["verdict"] == "unsupported" and claim["nearest_km"] <= WORTH_NAMING_KM
-            box = place_maps.place_box(claim["lon"], claim["lat"], claim["radius_km"])
+            box = place_maps.row_box(claim)
             self.look_at(box.padded(claim["nearest_km"]) if is_dry else box)
 
 
@@ -260,7 +261,7 @@ def _map(
     picture += session.remembered(
         "claim-picture", (judged, filters), lambda: place_maps.claims_picture(judged, shown, viewport)
     )
-    picture += place_maps.picked_picture(history.place, viewport) if history else Picture()
+    picture += place_maps.picked_picture(judged.findings.loc[picked.row], viewport) if history else Picture()
     subject = f", {day_name(day)}" if day else ""
     map_panel.show_map(
         picture, viewport, MAP, switches, clicked, around_px=300, subject=subject, has_mesh=bool(dataset.grids)

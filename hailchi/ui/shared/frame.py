@@ -13,6 +13,7 @@ PAGES = {
     "Storms": ("app.py", ":material/thunderstorm:"),
     "Location": ("pages/location.py", ":material/location_on:"),
     "Claims": ("pages/claims.py", ":material/fact_check:"),
+    "Exposure": ("pages/exposure.py", ":material/home_work:"),
     "Model": ("pages/model.py", ":material/function:"),
 }
 # Otherwise an upload of over 1 MB passes through a temporary file, and claims must never reach the disk.

@@ -49,6 +49,8 @@ ROLE_LABELS = {
     "zone": "Time zone column",
     "unit": "Unit column",
     "cause": "Cause of loss",
+    "policy": "Policy number",
+    "location_id": "Location number",
 }
 
 

@@ -11,7 +11,9 @@ from hailchi.evidence import Source, samples
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.hail_map import HailMaps
 from hailchi.sources.archive.store import Archive
+from hailchi.triage.demo import demo
 from hailchi.triage.rules import Settings
+from hailchi.triage.schedule import Schedule
 from hailchi.words import Units
 
 Value = TypeVar("Value")
@@ -46,6 +48,14 @@ def uploads() -> Dataset | None:
 def source() -> Source:
     """All that bears on a question. The samples never do."""
     return (archive(), own) if (own := uploads()) else archive()
+
+
+def schedule(*, simulated: bool) -> Schedule | None:
+    """The one to set claims against. Simulated claims and real ones never share a schedule."""
+    if simulated:
+        return demo().schedule
+    own: Schedule | None = st.session_state.get("schedule")
+    return None if own and own.simulated else own
 
 
 def maps(of: Dataset) -> HailMaps:

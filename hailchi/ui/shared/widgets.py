@@ -12,12 +12,14 @@ import streamlit as st
 
 from hailchi.errors import InputError
 from hailchi.tables.dates import parse_day
-from hailchi.triage.claims import Claims
-from hailchi.ui.shared import session
-from hailchi.views.documents import workbooks
 
 PLOT_TOOLS = {"displaylogo": False, "modeBarButtonsToRemove": ["autoScale2d", "sendChartToCloud"]}
 EARLIEST_DAY = dt.date(1950, 1, 1)
+RATIO_HELP = {
+    "Share that claimed": "Of the policies with a place here, those with a claim here.",
+    "Loss ratio": "The amount claimed, as a share of the insured value.",
+    "Against premium": "The amount claimed, as a share of the premium.",
+}
 
 
 def plain(text: str) -> str:
@@ -105,14 +107,10 @@ def picking_table(
     )
 
 
-def excel_fault(claims: Claims) -> str:
-    """Why these rows cannot go into a workbook, or ''."""
-
-    def check() -> str:
-        try:
-            workbooks.check_fits_excel(claims.as_written)
-        except InputError as error:
-            return str(error)
-        return ""
-
-    return session.remembered("excel-fault", claims, check)
+def figures_table(rows: pd.DataFrame, **look: Any) -> None:
+    """Numbers get their thousands marks, and shares and ratios are percentages."""
+    columns = {name: st.column_config.NumberColumn(format="localized") for name in rows.select_dtypes("number").columns}
+    for name in rows.columns.intersection(list(RATIO_HELP)):
+        columns[name] = st.column_config.NumberColumn(format="%.1f%%", help=RATIO_HELP[name])
+        rows = rows.assign(**{name: 100 * rows[name]})
+    st.dataframe(rows, hide_index=True, row_height=30, column_config=columns, placeholder="–", **look)

@@ -52,7 +52,7 @@ def report_map(history: History, maps: HailMaps, day: dt.date | None, units: Uni
         if 5 < x < WIDTH - 5 and FRAME[1] + 5 < y < FRAME[3] - 5:
             sheet.drawing.add(_signature(x, y, colour) if kind == "radar" else _report(x, y, colour))
     key = [
-        (_place(0, 0), "the place"),
+        (_place(0, 0), "worst spot" if history.outline else "the place"),
         (_signature(0, 0, MUTED), "radar, by size aloft"),
         (_report(0, 0, MUTED), "ground report"),
     ]
@@ -64,9 +64,15 @@ def report_map(history: History, maps: HailMaps, day: dt.date | None, units: Uni
     if place.radius_km > 1:
         sheet.line(circles(place, np.array([place.radius_km]))[0], SELECTED, 1)
         key.append((Line(-5, 0, 5, 0, strokeColor=HexColor(SELECTED)), f"the {place.located_by}'s area"))
+    if history.outline:
+        for ring in shapely.get_rings(shapely.get_parts(history.outline)):
+            sheet.line(shapely.get_coordinates(ring), INK, 1)
+        key.append((Rect(-4, -3, 8, 6, fillColor=None, strokeColor=HexColor(INK)), "the field"))
     if any(is_blind):
         key.append((Rect(-4, -4, 8, 8, fillColor=Color(0.87, 0.87, 0.87), strokeColor=None), "radar is blind"))
-    sheet.drawing.add(_place(*CENTRE))
+    # A whole diamond would hide a small field.
+    size = 0.4 if history.outline else 1
+    sheet.drawing.add(Group(_place(0, 0), transform=(size, 0, 0, size, *CENTRE)))
     sheet.scale(units)
     towns = towns_in(box).head(4 * MOST_TOWNS)
     for (x, y), name in zip(sheet.on_page(towns[["lon", "lat"]].to_numpy()), towns["name"], strict=True):

@@ -1,12 +1,16 @@
 """Rows as CSV, JSON, GeoJSON or text. A user's cell never becomes a formula."""
 
 import json
+import math
 import re
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+import shapely
+
+from hailchi.tables.block import OUTLINE
 
 EVENT_COLUMNS = ["time_utc", "lon", "lat", "weight", "size_in", "kind", "source", "radar"]
 # What a spreadsheet would run, unless it is just a number.
@@ -76,9 +80,14 @@ def to_json(rows: pd.DataFrame) -> bytes:
     return json.dumps(records(rows), ensure_ascii=False, indent=1).encode() + b"\n"
 
 
-def to_points_geojson(rows: pd.DataFrame, lon: pd.Series, lat: pd.Series) -> bytes:
-    """A row with no position stays, with no geometry."""
-    points = (None if np.isnan(x) else {"type": "Point", "coordinates": [x, y]} for x, y in zip(lon, lat, strict=True))
+def to_geojson(rows: pd.DataFrame, places: pd.DataFrame) -> bytes:
+    """`places` has each row's lon and lat, and may have its outline. A row with no position stays, with no geometry."""
+    positions = zip(places["lon"].tolist(), places["lat"].tolist(), strict=True)
+    points = [None if math.isnan(x) else {"type": "Point", "coordinates": [x, y]} for x, y in positions]
+    if "outline" in places and len(outlined := np.flatnonzero(places["outline"].notna())):
+        for row, shape in zip(outlined, shapely.orient_polygons(places["outline"].to_numpy()[outlined]), strict=True):
+            points[row] = shape.__geo_interface__
+        rows = rows.drop(columns=OUTLINE, errors="ignore")
     features = [
         {"type": "Feature", "geometry": point, "properties": properties}
         for point, properties in zip(points, records(rows), strict=True)

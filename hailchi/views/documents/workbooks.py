@@ -5,9 +5,12 @@ import io
 import math
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 import pandas as pd
+import shapely
 
 from hailchi.errors import InputError
+from hailchi.tables.block import OUTLINE
 from hailchi.tables.options import ReadOptions
 from hailchi.triage.claims import Claims
 from hailchi.triage.results import with_own_columns
@@ -21,6 +24,7 @@ OUR_DATES = ("hail_date",)
 
 
 def check_fits_excel(rows: pd.DataFrame) -> None:
+    rows = rows.drop(columns=OUTLINE, errors="ignore")
     if len(rows) > MAX_ROWS:
         raise InputError(f"Excel holds {MAX_ROWS:,} rows, and there are {len(rows):,}. Use CSV, which has no limit.")
     for name, column in rows.select_dtypes(["str", object]).items():
@@ -75,4 +79,18 @@ def review_workbook(claims: Claims, added: pd.DataFrame, review: Review, options
 def _values(name: str, column: pd.Series) -> list[object]:
     if isinstance(column.dtype, pd.DatetimeTZDtype):
         return column.dt.tz_localize(None).to_numpy("M8[s]").tolist()
+    if name == OUTLINE:
+        return list(map(_within_a_cell, column))
     return column.fillna("").to_numpy(str).astype("M8[D]").tolist() if name in OUR_DATES else column.tolist()
+
+
+def _within_a_cell(outline: object) -> object:
+    """A surveyed boundary can have more corners than a cell holds. Those that matter least go, from 10 cm up."""
+    if not isinstance(outline, str) or len(outline) <= MAX_CELL_CHARS:
+        return outline
+    shape = shapely.from_wkt(outline, on_invalid="fix")
+    for tolerance_deg in 1e-6 * 2.0 ** np.arange(10):
+        text = shapely.to_wkt(shapely.simplify(shape, tolerance_deg), rounding_precision=6) or ""
+        if 0 < len(text) <= MAX_CELL_CHARS:
+            return text
+    return "too long for a cell"

@@ -4,6 +4,7 @@ import datetime as dt
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from hailchi.arrays import Floats, Ints
 from hailchi.events import utc_times
@@ -20,13 +21,27 @@ from hailchi.views.palette import ELLIPSE, LABEL, SELECTED, VERDICT_LOOKS, rgba
 from hailchi.words import Units, day_name
 
 MAX_EVENTS = 2000
-PLACE_REACH_KM = 19
+PLACE_REACH_KM, FIELD_MARGIN_KM = 19, 6
 RINGS_MI = (1, 3, 5, 10)
 WHITE = "#FFFFFF"
 
 
 def place_box(lon: float, lat: float, radius_km: float = 0) -> Box:
     return Box(lon, lat, lon, lat).padded(max(PLACE_REACH_KM, 1.2 * radius_km))
+
+
+def row_box(row: pd.Series) -> Box:
+    """Around a claim or an insured place. A field fills enough of it for its outline to show."""
+    if row["outline"] is None:
+        return place_box(row["lon"], row["lat"], row["radius_km"])
+    return Box(*row["outline"].bounds).padded(FIELD_MARGIN_KM)
+
+
+def outline_picture(outlines: list[shapely.Geometry], viewport: Viewport, colour: str, meaning: str) -> Picture:
+    # To about 10 m, as a surveyed boundary may have thousands of corners.
+    rings = shapely.get_rings(shapely.get_parts(shapely.simplify(outlines, 1e-4))) if outlines else []
+    paths = [viewport.paths(shapely.get_coordinates(ring)) for ring in rings]
+    return Picture([path_layer("fields", paths, rgba(colour), 1.8)], [("square-open", colour, meaning)] * bool(paths))
 
 
 def events_around(dataset: Dataset, place: Place, day: dt.date | None) -> pd.DataFrame:
@@ -91,7 +106,8 @@ def place_picture(place: Place, viewport: Viewport, units: Units) -> Picture:
 
 def claims_picture(triage: Triage, claims: pd.DataFrame, viewport: Viewport) -> Picture:
     """`claims` are rows of `triage.findings`. Those that most need a look are drawn on top."""
-    picture, simulated = Picture(), "SIMULATED\n" if triage.simulated else ""
+    picture = outline_picture(claims["outline"].dropna().tolist(), viewport, ELLIPSE, "field")
+    simulated = "SIMULATED\n" if triage.simulated else ""
     for verdict in ("no_data", "supported", "marginal", "other_date", "unsupported"):
         own, look = claims[claims["verdict"] == verdict], VERDICT_LOOKS[verdict]
         columns = (own.index.tolist(), viewport.positions(own["lon"], own["lat"]), own["label"], own["day"])
@@ -109,6 +125,6 @@ def claims_picture(triage: Triage, claims: pd.DataFrame, viewport: Viewport) -> 
     return picture
 
 
-def picked_picture(place: Place, viewport: Viewport) -> Picture:
-    at = viewport.positions(place.lon, place.lat)
+def picked_picture(row: pd.Series, viewport: Viewport) -> Picture:
+    at = viewport.positions(row["lon"], row["lat"])
     return Picture([icon_layer("picked", [{"at": at}], "ring", rgba(SELECTED), 32)], labels=[Label(at, "")])

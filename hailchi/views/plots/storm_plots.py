@@ -49,12 +49,13 @@ def _selected(x: Floats, y: Floats) -> go.Scatter:
 
 
 def cdf_plot(
-    fits: RadialFits, selected: Ints = NONE_SELECTED, bands: Bands | None = None, dimensions: int = 2
+    fits: RadialFits, selected: Ints = NONE_SELECTED, bands: Bands | None = None, dimensions: int = 2, of: str = "hail"
 ) -> go.Figure:
     shown, selected = _dots_for(fits, selected)
     r = np.linspace(0, 1.05 * fits.distance.max(), 150)
+    name, tip = "Events" if of == "hail" else "Claims", f"%{{y:.0%}} of the {of} is within %{{x:.2f}}"
     traces = [
-        _events(fits.distance, fits.cdf, shown, "Events", {"color": EVENT}, "%{y:.0%} of the hail is within %{x:.2f}"),
+        _events(fits.distance, fits.cdf, shown, name, {"color": EVENT}, tip),
         line(r, radial.chi_cdf(r, fits.chi_lambda, dimensions), "Chi", CHI_LINE),
         line(r, radial.lognormal_cdf(r, fits.lognormal_mu, fits.lognormal_sigma), "Log-normal", LOGNORMAL_LINE),
         _selected(fits.distance[selected], fits.cdf[selected]),

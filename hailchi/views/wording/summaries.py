@@ -8,6 +8,7 @@ from hailchi.geo import to_local_km
 from hailchi.model.field import CELL_KM
 from hailchi.model.normal import quadratic_norm
 from hailchi.model.radial import chi_cdf, chi_quantile
+from hailchi.model.radial_fit import RadialFits
 from hailchi.model.travelling import TravellingStorm, bend_km, fit_motion
 from hailchi.places.gazetteer import nearest_towns, towns
 from hailchi.places.zones import by_zone, local_clocks, zones_at
@@ -64,14 +65,18 @@ def fit_quality(chosen: SelectedStorm, units: Units) -> str:
     if not (fits := chosen.fits):
         return f"{name} {shape['note']}"
     length, width = (units.distance(2 * OUTER * shape[axis]) for axis in ("major_km", "minor_km"))
+    few = " With so few events, take it as a sketch." if shape["events"] < 15 else ""
+    curves = curve_quality(fits, "its events", "several radars see one cell")
+    return f"{name} The ellipse that holds 95% of its hail is {length} by {width}. {curves}{few} {shape['note']}"
+
+
+def curve_quality(fits: RadialFits, of: str, why_not_independent: str) -> str:
     worst, pvalue = round(100 * np.abs(residuals(fits)[0]).max()), fits.f_pvalue[0]
     how = "closely" if worst < 10 else "roughly" if worst < 20 else "poorly"
     rival = "fits better" if pvalue < 0.05 else "fits no better, beyond chance"
-    few = " With so few events, take it as a sketch." if shape["events"] < 15 else ""
     return (
-        f"{name} The ellipse that holds 95% of its hail is {length} by {width}. The chi curve follows its events "
-        f"{how}: it is off by at most {worst} points in 100. The log-normal {rival} (P {p_value(pvalue)}, a guide "
-        f"only, as several radars see one cell).{few} {shape['note']}"
+        f"The chi curve follows {of} {how}: it is off by at most {worst} points in 100. The log-normal {rival} "
+        f"(P {p_value(pvalue)}, a guide only, as {why_not_independent})."
     )
 
 

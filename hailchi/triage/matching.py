@@ -1,0 +1,89 @@
+"""Finds each claim's row in a schedule, by policy number, location number or both."""
+
+import numpy as np
+import pandas as pd
+
+from hailchi.arrays import Floats, Ints
+from hailchi.geo import to_earth_km
+from hailchi.triage.locating import NO_PLACE
+from hailchi.triage.rows import PLACE_COLUMNS
+
+IDS = ["policy", "location_id"]
+
+
+def schedule_rows(claims: pd.DataFrame, places: pd.DataFrame, rank: Floats | None = None) -> Ints:
+    """The position among `places` of each claim's own, or -1. Both are `Rows.parsed`, or a part of it.
+
+    Of a policy's several places a claim gets the nearest. If it gives no place it gets that of the highest `rank`, and
+    with no ranks it gets none.
+    """
+    rows = np.full(len(claims), -1)
+    mine = claims[IDS].apply(lambda ids: ids.str.upper()).assign(claim=np.arange(len(claims)))
+    theirs = places[IDS].apply(lambda ids: ids.str.upper()).assign(place=np.arange(len(places)))
+    if (theirs["policy"] == "").all():
+        mine["policy"] = ""
+    for loosely in (False, True):
+        if loosely and (rows < 0).any():
+            mine, theirs = mine.assign(**{name: _loose(mine[name]) for name in IDS}), _loose_where_safe(theirs)
+        for on in (IDS, ["policy"], ["location_id"]):
+            asking, offered = mine[(rows < 0) & (mine[on] != "").all(axis=1)], theirs
+            if on == ["location_id"]:
+                # Many policies have a location 1.
+                asking = asking[asking["policy"] == ""]
+                offered = theirs[~theirs["location_id"].duplicated(keep=False)] if len(asking) else theirs
+            elif on == ["policy"] and not loosely:
+                # Its location number may yet match loosely.
+                asking = asking[asking["location_id"] == ""]
+            if len(asking):
+                pairs = _best(asking[[*on, "claim"]].merge(offered[[*on, "place"]], on=on), claims, places, rank)
+                rows[pairs["claim"]] = pairs["place"]
+    return rows
+
+
+def _loose(ids: pd.Series) -> pd.Series:
+    """Without what spreadsheets and typists change.
+
+    >>> _loose(pd.Series(["00123", "123.0", "HO-12 3", "0"])).tolist()
+    ['123', '123', 'HO123', '0']
+    """
+    return ids.str.replace(r"\.0$|[-_/ ']", "", regex=True).str.replace(r"^0+(.)", r"\1", regex=True)
+
+
+def _loose_where_safe(ids: pd.DataFrame) -> pd.DataFrame:
+    """Ids that would run together, such as 1-23 and 12-3, stay as they are."""
+    loose = {}
+    for name in IDS:
+        pairs = pd.DataFrame({"exact": ids[name], "loose": _loose(ids[name])})
+        distinct = pairs[pairs["exact"] != pairs["loose"]].drop_duplicates()["loose"]
+        clashing = distinct[distinct.duplicated()]
+        loose[name] = pairs["loose"].mask(pairs["loose"].isin(clashing), pairs["exact"])
+    return ids.assign(**loose)
+
+
+def _best(pairs: pd.DataFrame, claims: pd.DataFrame, places: pd.DataFrame, rank: Floats | None) -> pd.DataFrame:
+    ends = [
+        to_earth_km(*rows[["lon", "lat"]].to_numpy()[pairs[name]].T)
+        for name, rows in (("claim", claims), ("place", places))
+    ]
+    pairs = pairs.assign(
+        km=np.linalg.norm(ends[0] - ends[1], axis=1), rank=0 if rank is None else -rank[pairs["place"]]
+    )
+    if rank is None:
+        pairs = pairs[pairs["km"].notna() | ~pairs["claim"].duplicated(keep=False)]
+    return pairs.sort_values(["km", "rank"], kind="stable").drop_duplicates("claim")
+
+
+def take_places(claims: pd.DataFrame, places: pd.DataFrame) -> Ints:
+    """Gives the claims that have no place that of their row in the schedule, and returns which those are."""
+    lacking = np.flatnonzero(claims["lacks_place"])
+    rows = schedule_rows(claims.iloc[lacking], places)
+    claims.loc[lacking, "remark"] = (
+        f"{NO_PLACE}, and the schedule has no single place with its policy or location number"
+    )
+    found = (rows >= 0) & (places["fault"].to_numpy(object)[rows] == "")
+    for name in PLACE_COLUMNS:
+        claims.loc[lacking[found], name] = places[name].to_numpy()[rows[found]]
+    no_asset = found & (claims["asset"].to_numpy(object)[lacking] == "")
+    for name in ("asset", "damage_from_in"):
+        claims.loc[lacking[no_asset], name] = places[name].to_numpy()[rows[no_asset]]
+    return lacking[found]

@@ -1,0 +1,164 @@
+"""What claims and schedules share: the user's own columns untouched, and each row's place, ids and asset."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import shapely
+
+from hailchi.arrays import Bools, Texts
+from hailchi.errors import InputError
+from hailchi.geo import acres_of
+from hailchi.places.zones import zones_at
+from hailchi.tables.amounts import amounts
+from hailchi.tables.block import Block
+from hailchi.tables.columns import Roles, knows, named
+from hailchi.tables.containers import File, opened
+from hailchi.tables.numbers import each_distinct, has_value, texts
+from hailchi.tables.options import ReadOptions
+from hailchi.tables.points import outline_column, read_points
+from hailchi.tables.polygons import read_polygons
+from hailchi.tables.table import Table, Vocabulary
+from hailchi.tables.typed import typed_cells
+from hailchi.triage.locating import NO_PLACE, locate
+from hailchi.triage.rules import asset_and_size
+
+SLIPPED = "it has more fields than the header, so put quotes around text that has commas"
+MONEY = ("amount", "insured_value", "premium")
+DATES = ("date", "policy_start", "policy_end")
+# The columns of `Rows.parsed` that say where a row is.
+PLACE_COLUMNS = ["lon", "lat", "zone", "located_by", "radius_km", "outline", "acres", "remark"]
+A_PLACE = "a place (latitude and longitude, ZIP, town, address or polygon)"
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """`as_written` is the user's text. `parsed` has, row for row: PLACE_COLUMNS, may_geocode, label, policy,
+    location_id, insured_value, asset, damage_from_in, and `fault`, which is empty for a usable row."""
+
+    as_written: pd.DataFrame
+    parsed: pd.DataFrame
+    header: list[str] = field(default_factory=list)
+    guess: Mapping[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    simulated: bool = False
+    date_order: str | None = None
+    # Why the geocoder stopped, if it did.
+    geocoder_failure: str | None = None
+
+    @property
+    def usable(self) -> pd.DataFrame:
+        return self.parsed[self.parsed["fault"] == ""]
+
+    @property
+    def has_outlines(self) -> bool:
+        return bool(self.parsed["acres"].notna().any())
+
+    def typed(self) -> pd.DataFrame:
+        """`as_written`, with its amounts as numbers and its dates as dates."""
+        columns, roles = {}, {name: role for role, name in self.guess.items()}
+        for name, cells in self.as_written.items():
+            role = roles.get(str(name))
+            if role in MONEY:
+                columns[name] = self.parsed[role].astype(object).where(self.parsed[role].notna(), cells)
+            elif role in (None, "lon", "lat", *DATES):
+                typed = typed_cells(cells.tolist(), str(name), self.date_order, is_date=role in DATES)
+                columns[name] = pd.Series(typed, cells.index, object)
+        return self.as_written.assign(**columns)
+
+
+def one_table(file: File, options: ReadOptions, roles: Roles) -> tuple[Table, Block]:
+    with opened(file) as (members, _):
+        first = next(members)
+        table = Table(first, options, Vocabulary(lambda name: knows(roles, name)))
+        block = Block.joined(list(table.blocks()))
+        for other in members:
+            if other.stem != first.stem or other.ending == first.ending:
+                raise InputError(f"{file.name} holds several files. Give the one that has the table.")
+            table.note(f"{other.name} was taken for the same table in another form, and was not read.")
+    return table, block
+
+
+def gives_places(table: Table, columns: Mapping[str, int]) -> bool:
+    by_name = {"lon", "lat"} <= set(columns) or {"address", "town", "zip"} & set(columns)
+    return bool(by_name) or outline_column(table) is not None
+
+
+def cells_by_role(block: Block, columns: Mapping[str, int], roles: Roles) -> dict[str, pa.Array]:
+    return {role: block.column(columns[role]) if role in columns else pa.repeat("", len(block)) for role in roles}
+
+
+def read_rows(
+    table: Table, block: Block, columns: Mapping[str, int], cells: Mapping[str, pa.Array], *, send_addresses: bool
+) -> tuple[pd.DataFrame, str | None]:
+    """`Rows.parsed` without its label and fault, and why the geocoder stopped, if it did."""
+    guess, (lon, lat) = named(table, columns), np.full((2, len(block)), np.nan)
+    money = {role: amounts(table, cells[role], guess.get(role, "")) for role in MONEY if role in cells}
+    table.raise_questions()
+    if {"lon", "lat"} <= set(columns):
+        lon, lat = np.array(read_points(table, block, columns["lon"], columns["lat"]))
+    shapes, remarks = np.full(len(block), None), np.full(len(block), "", object)
+    if (column := outline_column(table)) is not None:
+        shapes, remarks = read_polygons(table, block, column)
+    outlined = shapely.is_geometry(shapes)
+    lon[outlined], lat[outlined] = shapely.get_coordinates(shapely.point_on_surface(shapes[outlined])).T
+
+    parsed, geocoder_failure = locate(table, cells, guess, lon, lat, outlined, send_addresses=send_addresses)
+    shapes[parsed["located_by"] != "outline"] = None
+    for row in np.flatnonzero(remarks != ""):
+        remarks[row] = "; ".join(filter(None, [remarks[row], parsed.at[row, "remark"].removesuffix(NO_PLACE)]))
+    placed, zones = parsed["lon"].notna().to_numpy(), np.full(len(block), "UTC", object)
+    zones[placed] = zones_at(parsed["lon"][placed], parsed["lat"][placed])
+    parsed = parsed.assign(
+        zone=zones,
+        outline=shapes,
+        acres=acres_of(shapes),
+        remark=parsed["remark"].mask(remarks != "", remarks),
+        policy=texts(cells["policy"]),
+        location_id=texts(cells["location_id"]),
+        **money,
+    )
+    for role in money:
+        note_unread(table, block, guess.get(role, ""), cells[role], parsed[role])
+    parsed["asset"], parsed["damage_from_in"] = each_distinct(cells["asset"], asset_and_size, object).T
+    unlisted = (parsed["asset"] == "").to_numpy() & has_value(cells["asset"])
+    table.note_lines("For asset types that are not listed, hail of any size counts", block.lines[unlisted])
+    return parsed.astype({"damage_from_in": float}), geocoder_failure
+
+
+def note_unread(table: Table, block: Block, title: str, cells: pa.Array, values: pd.Series) -> None:
+    empty = np.flatnonzero(values.isna())
+    table.note_lines(f"Unreadable cells in '{title}' count as empty", block.lines[empty[has_value(cells.take(empty))]])
+
+
+def or_line(labels: pd.Series, block: Block) -> pd.Series:
+    return labels.mask(labels == "", "line " + pd.Series(pa.array(block.lines).cast(pa.string()), dtype="str"))
+
+
+def ragged_rows(table: Table, block: Block, columns: Mapping[str, int]) -> list[tuple[Bools, str]]:
+    """The rows whose cells may be under the wrong names, with their fault."""
+    needed = max((columns[role] for role in ("date", "lon", "lat") if role in columns), default=0)
+    short = table.lacks(block, len(table.header) - 1) & ~table.lacks(block, needed)
+    table.note_lines("Rows with fewer fields than the header were read as ending early", block.lines[short])
+    return [(table.too_long(block), SLIPPED), (table.lacks(block, needed), "it has fewer fields than the header")]
+
+
+def first_faults(checks: list[tuple[Any, Any]]) -> Texts:
+    """Each check is some rows, and the fault of all of them or of each."""
+    return np.select([rows for rows, _ in checks], [np.asarray(fault, object) for _, fault in checks], "")
+
+
+def reading_notes(table: Table, kind: str, guess: Mapping[str, str]) -> list[str]:
+    used = [f"{role} = '{name}'" for role, name in guess.items()]
+    used += ["its polygons as the places"] * (outline_column(table) is not None)
+    return [f"{table.name}: {note}" for note in (f"read as {kind}, with {', '.join(used)}.", *table.notes)]
+
+
+def own_columns(table: Table, block: Block) -> pd.DataFrame:
+    """Fields beyond the header come back too, so that nothing is lost."""
+    extra = {at: f"column {at + 1}" for at in range(len(table.header), len(block.columns)) if block.filled(at).any()}
+    names = dict(enumerate(table.header)) | extra
+    return pd.DataFrame({name: pd.Series(block.column(at), dtype="str") for at, name in names.items()})

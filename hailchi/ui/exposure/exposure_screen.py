@@ -1,0 +1,142 @@
+"""The Exposure screen: who was hit, whom to inspect first, and how the claims compare."""
+
+from functools import partial
+
+import streamlit as st
+
+from hailchi.evidence import samples
+from hailchi.triage.claims import Claims
+from hailchi.triage.demo import demo
+from hailchi.triage.exposure import Exposure, exposure
+from hailchi.triage.losses import HARD_HIT_IN, loss_table, losses
+from hailchi.triage.results import with_own_columns
+from hailchi.triage.roles import SCHEDULE_ROLES
+from hailchi.triage.schedule import Schedule
+from hailchi.ui.claims import claims_input, claims_screen, money_panel
+from hailchi.ui.exposure import inspection_desk, schedule_input
+from hailchi.ui.shared import fetch_job, finding_card, session
+from hailchi.ui.shared.private_tables import exports, how_it_was_read, offer_geocoder
+from hailchi.ui.shared.widgets import download, figures_table, plain, progress_bar, stopping_at_errors
+from hailchi.views.documents import tables
+from hailchi.views.wording import exposure_tables
+from hailchi.words import count
+
+MOST_LISTED = 3000
+
+
+def show(schedule: Schedule) -> None:
+    upload, units, roles = schedule_input.upload(), session.units(), list(SCHEDULE_ROLES)
+    with st.container():
+        days = schedule_input.choose_days(schedule)
+        fetch_job.show(schedule)
+        offer_geocoder(schedule, upload, "place")
+    if not days or ((job := fetch_job.job_for(schedule)) and job.awaiting_answer):
+        st.info(f"{count(len(schedule.parsed), 'place')} read." + " Choose the day of the storm." * (not days))
+        how_it_was_read(schedule, upload, roles, in_the_open=True)
+        return
+    source = samples.outbreak() if schedule.simulated else session.source()
+    with st.container():
+        with stopping_at_errors(), progress_bar("Checking the places") as progress:
+            found = session.remembered(
+                "exposure", (schedule, source, days), lambda: exposure(schedule, source, *days, progress)
+            )
+        (answer, unknown), bands = session.remembered(
+            "exposure-sums",
+            (found, units),
+            lambda: (exposure_tables.headline(found, units), exposure_tables.by_band(found, units)),
+        )
+        st.subheader(":orange-badge[SIMULATED] " * found.simulated + plain(answer), anchor=False)
+        fetch_job.show_gaps(found.dataset.gaps)
+    inspection_desk.show(found, bands, unknown, lambda: how_it_was_read(schedule, upload, roles, in_the_open=False))
+    _more(found)
+
+
+def _more(found: Exposure) -> None:
+    """Not a fragment, as claims that are dropped here change the whole page."""
+    parts = {
+        "By county": lambda: _areas(found, by_zip=False),
+        "By ZIP code": lambda: _areas(found, by_zip=True),
+        "Claims against the book": lambda: _claims(found),
+        "The money": lambda: _money(found),
+        "Export": lambda: _export(found),
+    }
+    for tab, draw in zip(st.tabs(list(parts), on_change="rerun", key="exposure-tabs"), parts.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw()
+
+
+def _prefix(found: Exposure) -> str:
+    return "simulated_" * found.simulated
+
+
+def _areas(found: Exposure, *, by_zip: bool) -> None:
+    units = session.units()
+    rows = session.remembered(
+        "exposure-areas", (found, units, by_zip), lambda: exposure_tables.by_area(found, units, by_zip=by_zip)
+    )
+    figures_table(rows, height=min(37 + 30 * len(rows), 340))
+    if by_zip and (found.schedule.usable["zip"] == "").any():
+        st.caption("Where your file gives no ZIP code, that with the nearest center stands in. It is often one off.")
+    elif not by_zip:
+        st.caption("County lines are good to about half a mile.")
+    name = f"{_prefix(found)}exposure_by_{'zip' if by_zip else 'county'}.csv"
+    download("This table", name, lambda: tables.to_spreadsheet_csv(rows))
+
+
+def _own_claims(found: Exposure) -> Claims | None:
+    if found.schedule.simulated:
+        return demo().claims
+    loaded = claims_input.current()
+    claims = loaded.claims if loaded and not loaded.claims.simulated else None
+    if not claims:
+        st.markdown("Drop claims that have **a policy or location number** and a date of loss.")
+        claims_input.drop_box("Claims (CSV or Excel)")
+    claims_input.show_questions(loaded)
+    return claims
+
+
+def _claims(found: Exposure) -> None:
+    if not (claims := _own_claims(found)):
+        return
+    units, tolerance = session.units(), session.settings().tolerance_days
+    joined = session.remembered("losses", (found, claims, tolerance), lambda: losses(found, claims, tolerance))
+    if not joined.joined:
+        st.warning(
+            "No claim of these days has a policy or location number that is in the schedule. Check those columns "
+            "under **How the file was read**, here and on the Claims screen."
+        )
+        st.caption(" ".join(joined.notes))
+        return
+    badge = ":orange-badge[SIMULATED] " * found.simulated
+    st.markdown(f"{badge}**The schedule has {count(joined.joined, 'claim')} for these days.** {' '.join(joined.notes)}")
+    table = loss_table(joined.places, exposure_tables.groups(joined.places, units))
+    figures_table(exposure_tables.loss_rows(table, "Worst hail"), height="content")
+    st.caption(exposure_tables.PATCHY)
+
+    silent = found.places.loc[joined.silent]
+    st.markdown(
+        f"**Hit hard, with no claim yet: {count(len(silent), 'place')}.** Someone could call them. They had hail "
+        f"that usually damages their roof or crop or, where that is not given, {units.round_size(HARD_HIT_IN)} or more."
+    )
+    if len(silent):
+        inspection_desk.show_list(silent.head(MOST_LISTED))
+
+        def to_call() -> bytes:
+            rows = with_own_columns(found.schedule, exposure_tables.added_columns(found, units))
+            return tables.to_spreadsheet_csv(rows.loc[joined.silent])
+
+        download(f"All {len(silent):,} to call", f"{_prefix(found)}to_call.csv", to_call)
+
+
+def _money(found: Exposure) -> None:
+    if claims := _own_claims(found):
+        money_panel.show(claims_screen.judge(claims))
+
+
+def _export(found: Exposure) -> None:
+    st.caption("Your own columns, then the worst hail and the order of inspection, in the order of your file.")
+    added = partial(exposure_tables.added_columns, found, session.units())
+    exports(found.schedule, added, found.places, f"{_prefix(found)}exposure")
+    with st.expander("Sources"):
+        finding_card.list_coverage(found.dataset.coverage)

@@ -1,0 +1,108 @@
+"""Where the schedule comes from: an upload or the demo. And the days to ask about."""
+
+import datetime as dt
+from functools import partial
+
+import streamlit as st
+
+from hailchi.errors import InputError
+from hailchi.tables.containers import File
+from hailchi.triage.demo import demo
+from hailchi.triage.exposure import question_to_fetch
+from hailchi.triage.roles import SCHEDULE_ROLES
+from hailchi.triage.schedule import TEMPLATE, Schedule, read_schedule
+from hailchi.ui.claims import claims_input
+from hailchi.ui.shared import fetch_job, session
+from hailchi.ui.shared.private_tables import WHERE_HELD, agreed_to_geocode
+from hailchi.ui.shared.reading_forms import Upload, show_problem
+from hailchi.ui.shared.widgets import day_input, download, plain_errors
+
+INTRODUCTION = (
+    "Drop a list of **the places that you insure**: a statement of values, a book of policies, or farm fields as "
+    "polygons. Each row needs a place. With insured values you get sums, and with policy numbers you can add claims."
+)
+WORKED_OUT = (
+    "exposure",
+    "exposure-sums",
+    "exposure-areas",
+    "inspecting",
+    "places-picture",
+    "losses",
+    "money",
+    "excel-fault",
+)
+
+
+def upload() -> Upload[Schedule] | None:
+    return st.session_state.get("schedule-upload")
+
+
+def choose_schedule() -> Schedule | None:
+    with st.container():
+        if (dropped := upload()) and dropped.stale:
+            with st.spinner("Reading and placing the schedule"):
+                if dropped.refresh(partial(read_schedule, send_addresses=agreed_to_geocode(dropped))):
+                    st.session_state["schedule"] = dropped.result
+                    claims_input.schedule_changed()
+    schedule: Schedule | None = st.session_state.get("schedule")
+    with st.sidebar.container() if schedule else st.container():
+        if not schedule:
+            st.subheader("Who was hit?", anchor=False)
+            st.markdown(INTRODUCTION)
+        key = f"schedule-file-{st.session_state.get('schedule-drops', 0)}"
+        label = "Another schedule" if schedule else "Schedule (CSV, Excel or GIS)"
+        st.file_uploader(label, key=key, on_change=_take_file, args=(key,))
+        with st.container(horizontal=True):
+            st.button("Try the demo", on_click=_load_demo, help="A simulated book, with its fields, claims and storms.")
+            if schedule:
+                st.button("Forget the schedule", on_click=_forget)
+            else:
+                download("Template", "schedule_template.csv", TEMPLATE.encode)
+        st.caption(WHERE_HELD)
+    with st.container():
+        if dropped:
+            show_problem(dropped, list(SCHEDULE_ROLES))
+    return schedule
+
+
+def choose_days(schedule: Schedule) -> tuple[dt.date, dt.date] | None:
+    if schedule.simulated:
+        return demo().first, demo().last
+    state, asks_noaa = st.session_state, not session.offline()
+    if not state.get("exposure-days") and (own := session.uploads()) and (days := own.hail_days()):
+        state["exposure-days"] = days
+        state["exposure-first"], state["exposure-last"] = days[0], days[1] if days[1] > days[0] else None
+    with st.form("exposure-form", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        first = day_input("Day of the storm", None, key="exposure-first", persist_state="session", width=165)
+        last = day_input("Last day, if several", None, key="exposure-last", persist_state="session", width=165)
+        pressed = st.form_submit_button(
+            "Ask NOAA about these places" if asks_noaa else "Check for hail", type="primary"
+        )
+        if asks_noaa:
+            st.caption(fetch_job.WHAT_IS_SENT)
+    if pressed:
+        with plain_errors():
+            if not first:
+                raise InputError("Choose the day of the storm first.")
+            question = question_to_fetch(schedule, first, last or first)
+            state["exposure-days"] = first, last or first
+            fetch_job.ask(schedule, question)
+    return state.get("exposure-days")
+
+
+def _take_file(key: str) -> None:
+    if dropped := st.session_state.get(key):
+        st.session_state["schedule-upload"] = Upload(dropped.file_id, File(dropped.name, dropped.getvalue()))
+        st.session_state["schedule-drops"] = st.session_state.get("schedule-drops", 0) + 1
+
+
+def _load_demo() -> None:
+    _forget()
+    st.session_state["schedule"] = demo().schedule
+
+
+def _forget() -> None:
+    if fetch_job.job_for(st.session_state.pop("schedule", None)):
+        fetch_job.stop()
+    st.session_state.pop("schedule-upload", None)
+    session.forget(*WORKED_OUT)
