@@ -1,3 +1,4 @@
+import datetime as dt
 import io
 import socket
 from pathlib import Path
@@ -14,9 +15,12 @@ from hailchi.sources.reading import read_files
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
 from hailchi.triage.claims import read_claims
+from hailchi.triage.exposure import exposure
 from hailchi.triage.results import results
 from hailchi.triage.rules import Settings
+from hailchi.triage.schedule import read_schedule
 from hailchi.triage.verdicts import triage
+from hailchi.views.wording.exposure_tables import added_columns
 from hailchi.words import Units
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -91,3 +95,12 @@ def dataset_of(*contents, **options):
 
 def judge_one(source, lon, lat, day="2023-05-19", asset="", **settings):
     return judge(f"date,lon,lat,asset\n{day},{lon},{lat},{asset}\n", source, **settings).iloc[0]
+
+
+def schedule_of(content, **options):
+    return read_schedule(as_file(content), ReadOptions(**options))
+
+
+def expose(content, source, first=dt.date(2023, 5, 19), last=dt.date(2023, 5, 19), **options):
+    found = exposure(schedule_of(content, **options), source, first, last)
+    return found, added_columns(found, Units())

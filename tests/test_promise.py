@@ -40,6 +40,12 @@ FLAGS = {
         "--claim-column date=D --geocode --decimal point",
         "--decimal comma",
     ],
+    "exposure a --dates 2023-05-19 2023-05-20": [
+        *READING,
+        *COVERS,
+        *output("geojson", "xlsx"),
+        "--fetch --events a b --metric --property-column zip=Z --geocode --decimal comma",
+    ],
     "history 75025": [*EVIDENCE, *output(), "--loss-date 2023-05-19 --pdf a.pdf"],
     f"fetch --start 2023-05-19 --end 2023-05-20 --bbox={BOX}": [
         "--refresh",
@@ -67,6 +73,11 @@ TRIAGE = (
     "verdict support reason hail_date nearest_km radar_size_in report_size_in swath other_hail_dates located_by "
     f"location_radius_km flags {SIZES}"
 )
+EXPOSURE = (
+    f"hail_status hail_date {SIZES} size_band inspection_order days_covered in_county located_by location_radius_km "
+    "hail_note"
+)
+ACRES = "field_acres acres_smaller acres_0_75_in acres_1_in acres_1_25_in acres_1_75_in acres_2_5_in"
 HISTORY = f"date hail nearest_km signatures reports {SIZES} " + " ".join(
     f"{kind}_{ring}_in" for kind in ("radar", "report") for ring in ("site", "1mi", "3mi", "5mi", "10mi")
 )
@@ -79,13 +90,16 @@ SIGNATURES = {
 EVENT_ROLES = "time date zone lon lat weight size unit type kind source radar"
 CLAIM_ROLES = (
     "id date zone lon lat address town state zip cause amount insured_value asset policy_start policy_end agent "
-    "adjuster contractor insured"
+    "adjuster contractor insured policy location_id"
 )
+PROPERTY_ROLES = "policy location_id lon lat address town state zip insured_value premium asset"
 
 
 @pytest.fixture
 def claims(tmp_path):
-    (path := tmp_path / "claims.csv").write_text("date,lon,lat\n2010-01-20,-89.46,31.58\n")
+    (path := tmp_path / "claims.csv").write_text(
+        'date,lon,lat,wkt\n2010-01-20,-89.46,31.58,"POLYGON((-89.46 31.58, -89.45 31.58, -89.46 31.59, -89.46 31.58))"\n'
+    )
     return path
 
 
@@ -114,6 +128,11 @@ def test_columns_of_commands_and_of_functions(claims, capsys):
         (f"{STORMS} ellipse share", ellipse),
         (TRIAGE, csv_rows(printed("triage", claims, "--events", LAUREL))),
         (TRIAGE, hailchi.triage_claims(claims, events=events)),
+        (ACRES, hailchi.triage_claims(claims, events=events)),
+        (
+            f"{EXPOSURE} {ACRES}",
+            csv_rows(printed("exposure", claims, "--dates", *["2010-01-20"] * 2, "--events", LAUREL)),
+        ),
         (HISTORY, csv_rows(printed("history", "-89.46,31.58", "--events", LAUREL))),
     ):
         assert set(promised.split()) - set(columns) == set()
@@ -138,9 +157,13 @@ def test_roles_of_columns(claims):
     assert len(hailchi.read_events(LAUREL, columns=events)) == 46
     roles = dict.fromkeys(CLAIM_ROLES.split(), "") | {"date": "date", "lon": "lon", "lat": "lat"}
     assert hailchi.triage_claims(claims, events=LAUREL, columns=roles)["verdict"].tolist() == ["supported"]
+    unused = [f"--property-column={role}=" for role in PROPERTY_ROLES.split()]
+    assert main(["exposure", str(claims), "--dates", "2010-01-20", "2010-01-20", *unused]) == 0
 
 
-@pytest.mark.parametrize("script", ["app.py", "pages/claims.py", "pages/location.py", "pages/model.py"])
+@pytest.mark.parametrize(
+    "script", ["app.py", "pages/claims.py", "pages/exposure.py", "pages/location.py", "pages/model.py"]
+)
 def test_routes(script):
     """Streamlit serves app.py at /, and each script in pages/ under its name. The browser tests visit them."""
     from streamlit.testing.v1 import AppTest

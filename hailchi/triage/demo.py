@@ -78,7 +78,7 @@ def simulated_fields(events: pd.DataFrame, fields: int, rng: np.random.Generator
     return pd.DataFrame(
         {
             "policy_number": [f"SIM-F{number:03d}" for number in range(1, fields + 1)],
-            "insured_value": (700 * acres_of(outlines)).round(-2).astype(int),
+            "insured_value": (1300 * acres_of(outlines)).round(-2).astype(int),
             "asset_type": rng.choice(["wheat", "corn", "cotton"], fields),
             OUTLINE: shapely.to_wkt(outlines, rounding_precision=5),
         }

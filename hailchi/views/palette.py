@@ -1,5 +1,6 @@
 """Colours and marker shapes. The colours follow Okabe and Ito's set for colour-blind readers, on light and dark."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -52,10 +53,14 @@ CAUTION = "Weather data can support a claim or fail to. They cannot show intent,
 def band_names(units: Units) -> list[str]:
     """
     >>> band_names(Units())[:3]
-    ['under 0.75 in', '0.75 in (penny)', '1 in (quarter)']
+    ['under 0.75 in', '0.75 to 1 in (penny)', '1 to 1.25 in (quarter)']
     """
-    names = [f"{units.round_size(size_in)} ({size_name(size_in)})" for size_in in BANDS_IN[1:]]
-    return [f"under {units.round_size(BANDS_IN[1])}", *names[:-1], f"{names[-1]} or more"]
+    between = [
+        f"{units.round_size(low).split()[0]} to {units.round_size(high)} ({size_name(low)})"
+        for low, high in pairwise(BANDS_IN[1:])
+    ]
+    largest = f"{units.round_size(BANDS_IN[-1])} or more ({size_name(BANDS_IN[-1])})"
+    return [f"under {units.round_size(BANDS_IN[1])}", *between, largest]
 
 
 def scale_names(units: Units) -> list[tuple[str, str]]:

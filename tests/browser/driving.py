@@ -200,13 +200,13 @@ class Screen:
         all_else_hidden = "#deckgl-overlay, .map-overlay, button { visibility: hidden; }"
         return self.map_shows(MUTED, 300, all_else_hidden)
 
-    def hover_row(self, row):
-        box = self.page.get_by_test_id("stDataFrame").first.bounding_box()
+    def hover_row(self, row, table=0):
+        box = self.page.get_by_test_id("stDataFrame").nth(table).bounding_box()
         self.page.mouse.move(box["x"] + 70, box["y"] + 50 + 30 * row)
         self.page.wait_for_timeout(200)
 
-    def click_row(self, row):
-        self.hover_row(row)
+    def click_row(self, row, table=0):
+        self.hover_row(row, table)
         self.press()
         self.settle()
 

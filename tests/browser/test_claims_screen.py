@@ -170,8 +170,19 @@ def test_the_demo_shows_every_verdict_and_the_ring(visit):
         assert f"\n{name} " in screen.text()
     assert screen.map_shows(CHI, 500)
     screen.sees("agent A-07 + adjuster J-3 + contractor C-4 stands out")
-    screen.click("Money by ring")
+    screen.click("The money")
     assert screen.trace("rings", "Claimed")[1].astype(float).sum() == pytest.approx(1)
     assert "fraud" not in screen.text().lower()
     give_claims(screen, screen.download("Save review"), "mine.xlsx")
     screen.sees("SIMULATED 600 claims in mine.xlsx")
+
+
+def test_the_money_is_fitted_before_any_hail_data_are_asked_for(visit, services):
+    screen = visit("claims")
+    lines = (f"2019-05-19,{-96.7 + n % 4 / 50},{33.1 + n % 3 / 90},{1000 + n}\n" for n in range(12))
+    give_claims(screen, "date,lon,lat,amount\n" + "".join(lines))
+    screen.click("Where the money lies, with no hail data")
+    screen.sees("The money centers near Allen, TX")
+    assert len(screen.layer("money-ellipses")) == 2
+    assert screen.trace("money-cdf", "Claims").shape == screen.trace("money-qq", "Chi").shape == (2, 12)
+    assert services.requests == []

@@ -18,7 +18,7 @@ from hailchi.triage.verdicts import Triage
 from hailchi.ui.claims.claims_input import Loaded, guard_unsaved
 from hailchi.ui.shared import finding_card, map_panel, session
 from hailchi.ui.shared.private_tables import excel_fault
-from hailchi.ui.shared.widgets import download, picking_table, plain
+from hailchi.ui.shared.widgets import download, having, picking_table, plain, search_box
 from hailchi.views.documents import report, workbooks
 from hailchi.views.maps import place_maps
 from hailchi.views.maps.basemap import Picture, Viewport
@@ -59,13 +59,8 @@ def show(loaded: Loaded, judged: Triage, added: pd.DataFrame, verdicts: list[str
     left, right = st.columns([1, 1])
     with left:
         toolbar = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
-        sought = toolbar.text_input(
-            "Search",
-            placeholder="Search any column, status or note",
-            label_visibility="collapsed",
-            icon=":material/search:",
-            key=f"search-{id(review)}",
-        ).strip()
+        with toolbar:
+            sought = search_box("Search any column, status or note", f"search-{id(review)}")
         listed = order[order["verdict"].isin(verdicts)] if verdicts else order
         listed = listed[_matches(judged, review, sought)[listed.index]] if sought else listed
         shown = listed.head(MOST_SHOWN)
@@ -102,9 +97,7 @@ def _box(claims: pd.DataFrame) -> Box:
 
 
 def _matches(judged: Triage, review: Review, sought: str) -> pd.Series:
-    cells = pd.concat([judged.claims.as_written, review.columns(judged.findings.index)], axis=1)
-    found = [column.str.contains(sought, case=False, regex=False) for _, column in cells.items()]
-    return pd.concat(found, axis=1).any(axis=1)
+    return having(pd.concat([judged.claims.as_written, review.columns(judged.findings.index)], axis=1), sought)
 
 
 def _finding(judged: Triage, row: int) -> tuple[History | None, Finding]:

@@ -12,7 +12,7 @@ from hailchi.places.gazetteer import Place
 from hailchi.tables.positions import UNITED_STATES
 from hailchi.triage.exposure import HIT, INVALID, NO_DATA, Exposure
 from hailchi.ui.shared import map_panel, session
-from hailchi.ui.shared.widgets import figures_table, picking_table, plain
+from hailchi.ui.shared.widgets import figures_table, having, picking_table, plain, search_box
 from hailchi.views.maps import book_maps, place_maps
 from hailchi.views.maps.basemap import Picture, Viewport
 from hailchi.views.maps.hail_layers import hail_region
@@ -67,10 +67,21 @@ def show(found: Exposure, bands: pd.DataFrame, unknown: str, beside_buttons: Cal
         if unknown:
             st.markdown(f":material/info: {plain(unknown)}")
         figures_table(bands, height="content")
-        if len(state.listed):
-            st.markdown("**Inspect in this order**: damaging hail first, then by size and by insured value.")
-            rows = exposure_tables.place_list(state.listed, units)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            order = "Hail that could do damage comes first, then the larger hail, then the larger insured value."
+            st.markdown("**Inspect in this order**", help=order, width="content")
+            sought = search_box("Search any column", f"search-{id(found.schedule)}")
+        listed = state.listed
+        if sought:
+            hits = session.remembered(
+                "places-sought", (found, sought), lambda: having(found.schedule.as_written, sought)
+            )
+            listed = found.places[hits].sort_values("order", kind="stable").head(MOST_LISTED)
+        if len(listed):
+            rows = exposure_tables.place_list(listed, units)
             picking_table(rows, "inspect", state.row, state.pick, **_list_look(rows))
+        else:
+            st.caption("No row has that text." if sought else "There is nothing to inspect.")
         if state.row is not None:
             _picked(found, state.row)
     with right:

@@ -26,6 +26,7 @@ WORKED_OUT = (
     "exposure-sums",
     "exposure-areas",
     "inspecting",
+    "places-sought",
     "places-picture",
     "losses",
     "money",

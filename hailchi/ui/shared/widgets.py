@@ -81,6 +81,18 @@ def day_input(label: str, value: Any, **more: Any) -> Any:
     return st.date_input(label, value, min_value=EARLIEST_DAY, max_value=latest, format="MM/DD/YYYY", **more)
 
 
+def search_box(hint: str, key: str) -> str:
+    return st.text_input(
+        "Search", placeholder=hint, label_visibility="collapsed", icon=":material/search:", key=key
+    ).strip()
+
+
+def having(cells: pd.DataFrame, sought: str) -> pd.Series:
+    """Which rows have this text in any column."""
+    found = [column.str.contains(sought, case=False, regex=False) for _, column in cells.items()]
+    return pd.concat(found, axis=1).any(axis=1)
+
+
 def picking_table(
     rows: pd.DataFrame, key: str, picked: int | None, on_pick: Callable[[int], None], **look: Any
 ) -> None:

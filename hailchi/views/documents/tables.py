@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ EVENT_COLUMNS = ["time_utc", "lon", "lat", "weight", "size_in", "kind", "source"
 # What a spreadsheet would run, unless it is just a number.
 FORMULA = r"^\s*[=+\-@＝＋－＠]|^[\t\r]"
 NUMBER = r"^\s*[-+][$€£]?[\d.,]*(?:[eE][-+]?\d+)?\s*$"
+NEEDS_QUOTES = r'[,"\r\n]'
 CSV_ROWS_AT_ONCE = 20_000
 CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -41,10 +43,13 @@ def _csv_cells(column: pd.Series) -> pa.Array:
     cells = pc.cast(pa.array(column), pa.large_string()).fill_null("")
     if column.dtype != "str":
         return cells
+    # Most columns need neither change, which one search shows.
+    if not pc.any(pc.match_substring_regex(cells, rf"{FORMULA}|{NEEDS_QUOTES}")).as_py():
+        return cells
     risky = pc.and_not(pc.match_substring_regex(cells, FORMULA), pc.match_substring_regex(cells, NUMBER))
     cells = pc.if_else(risky, _joined("'", cells), cells)
     quoted = _joined('"', pc.replace_substring(cells, '"', '""'), '"')
-    return pc.if_else(pc.match_substring_regex(cells, r'[,"\r\n]'), quoted, cells)
+    return pc.if_else(pc.match_substring_regex(cells, NEEDS_QUOTES), quoted, cells)
 
 
 def _joined(*parts: pa.Array | str, between: str = "") -> pa.Array:
@@ -58,12 +63,14 @@ def to_csv(rows: pd.DataFrame, *, header: bool = True) -> bytes:
     Joined here, as pandas' writer is slow on a million rows and Arrow's puts quotes around all text.
     """
     names = ",".join(_csv_cells(pd.Series(rows.columns, dtype="str")).to_pylist())
-    pieces = [f"{names}\n".encode()] if header else []
-    for first in range(0, len(rows), CSV_ROWS_AT_ONCE):
+
+    def piece(first: int) -> bytes:
         columns = _plain(rows.iloc[first : first + CSV_ROWS_AT_ONCE]).items()
         lines = _joined(*(_csv_cells(column) for _, column in columns), between=",").to_pylist()
-        pieces.append("\n".join([*lines, ""]).encode())
-    return b"".join(pieces)
+        return "\n".join([*lines, ""]).encode()
+
+    with ThreadPoolExecutor(2) as pool:
+        return b"".join([f"{names}\n".encode() * header, *pool.map(piece, range(0, len(rows), CSV_ROWS_AT_ONCE))])
 
 
 def to_spreadsheet_csv(rows: pd.DataFrame) -> bytes:

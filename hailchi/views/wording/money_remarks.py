@@ -44,7 +44,7 @@ def money_remark(
         return f"The money's center is {_away(offset_km, units)} of the storm's.", why
     if not comparison.differs:
         return (
-            "The money lies where the hail fell.",
+            "The money lies where the hail and your book would put it.",
             "Its center and width differ from the storm's by no more than chance and the spread of your book explain.",
         )
     parts = [
