@@ -98,7 +98,8 @@ PROPERTY_ROLES = "policy location_id lon lat address town state zip insured_valu
 @pytest.fixture
 def claims(tmp_path):
     (path := tmp_path / "claims.csv").write_text(
-        'date,lon,lat,wkt\n2010-01-20,-89.46,31.58,"POLYGON((-89.46 31.58, -89.45 31.58, -89.46 31.59, -89.46 31.58))"\n'
+        "date,lon,lat,wkt\n"
+        '2010-01-20,-89.46,31.58,"POLYGON((-89.46 31.58, -89.45 31.58, -89.46 31.59, -89.46 31.58))"\n'
     )
     return path
 

@@ -24,7 +24,8 @@ def schedule_rows(claims: pd.DataFrame, places: pd.DataFrame, rank: Floats | Non
         mine["policy"] = ""
     for loosely in (False, True):
         if loosely and (rows < 0).any():
-            mine, theirs = mine.assign(**{name: _loose(mine[name]) for name in IDS}), _loose_where_safe(theirs)
+            for name in IDS:
+                mine[name], theirs[name] = _loose_where_safe(mine[name], theirs[name])
         for on in (IDS, ["policy"], ["location_id"]):
             asking, offered = mine[(rows < 0) & (mine[on] != "").all(axis=1)], theirs
             if on == ["location_id"]:
@@ -49,15 +50,11 @@ def _loose(ids: pd.Series) -> pd.Series:
     return ids.str.replace(r"\.0$|[-_/ ']", "", regex=True).str.replace(r"^0+(.)", r"\1", regex=True)
 
 
-def _loose_where_safe(ids: pd.DataFrame) -> pd.DataFrame:
-    """Ids that would run together, such as 1-23 and 12-3, stay as they are."""
-    loose = {}
-    for name in IDS:
-        pairs = pd.DataFrame({"exact": ids[name], "loose": _loose(ids[name])})
-        distinct = pairs[pairs["exact"] != pairs["loose"]].drop_duplicates()["loose"]
-        clashing = distinct[distinct.duplicated()]
-        loose[name] = pairs["loose"].mask(pairs["loose"].isin(clashing), pairs["exact"])
-    return ids.assign(**loose)
+def _loose_where_safe(mine: pd.Series, theirs: pd.Series) -> tuple[pd.Series, pd.Series]:
+    """The schedule's ids that would run together, such as 1-23 and 12-3, stay as they are on both sides."""
+    distinct = theirs.drop_duplicates()
+    clashing = distinct[_loose(distinct).duplicated(keep=False)]
+    return _loose(mine).mask(mine.isin(clashing), mine), _loose(theirs).mask(theirs.isin(clashing), theirs)
 
 
 def _best(pairs: pd.DataFrame, claims: pd.DataFrame, places: pd.DataFrame, rank: Floats | None) -> pd.DataFrame:

@@ -188,5 +188,5 @@ def test_bad_days(run, days, words):
 
 
 def test_a_table_with_no_places_is_refused():
-    with pytest.raises(InputError, match="no column for a place.*--property-column"):
+    with pytest.raises(InputError, match=r"no column for a place.*--property-column"):
         schedule_of("policy,tiv\nA,5\n")

@@ -49,12 +49,13 @@ def test_a_section_has_640_acres():
 
 
 def test_acres_under_a_standing_cell_are_those_of_its_circles():
-    """One scan of 3 in leaves h = exp(-r^2 / 2s^2) - exp(-9/2), and the size sqrt(9h / (3h + 0.6)), as in method.md."""
+    """One scan of 3 in leaves h = exp(-r^2 / 2s^2) - exp(-9/2), and 9h / (3h + 0.6) aloft, as in method.md."""
 
     def circle_acres(size_in):
         def excess(r):
             hail = np.exp(-(r**2) / (2 * 2.7**2)) - np.exp(-4.5)
-            return np.sqrt(9 * hail / (3 * hail + 0.6)) - (size_in - 0.025)
+            aloft_in = 9 * hail / (3 * hail + 0.6)
+            return min(aloft_in, np.sqrt(aloft_in)) - (size_in - 0.025)
 
         return np.pi * optimize.brentq(excess, 0, 8) ** 2 / ACRE_KM2
 
@@ -123,7 +124,11 @@ def test_every_gis_form_in_any_coordinate_system(ending, crs, tmp_path):
     layer = geopandas.GeoDataFrame(
         {"field_id": ["007", "008"], "tiv": [5, 6]}, geometry=[holed, parted], crs=4326
     ).to_crs(crs)
-    (layer.to_parquet if ending == "parquet" else layer.to_file)(path := tmp_path / f"fields.{ending}")
+    path = tmp_path / f"fields.{ending}"
+    if ending == "parquet":
+        layer.to_parquet(path)
+    else:
+        layer.to_file(path, driver="LIBKML" if ending == "kml" else None)
     parsed = schedule_of(path).parsed
     assert (parsed["acres"] * ACRE_KM2).tolist() == pytest.approx([1.75, 2], rel=1e-3)
     assert (parsed["label"].tolist(), parsed["insured_value"].tolist()) == (["007", "008"], [5, 6])

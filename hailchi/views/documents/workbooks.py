@@ -61,7 +61,7 @@ def to_xlsx(
                 # Never plain `write`, which makes formulas and links of text that looks like them.
                 if isinstance(value, dt.date) and value.toordinal() >= FIRST_DAY.toordinal():
                     sheet.write_datetime(row, at, value, moment if isinstance(value, dt.datetime) else day)
-                elif value and isinstance(value, str | dt.date):
+                elif isinstance(value, str | dt.date) and value:
                     sheet.write_string(row, at, str(value))
                 elif isinstance(value, int | float) and math.isfinite(value):
                     sheet.write_number(row, at, round(value, 7))

@@ -167,8 +167,9 @@ def by_area(exposure: Exposure, units: Units, *, by_zip: bool) -> pd.DataFrame:
         )
         .groupby(area)
         .sum(min_count=1)
-        .dropna(axis=1, how="all")
     )
+    if value.isna().all():
+        table = table.drop(columns=table.filter(regex="[Vv]alue").columns)
     table[f"Largest ({units.size_name})"] = (places["size_in"].where(hit).groupby(area).max() * units.per_inch).round(2)
     return table.sort_values([f"{size} or more", "Hit", "Places"], ascending=False).reset_index()
 
