@@ -48,9 +48,9 @@ from hailchi.triage.schedule import Schedule
 FUTURE = "the date of loss is in the future"
 TEMPLATE = (
     "claim_id,date_of_loss,latitude,longitude,address,city,state,zip,cause_of_loss,amount,insured_value,asset_type,"
-    "policy_start,policy_end,agent,adjuster,contractor,insured,policy_number\n"
+    "policy_start,policy_end,agent,adjuster,contractor,insured,policy_number,location_id\n"
     "EXAMPLE-1,2023-05-19,33.105,-96.745,,Plano,TX,75025,Hail,18250,420000,shingle roof,"
-    "2023-01-01,2023-12-31,A-1,J-1,C-1,P-1,HO-1001\n"
+    "2023-01-01,2023-12-31,A-1,J-1,C-1,P-1,HO-1001,1\n"
 )
 
 

@@ -108,7 +108,7 @@ def as_schedule(table: pd.DataFrame) -> Schedule:
 @cache
 def demo() -> Demo:
     """A few claims have no date, and a few are from before the data begin, so that every verdict shows."""
-    rng, dataset = np.random.default_rng(1), samples.outbreak()
+    rng, dataset = np.random.default_rng(2), samples.outbreak()
     book = pd.concat(
         [simulated_schedule(dataset.events, HOMES, rng), simulated_fields(dataset.events, FIELDS, rng)],
         ignore_index=True,

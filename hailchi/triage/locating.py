@@ -34,8 +34,8 @@ ROUND_COORDINATES = "the coordinates look rounded, so check that they are the pr
 DISTRUSTED = "the geocoder matched an address away from the town or ZIP code given, so its match was not used"
 BY_MAIL = "it was placed by what may be a mailing address, so check the place of loss"
 NO_PLACE = "no place is given"
-# A street with no comma and no ZIP code at its end. '12 Hartford Ct' must not be taken for Hartford, CT.
-NO_TOWN = r"^[^,]*([^\d,]|[^\d,-]\d{1,4})$"
+# A street needs a comma or a ZIP code after it to say where it is. '12 Hartford Ct' is not in Hartford, CT.
+MORE_THAN_A_STREET = r",|\D\d{5}"
 NEEDS_GEOCODER = "a street address alone needs the Census geocoder, which is used only if you agree (--geocode)"
 
 
@@ -70,7 +70,8 @@ def locate(
     written["is_street"] = may_geocode[unplaced] = [is_street(street) for street in written["address"].tolist()]
     if not send_addresses:
         # Then a bare street tells nothing, and a million homes share a few thousand look-ups.
-        written["address"] = written["address"].mask(written["is_street"] & written["address"].str.match(NO_TOWN), "")
+        bare = written["is_street"] & ~written["address"].str.contains(MORE_THAN_A_STREET)
+        written["address"] = written["address"].mask(bare, "")
     written["remark"] = remark[unplaced]
     distinct, which = written.drop_duplicates(), written.groupby(list(written.columns), sort=False).ngroup().to_numpy()
     guessed = [title for role, title in titles.items() if role in ADDRESS_PARTS and role not in table.options.columns]
@@ -143,7 +144,7 @@ def _zip_centre(code: str) -> tuple[float, float]:
 def _offline_place(address: Address) -> Place | str:
     """The place, or why there is none."""
     places, reasons = [], []
-    if is_street(address.street) and re.match(NO_TOWN, address.street):
+    if is_street(address.street) and not re.search(MORE_THAN_A_STREET, address.street):
         address = address._replace(street="")
     attempts = (
         (address.zip, lambda: zip_place(address.zip, address.state)),

@@ -4,7 +4,7 @@ from hailchi.tables.options import ReadOptions
 from hailchi.triage.claims import read_claims
 from hailchi.triage.results import results
 from hailchi.triage.review import Review, resumed, saved_settings
-from hailchi.triage.roles import RESULT_COLUMNS
+from hailchi.triage.roles import ACRE_COLUMNS, RESULT_COLUMNS
 from hailchi.triage.rules import Settings
 from hailchi.triage.verdicts import triage
 from hailchi.views.documents.workbooks import review_workbook
@@ -24,7 +24,7 @@ def reopened(content):
 def saved(dataset):
     claims = claims_of(CLAIMS, columns=OPTIONS.columns)
     added = results(triage(claims, dataset, Settings()), Units())
-    assert tuple(added.columns) == RESULT_COLUMNS
+    assert (*added.columns, "field_acres", *ACRE_COLUMNS) == RESULT_COLUMNS
     return review_workbook(claims, added, Review(*MARKS), OPTIONS)
 
 
