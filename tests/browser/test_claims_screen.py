@@ -2,6 +2,7 @@ import io
 import json
 import zipfile
 
+import numpy as np
 import openpyxl
 import pytest
 from playwright.sync_api import expect
@@ -183,6 +184,10 @@ def test_the_money_is_fitted_before_any_hail_data_are_asked_for(visit, services)
     give_claims(screen, "date,lon,lat,amount\n" + "".join(lines))
     screen.click("Where the money lies, with no hail data")
     screen.sees("The money centers near Allen, TX")
-    assert len(screen.layer("money-ellipses")) == 2
+    _, outer = screen.layer("money-ellipses")
+    spans = "[0, 1].map(axis => argument.map(at => deck.getViewports()[0].project(at)[axis]))"
+    frame = screen.map.bounding_box()
+    filled = np.ptp(screen.on_deck(spans, outer["path"]), axis=1) / [frame["width"], frame["height"]]
+    assert 0.6 < filled.max() < 1
     assert screen.trace("money-cdf", "Claims").shape == screen.trace("money-qq", "Chi").shape == (2, 12)
     assert services.requests == []

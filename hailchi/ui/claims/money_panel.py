@@ -112,7 +112,7 @@ def _rings(test: RingTest) -> None:
         f"beyond the storm's 95% ellipse, where the model expects **{outer['expected_share']:.1%}**."
     )
     if test.losses is not None:
-        figures_table(loss_rows(test.losses, "Ring, by its share of the hail"))
+        figures_table(loss_rows(test.losses, "Ring of the hail"))
     figures = {
         "rings": triage_plots.ring_plot,
         "claimed-curve": triage_plots.claimed_curve_plot,

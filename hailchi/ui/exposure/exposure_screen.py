@@ -21,8 +21,6 @@ from hailchi.views.documents import tables
 from hailchi.views.wording import exposure_tables
 from hailchi.words import count
 
-MOST_LISTED = 3000
-
 
 def show(schedule: Schedule) -> None:
     upload, units, roles = schedule_input.upload(), session.units(), list(SCHEDULE_ROLES)
@@ -120,7 +118,7 @@ def _claims(found: Exposure) -> None:
         f"that usually damages their roof or crop or, where that is not given, {units.round_size(HARD_HIT_IN)} or more."
     )
     if len(silent):
-        inspection_desk.show_list(silent.head(MOST_LISTED))
+        inspection_desk.show_list(found, silent)
 
         def to_call() -> bytes:
             rows = with_own_columns(found.schedule, exposure_tables.added_columns(found, units))

@@ -60,8 +60,8 @@ def _whole(places: pd.DataFrame) -> Box:
 
 
 @st.fragment
-def show(found: Exposure, bands: pd.DataFrame, unknown: str, beside_buttons: Callable[[], None]) -> None:
-    state, units = session.remembered("inspecting", found, lambda: Inspecting.of(found)), session.units()
+def show(found: Exposure, bands: pd.DataFrame, unknown: str, below_list: Callable[[], None]) -> None:
+    state = session.remembered("inspecting", found, lambda: Inspecting.of(found))
     left, right = st.columns([1, 1])
     with left:
         if unknown:
@@ -78,21 +78,24 @@ def show(found: Exposure, bands: pd.DataFrame, unknown: str, beside_buttons: Cal
             )
             listed = found.places[hits].sort_values("order", kind="stable").head(MOST_LISTED)
         if len(listed):
-            rows = exposure_tables.place_list(listed, units)
+            rows = _list_rows(found, listed)
             picking_table(rows, "inspect", state.row, state.pick, **_list_look(rows))
         else:
             st.caption("No row has that text." if sought else "There is nothing to inspect.")
         if state.row is not None:
             _picked(found, state.row)
+        below_list()
     with right:
         _map(found, state)
-    with st.container(horizontal=True):
         st.button("Show all the hail", on_click=state.show_all)
-        beside_buttons()
 
 
-def show_list(places: pd.DataFrame) -> None:
-    rows = exposure_tables.place_list(places, session.units())
+def _list_rows(found: Exposure, places: pd.DataFrame) -> pd.DataFrame:
+    return exposure_tables.place_list(places, session.units()).drop(columns=["Day"] * (found.days == 1))
+
+
+def show_list(found: Exposure, places: pd.DataFrame) -> None:
+    rows = _list_rows(found, places.head(MOST_LISTED))
     st.dataframe(rows, hide_index=True, row_height=30, **_list_look(rows))
 
 

@@ -57,13 +57,15 @@ export default function ({ data, parentElement, setStateValue, setTriggerValue }
     parentElement.watching = requestAnimationFrame(watch);
     const chart = frame?.querySelector("[data-testid=stDeckGlJsonChart]"), view = deckOf(chart)?.getViewports()[0];
     const state = view && [view.longitude, view.latitude, view.zoom, view.width, view.height, towns.length].join();
-    if (!view || state === shown || view.width < 50 || view.height < 50) return;
+    if (!view || state === shown || Math.min(chart.clientWidth, chart.clientHeight, view.width) < 50) return;
     shown = state;
     const layer = chart.querySelector(".map-overlay") ?? chart.appendChild(element("map-overlay", "", {}));
     layer.replaceChildren(...names(view, data), scaleBar(view, data));
     // Python fits the view to the map, so tell it when the map is not about the size that it takes it to be.
-    if (Math.abs(Math.log(view.width / reported[0])) + Math.abs(Math.log(view.height / reported[1])) > 0.15)
-      setStateValue("size", (reported = [view.width, view.height]));
+    // The size is the frame's, as a new canvas is 300 by 150 until it is first drawn.
+    const size = [chart.clientWidth, chart.clientHeight];
+    if (Math.abs(Math.log(size[0] / reported[0])) + Math.abs(Math.log(size[1] / reported[1])) > 0.15)
+      setStateValue("size", (reported = size));
   };
   watch();
 

@@ -97,6 +97,8 @@ def picking_table(
     rows: pd.DataFrame, key: str, picked: int | None, on_pick: Callable[[int], None], **look: Any
 ) -> None:
     """A click anywhere in a row passes its index to `on_pick`. The tick follows `picked`, wherever that was chosen."""
+    # Other rows get a new grid. The old one would ignore a click on the position that was last clicked.
+    key = f"{key}-{hash(tuple(rows.index))}"
 
     def clicked() -> None:
         selection = st.session_state[key]["selection"]

@@ -210,12 +210,12 @@ def about_place(exposure: Exposure, row: int, units: Units) -> tuple[str, str]:
 def loss_rows(table: pd.DataFrame, title: str) -> pd.DataFrame:
     """Of `loss_table`."""
     titles = {
-        "policies": "Policies",
-        "claiming": "Claimed",
         "claiming_share": "Share that claimed",
+        "loss_ratio": "Loss ratio",
+        "policies": "Policies",
+        "claiming": "With a claim",
         "insured_value": "Insured value",
         "claimed": "Amount claimed",
-        "loss_ratio": "Loss ratio",
         "premium_ratio": "Against premium",
     }
     rows = table[list(titles)].round({"insured_value": 0, "claimed": 0})
