@@ -9,6 +9,7 @@ import re
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -21,6 +22,8 @@ from benchmarks.scale import LARGE, events_file
 from tests.browser.driving import FIND_DECK, Screen, chromium, server
 
 TRACKS = "[Ss]ingle tracks"
+# The two versions take turns, as a machine's speed drifts by more than they differ.
+TURNS = 3
 SHOWN = f"""layer => {{
   const own = ({FIND_DECK})()?.layerManager.getLayers().find(own => own.id.split('#')[0] == layer);
   const plots = ['cdf', 'qq'].map(key => document.querySelector(`.st-key-${{key}} .js-plotly-plot`)?._fullData);
@@ -64,8 +67,7 @@ def until_changed(screen: Screen, log: Path, layer: str, *, press: bool) -> Clic
     return Click(elapsed, sum(map(float, re.findall(r"^ran (\S+)", log.read_text()[logged:], re.MULTILINE))))
 
 
-def clicks(screen: Screen, log: Path, level: str) -> dict[str, Click]:
-    """The medians."""
+def clicks(screen: Screen, log: Path, level: str) -> dict[str, list[Click]]:
     screen.page.get_by_role("radio", name=re.compile(level)).click()
     screen.page.wait_for_timeout(3000)
     screen.settle()
@@ -77,7 +79,7 @@ def clicks(screen: Screen, log: Path, level: str) -> dict[str, Click]:
         distance = screen.trace("cdf", "Events")[0]
         screen.drag_over("cdf", np.quantile(distance, [0.3, 0.7]).tolist(), [0.02, 0.98])
         selections.append(until_changed(screen, log, "selected", press=False))
-    return {"picking": Click(*np.median(picks, axis=0)), "selecting": Click(*np.median(selections, axis=0))}
+    return {"picking": picks, "selecting": selections}
 
 
 @contextmanager
@@ -91,7 +93,7 @@ def loaded(browser: Any, folder: Path, events: Path, code: Path) -> Iterator[Scr
         screen.upload("Files of hail events" if is_release else "Your own hail data", events)
         screen.page.get_by_text("near Laurel").wait_for(state="detached", timeout=300_000)
         screen.settle()
-        report("  upload, until drawn", time.perf_counter() - start)
+        report(f"{events.name}: upload, until drawn", time.perf_counter() - start)
         yield screen
         screen.page.context.close()
 
@@ -99,22 +101,21 @@ def loaded(browser: Any, folder: Path, events: Path, code: Path) -> Iterator[Scr
 def main(dallas: Path) -> None:
     print(f"{hardware()}; Chromium draws in software")
     with tempfile.TemporaryDirectory() as temporary, chromium() as browser:
-        folder, times = Path(temporary), {}
-        for name, events, code, levels in (
-            ("Dallas, first release", dallas, first_release(folder), [TRACKS]),
-            ("Dallas", dallas, Path.cwd(), [TRACKS]),
-            ("1,000,000 simulated events", events_file(folder, LARGE), Path.cwd(), [TRACKS, "^Storms"]),
-        ):
-            print(name)
+        folder, times = Path(temporary), defaultdict[tuple[str, str, str], list[Click]](list)
+        both = [("first release", dallas, first_release(folder), [TRACKS]), ("Dallas", dallas, Path.cwd(), [TRACKS])]
+        million = ("1,000,000 simulated events", events_file(folder, LARGE), Path.cwd(), [TRACKS, "^Storms"])
+        for name, events, code, levels in (*both * TURNS, million):
             with loaded(browser, folder, events, code) as screen:
                 for level in levels:
-                    for action, click in clicks(screen, folder / "server.log", level).items():
-                        times[name, action] = click.seconds
-                        report(f"  {action}, {'tracks' if level == TRACKS else 'storms'}", click.seconds)
-                        report("    in the server", click.in_server, at_most=0.15 if name == "Dallas" else None)
-        for action in ("picking", "selecting"):
-            ratio = times["Dallas", action] / times["Dallas, first release", action]
-            report(f"{action} on Dallas, against the first release", ratio, "x", at_most=1)
+                    for action, own in clicks(screen, folder / "server.log", level).items():
+                        times[name, action, "tracks" if level == TRACKS else "storms"] += own
+    medians = {case: Click(*np.median(own, axis=0)) for case, own in times.items()}
+    for case, click in medians.items():
+        report(", ".join(case), click.seconds)
+        report("  in the server", click.in_server, at_most=0.15 if case[0] == "Dallas" else None)
+        if case[0] == "Dallas":
+            theirs = medians["first release", *case[1:]]
+            report("  against the first release", click.seconds / theirs.seconds, "x", at_most=1)
 
 
 if __name__ == "__main__":
