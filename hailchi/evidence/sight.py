@@ -168,7 +168,7 @@ class Watch:
             rows = by_day[slice(*np.searchsorted(sorted_days, bounds))]
             start, end = _span(record)
             rows = rows[(start < day_end[rows]) & (end > day_start[rows])]
-            rows = rows[record.box.holds(self._lon[rows], self._lat[rows], margin_km)]
+            rows = rows[record.holds(self._lon[rows], self._lat[rows], margin_km)]
             if not len(rows) or record.basis == Basis.ABSENT:
                 continue
             if record.basis == Basis.DOUBT:

@@ -2,12 +2,15 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
+import numpy as np
+
+from hailchi.arrays import Bools, Floats
 from hailchi.errors import InputError
 from hailchi.events import SOURCE_NAMES
-from hailchi.geo import Box
+from hailchi.geo import KM_PER_DEGREE, Box, unwrap
 from hailchi.sources.days import DAY, days_from, midnight, name_days
 from hailchi.words import day_span
 
@@ -18,6 +21,7 @@ NAMES = SOURCE_NAMES | {MESH: "NOAA MRMS radar grid of hail size (MESH)"}
 SETTLES_AFTER = dt.timedelta(days=14)
 # Areas of one file that lie this near each other are parts of one area.
 SAME_AREA_KM = 100
+PATCH_FIGURES = "<f4"
 
 
 class Basis(StrEnum):
@@ -37,7 +41,7 @@ class Basis(StrEnum):
     STATED = "stated"
     # The file was filtered. Its hail counts, but its silence does not.
     PARTIAL = "partial"
-    # A patch in which the rest of its file's records do not hold.
+    # Patches in which the rest of its file's records do not hold.
     DOUBT = "doubt"
 
 
@@ -65,6 +69,24 @@ class Coverage:
     radars: tuple[str, ...] = ()
     # What is wrong with it, as a clause for the user.
     remark: str = ""
+    # Where only some patches of the box are meant: the lon, lat, half width and half height of each, in PATCH_FIGURES.
+    # A year's bulk file has too many doubts for each to be a record.
+    patches: bytes = field(default=b"", repr=False)
+
+    def holds(self, lon: Floats, lat: Floats, margin_km: float = 0) -> Bools:
+        """Which places it is about. The margin is for the edge of a whole box."""
+        if not self.patches:
+            return self.box.holds(lon, lat, margin_km)
+        held = np.zeros(len(lon), bool)
+        if len(rows := np.flatnonzero(self.box.holds(lon, lat))):
+            patches = np.frombuffer(self.patches, PATCH_FIGURES).reshape(-1, 4).astype(float)
+            around = Box.around(lon[rows], lat[rows]).padded(KM_PER_DEGREE * patches[:, 2:].max())
+            rows = rows[np.argsort(lat[rows])]
+            rising = lat[rows]
+            for x, y, across, up in patches[around.holds(patches[:, 0], patches[:, 1])]:
+                level = rows[slice(*np.searchsorted(rising, [y - up, y + up]))]
+                held[level[np.abs(unwrap(lon[level] - x)) <= across]] = True
+        return held
 
     @property
     def is_local(self) -> bool:
@@ -169,7 +191,7 @@ def _how(basis: Basis, records: list[Coverage]) -> str:
         Basis.STATED: f"stated to cover {when} (local days){hours} in {where}; read {obtained}",
         Basis.GRID: f"covers {_grid_hours(records)}; obtained {obtained}",
         Basis.PARTIAL: "can show hail, but never rule it out",
-        Basis.DOUBT: f"cannot rule out hail in {where} on {when}",
+        Basis.DOUBT: f"cannot rule out hail in some small patches on {when}",
     }[basis]
 
 

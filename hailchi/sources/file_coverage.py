@@ -11,10 +11,10 @@ import scipy
 
 from hailchi.arrays import ONE_DAY
 from hailchi.events import utc_times
-from hailchi.geo import Box, to_earth_km
+from hailchi.geo import KM_PER_DEGREE, Box, to_earth_km
 from hailchi.places.radars import long_range_sites, radar_view, site_code
 from hailchi.places.zones import by_zone, local_days, zones_at
-from hailchi.sources.coverage import Basis, Coverage
+from hailchi.sources.coverage import PATCH_FIGURES, Basis, Coverage
 from hailchi.sources.days import DAY, midnight, now_utc
 from hailchi.sources.file_hours import HeldHours, RowTimes
 
@@ -154,10 +154,14 @@ def _doubts(blank: Coverage, cells: pd.DataFrame, reach_km: float, remark: str) 
     patches = _patches(cells, 0.2)
     extremes = {"west": "min", "south": "min", "east": "max", "north": "max"}
     boxes = patches.assign(day=_days_of(patches)).groupby(["day", "square"]).agg(extremes)
-    return [
-        replace(_on_day(blank, day.date()), basis=Basis.DOUBT, box=Box(*edges).padded(reach_km), remark=remark)
-        for (day, _), *edges in boxes.itertuples()
-    ]
+    doubts, reach_deg = [], reach_km / KM_PER_DEGREE
+    for day, own in boxes.groupby("day"):
+        west, south, east, north = own.to_numpy().T
+        across, up = (east - west) / 2 + reach_deg / np.cos(np.radians(north)), (north - south) / 2 + reach_deg
+        packed = np.column_stack([(west + east) / 2, (south + north) / 2, across, up]).astype(PATCH_FIGURES).tobytes()
+        box = Box.around([west, east], [south, north]).padded(reach_km)
+        doubts.append(replace(_on_day(blank, day.date()), basis=Basis.DOUBT, box=box, remark=remark, patches=packed))
+    return doubts
 
 
 def _with_limits(record: Coverage, rows: _Rows) -> Coverage:

@@ -46,10 +46,10 @@ class RowTimes:
         self._edge_rows: list[pd.DataFrame] = []
 
     def add(self, events: pd.DataFrame) -> None:
-        times = utc_times(events)
+        times, edge = utc_times(events), np.timedelta64(EDGE, "s")
         self._rows += len(events)
         self._minutes.append(pd.unique(times.view(np.int64) // 60))
-        self._edge_rows.append(events[(times <= times.min() + EDGE) | (times >= times.max() - EDGE)])
+        self._edge_rows.append(events[(times <= times.min() + edge) | (times >= times.max() - edge)])
 
     def held(self, source: str) -> HeldHours:
         minutes = np.unique(np.concatenate(self._minutes)).astype("M8[m]")

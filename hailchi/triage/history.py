@@ -99,7 +99,7 @@ def history_at(place: Place, source: Source) -> History:
             within = of_kind[of_kind["km"] <= miles * KM_PER_MILE]
             table[f"{kind}_{name}_in"] = within.groupby("day")["size_in"].max()
 
-    coverage = [record for record in dataset.coverage if record.box.holds(place.lon, place.lat)]
+    coverage = [record for record in dataset.coverage if record.holds(np.array([place.lon]), np.array([place.lat]))[0]]
     days = np.array(sorted({day for record in coverage if record.kind != "report" for day in record.days()}), "M8[D]")
     lon, lat = np.full(len(days), place.lon), np.full(len(days), place.lat)
     blind = Watch(dataset, lon, lat, np.full(len(days), zone, object)).blindness(days)[0]

@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 import shapely
 
-from hailchi.geo import Box
+from hailchi.geo import Box, from_local_km
 from hailchi.places.radars import blind_spots
 from hailchi.sources.archive.importing import import_file
 from hailchi.sources.archive.store import Archive
-from hailchi.sources.coverage import describe
+from hailchi.sources.coverage import Basis, describe
 from hailchi.sources.days import DAY, now_utc
 from hailchi.tables.options import ReadOptions
 from tests import invented
@@ -109,6 +109,22 @@ def test_a_cell_of_minus_999_is_doubt_unless_a_nearer_radar_judged_it():
 
     assert re.match("no_data.*could not tell", with_cell("KFWS", *DRY))
     assert with_cell("KSHV", *DRY).startswith("unsupported")
+
+
+def test_a_days_doubts_are_one_record_that_spares_the_ground_between_them():
+    lon, lat = DRY
+    spots = [(lon + east, lat + north) for east in (-0.3, 0.3) for north in (-0.25, 0.25)]
+    rows = "".join(
+        f"2023-05-19T21:00:00Z,{radar},C1,-999,-999,-999,{y},{x}\n" for x, y in spots for radar in ("KFWS", "KDYX")
+    )
+    import_file(Archive(), as_file(outbreak() + rows), ReadOptions())
+    (doubt,) = (record for record in Archive().coverage() if record.basis == Basis.DOUBT)
+    x, y = spots[0]
+    inside, outside = (from_local_km(km * np.array([[1, 0], [-1, 0], [0, 1], [0, -1]]), x, y) for km in (11.5, 12.5))
+    assert doubt.holds(*inside.T).all() and not doubt.holds(*outside.T).any()
+    for source in (Archive(), dataset_of(outbreak() + rows)):
+        assert said(source, DRY).startswith("unsupported")
+        assert re.match("no_data.*could not tell", said(source, (lon + 0.3, lat - 0.25)))
 
 
 def test_reports_with_no_radar_rows_show_a_hole():

@@ -15,7 +15,7 @@ FORMAT_1_TABLES = (
     """CREATE TABLE coverage (source TEXT, kind TEXT, basis TEXT, west REAL, south REAL, east REAL, north REAL,
        start TEXT, end TEXT, obtained TEXT, origin TEXT, had_events INTEGER)""",
 )
-FORMAT_2_COLUMNS = ("held_from", "held_until", "radars", "remark")
+FORMAT_2_COLUMNS = ("held_from TEXT", "held_until TEXT", "radars TEXT", "remark TEXT", "patches BLOB")
 EVENTS_SUFFIX, GRID_SUFFIX = ".parquet", ".npz"
 
 
@@ -33,6 +33,8 @@ class Part(NamedTuple):
 
     def may_back(self, record: Coverage) -> bool:
         """Whether the record would be false without this part."""
+        if record.basis == Basis.DOUBT:
+            return False
         if self.is_grid or record.source == MESH:
             return self.is_grid and record.source == MESH and (record.start, record.end) == (self.first, self.last)
         slack = DAY * record.is_local
@@ -47,7 +49,7 @@ def bring_tables_up_to_date(database: sqlite3.Connection) -> None:
     for statement in () if version(database) else FORMAT_1_TABLES:
         database.execute(statement)
     for column in FORMAT_2_COLUMNS:
-        database.execute(f"ALTER TABLE coverage ADD COLUMN {column} TEXT")
+        database.execute(f"ALTER TABLE coverage ADD COLUMN {column}")
     database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
 
@@ -66,7 +68,7 @@ def list_part(database: sqlite3.Connection, part: Part) -> None:
 def listed_coverage(database: sqlite3.Connection) -> list[Coverage]:
     def record(source: str, kind: str, basis: str, *rest: Any) -> Coverage:
         box, (start, end, obtained, origin, had_events, *added) = Box(*rest[:4]), rest[4:]
-        held_from, held_until, radars, remark = added or [None] * len(FORMAT_2_COLUMNS)
+        held_from, held_until, radars, remark, patches = added or [None] * len(FORMAT_2_COLUMNS)
         moment = dt.datetime.fromisoformat
         return Coverage(
             source,
@@ -82,6 +84,7 @@ def listed_coverage(database: sqlite3.Connection) -> list[Coverage]:
             moment(held_until) if held_until else dt.datetime.max,
             tuple((radars or "").split()),
             remark or "",
+            patches or b"",
         )
 
     return [record(*row) for row in database.execute("SELECT * FROM coverage")]
@@ -100,7 +103,7 @@ def list_coverage(database: sqlite3.Connection, coverage: Iterable[Coverage]) ->
             record.origin,
             record.had_events,
         )
-        row += (*held, " ".join(record.radars), record.remark)
+        row += (*held, " ".join(record.radars), record.remark, record.patches)
         database.execute(f"INSERT INTO coverage VALUES ({', '.join('?' * len(row))})", row)
 
 

@@ -77,9 +77,8 @@ class Writer:
         """A file's coverage is recorded once. A query's is recorded each time, as its date matters."""
         given = _by_file(coverage)
         held = list(_by_file(catalogue.listed_coverage(self._database)).values()) if given else []
-        catalogue.list_coverage(
-            self._database, (record for record in coverage if not record.is_local or given[record.file] not in held)
-        )
+        new = {file for file, records in given.items() if records not in held}
+        catalogue.list_coverage(self._database, (own for own in coverage if not own.is_local or own.file in new))
 
 
 def _by_file(coverage: Sequence[Coverage]) -> dict[tuple, set[Coverage]]:
