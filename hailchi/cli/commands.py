@@ -78,7 +78,10 @@ def triage(arguments: Namespace) -> None:
         judged.claims, results.results(judged, Units(arguments.metric)), typed=chosen_format(arguments) == "xlsx"
     )
     tell(", ".join(f"{number:,} {verdict}" for verdict, number in rows["verdict"].value_counts().items()) + ".")
-    write_rows(arguments, rows, lambda: tables.to_geojson(rows, judged.findings))
+    findings = judged.findings
+    # The events take more memory than all else, and are no longer needed.
+    del judged
+    write_rows(arguments, rows, lambda: tables.to_geojson(rows, findings))
 
 
 def exposure(arguments: Namespace) -> None:

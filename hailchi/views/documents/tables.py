@@ -18,7 +18,7 @@ EVENT_COLUMNS = ["time_utc", "lon", "lat", "weight", "size_in", "kind", "source"
 FORMULA = r"^\s*[=+\-@＝＋－＠]|^[\t\r]"
 NUMBER = r"^\s*[-+][$€£]?[\d.,]*(?:[eE][-+]?\d+)?\s*$"
 NEEDS_QUOTES = r'[,"\r\n]'
-CSV_ROWS_AT_ONCE = 20_000
+CSV_ROWS_AT_ONCE = 10_000
 CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
