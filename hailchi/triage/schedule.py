@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pyarrow.compute as pc
 
 from hailchi.errors import InputError
@@ -32,11 +33,17 @@ TEMPLATE = (
     "HO-1001,1,33.105,-96.745,,Plano,TX,75025,420000,3100,shingle roof\n"
 )
 TOTAL = r"(?i)^\s*(grand |sub-? ?)?totals?\b"
+IS_TOTAL = "it is a row of totals"
 
 
 @dataclass(frozen=True, eq=False)
 class Schedule(Rows):
     """`parsed` also has premium, and the `zip` code as given."""
+
+    @property
+    def is_place(self) -> pd.Series:
+        """A row of totals is kept for the exports, but counts nowhere."""
+        return self.parsed["fault"] != IS_TOTAL
 
 
 def read_schedule(file: File, options: ReadOptions, *, send_addresses: bool = False) -> Schedule:
@@ -59,7 +66,7 @@ def read_schedule(file: File, options: ReadOptions, *, send_addresses: bool = Fa
     parsed["fault"] = first_faults(
         [
             *ragged_rows(table, block, columns),
-            (is_total, "it is a row of totals"),
+            (is_total, IS_TOTAL),
             (parsed["lon"].isna(), parsed["remark"]),
         ]
     )

@@ -47,7 +47,7 @@ def test_each_place_has_its_status_and_no_data_is_counted_apart(invented_day):
         "Not placed": 50_000,
     }
     answer, unknown = exposure_tables.headline(found, Units())
-    assert answer == "Hail of 1 in or more fell on 3 of 8 places on May 19, 2023, insured for 1,700,000."
+    assert answer == "Hail of 1 in or more fell on 3 of 7 places on May 19, 2023, insured for 1,700,000."
     assert unknown.startswith("For 1 place the data cannot rule out hail")
     counties = exposure_tables.by_area(found, Units(), by_zip=False).set_index("County")
     assert counties.loc["Collin County, TX", ["Places", "Hit", "Value hit"]].tolist() == [4, 3, 1_700_000]

@@ -29,7 +29,7 @@ def show(schedule: Schedule) -> None:
         fetch_job.show(schedule)
         offer_geocoder(schedule, upload, "place")
     if not days or ((job := fetch_job.job_for(schedule)) and job.awaiting_answer):
-        st.info(f"{count(len(schedule.parsed), 'place')} read." + " Choose the day of the storm." * (not days))
+        st.info(f"{count(int(schedule.is_place.sum()), 'place')} read." + " Choose the day of the storm." * (not days))
         how_it_was_read(schedule, upload, roles, in_the_open=True)
         return
     source = samples.outbreak() if schedule.simulated else session.source()
@@ -108,7 +108,8 @@ def _claims(found: Exposure) -> None:
         return
     badge = ":orange-badge[SIMULATED] " * found.simulated
     st.markdown(f"{badge}**The schedule has {count(joined.joined, 'claim')} for these days.** {' '.join(joined.notes)}")
-    table = loss_table(joined.places, exposure_tables.groups(joined.places, units))
+    places = joined.places[found.schedule.is_place]
+    table = loss_table(places, exposure_tables.groups(places, units))
     figures_table(exposure_tables.loss_rows(table, "Worst hail"), height="content")
     st.caption(exposure_tables.PATCHY)
 

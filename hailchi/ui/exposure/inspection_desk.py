@@ -38,7 +38,7 @@ class Inspecting:
     @classmethod
     def of(cls, found: Exposure) -> "Inspecting":
         places = found.places
-        unknown = places.index[places["status"].isin([NO_DATA, INVALID])]
+        unknown = places.index[places["status"].isin([NO_DATA, INVALID]) & found.schedule.is_place]
         listed = places["order"].dropna().nsmallest(MOST_LISTED).index.append(unknown)[:MOST_LISTED]
         return cls(places, places.loc[listed], Viewport(_whole(places), id(found) // 16))
 

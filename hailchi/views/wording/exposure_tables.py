@@ -105,7 +105,7 @@ def _note(exposure: Exposure, place: Any) -> str:
 
 def headline(exposure: Exposure, units: Units) -> tuple[str, str]:
     """The answer, and then what is not known."""
-    places, when = exposure.places, day_span(exposure.first, exposure.last)
+    places, when = exposure.places[exposure.schedule.is_place], day_span(exposure.first, exposure.last)
     status, when = places["status"], f"{'on' if exposure.days == 1 else 'from'} {when}"
     hit, of_all = status == HIT, f"of {count(len(places), 'place')}"
     severe = hit & (places["size_in"] >= SEVERE_IN)
@@ -129,7 +129,7 @@ def headline(exposure: Exposure, units: Units) -> tuple[str, str]:
 
 def by_band(exposure: Exposure, units: Units) -> pd.DataFrame:
     """A place counts by its worst hail, and each acre of a field by its own."""
-    places = exposure.places
+    places = exposure.places[exposure.schedule.is_place]
     own = groups(places, units)
     table = totals(places, own).rename(columns={"places": "Places", "insured_value": "Insured value"})
     if exposure.schedule.has_outlines:
