@@ -55,6 +55,11 @@ def test_each_place_has_its_status_and_no_data_is_counted_apart(invented_day):
     assert exposure_tables.by_area(found, Units(), by_zip=True)["ZIP code"][0] == "75025"
 
 
+def test_a_missing_value_is_not_passed_off_as_zero(invented_day):
+    found, _ = expose(BOOK.replace('"$900,000"', ""), invented_day)
+    assert exposure_tables.headline(found, Units())[1].endswith("lack the insured value of 1 place with hail.")
+
+
 def test_damaging_hail_is_inspected_first_and_then_the_larger_value():
     weak = dataset_of(invented.swdi_file(invented.cell(0, 0, "2023-05-19T23:00", 19, 1.5)))
     order = expose(BOOK, weak)[1]["inspection_order"]

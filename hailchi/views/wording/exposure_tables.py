@@ -124,6 +124,8 @@ def headline(exposure: Exposure, units: Units) -> tuple[str, str]:
         unknown.append(f"For {count(number, 'place')} the data cannot rule out hail. That is not 'no hail'.")
     if number := int((status == INVALID).sum()):
         unknown.append(f"{count(number, 'row')} could not be placed.")
+    if places["insured_value"].notna().any() and (number := int(places["insured_value"][hit].isna().sum())):
+        unknown.append(f"The sums lack the insured value of {count(number, 'place')} with hail.")
     return answer, " ".join(unknown)
 
 
