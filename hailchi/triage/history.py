@@ -53,6 +53,10 @@ class History:
     def reach_km(self) -> float:
         return AREA_KM + self.place.radius_km
 
+    def map_day(self, day: dt.date) -> str:
+        """The day's name for a map's title, with a warning if its blank ground could pass for no hail."""
+        return day_name(day) + " (data are missing, so blank is not 'no hail')" * (day not in self.covered_days)
+
 
 @dataclass(frozen=True)
 class Finding:

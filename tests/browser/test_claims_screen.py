@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import zipfile
 
 import numpy as np
@@ -7,7 +8,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from hailchi.views.palette import CHI
+from hailchi.views.palette import CHI, SIZE_COLOURS
 from tests import invented
 from tests.helpers import csv_rows, pdf_pages, upload
 from tests.services import rows
@@ -171,6 +172,11 @@ def test_the_demo_shows_every_verdict_and_the_ring(visit):
         assert f"\n{name} " in screen.text()
     assert screen.map_shows(CHI, 500)
     screen.sees("agent A-07 + adjuster J-3 + contractor C-4 stands out")
+    # The first claim's day has no hail, so these bands go onto a map that began with none.
+    screen.page.get_by_text(re.compile(r"^Supported \d")).click()
+    screen.settle()
+    screen.click("Next")
+    assert screen.map_shows_band(SIZE_COLOURS[1])
     screen.click("The money")
     assert screen.trace("rings", "Claimed")[1].astype(float).sum() == pytest.approx(1)
     assert "fraud" not in screen.text().lower()

@@ -82,6 +82,7 @@ def test_offline_it_says_so_and_answers_from_uploads(visit, services, tmp_path):
         ask(screen, "31.58, -89.46", "01/20/2010")
         screen.sees("this computer may be offline")
         screen.sees("The data cannot say whether it hailed here")
+        screen.sees("blank is not 'no hail'")
         screen.upload_events(upload("radar.csv", invented.outbreak()), upload("reports.csv", invented.REPORTS))
         screen.click("Work offline")
         ask(screen, "Springfield", button="Check for hail")

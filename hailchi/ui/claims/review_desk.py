@@ -25,7 +25,6 @@ from hailchi.views.maps.basemap import Picture, Viewport
 from hailchi.views.maps.hail_layers import hail_region
 from hailchi.views.palette import VERDICT_LOOKS
 from hailchi.views.wording.history_tables import evidence_table
-from hailchi.words import day_name
 
 MAP = "claims-map"
 MOST_SHOWN, MOST_REPORTS = 3000, 200
@@ -255,7 +254,7 @@ def _map(
         "claim-picture", (judged, filters), lambda: place_maps.claims_picture(judged, shown, viewport)
     )
     picture += place_maps.picked_picture(judged.findings.loc[picked.row], viewport) if history else Picture()
-    subject = f", {day_name(day)}" if day else ""
+    subject = f", {history.map_day(day)}" if history and day else ""
     map_panel.show_map(
         picture, viewport, MAP, switches, clicked, around_px=300, subject=subject, has_mesh=bool(dataset.grids)
     )

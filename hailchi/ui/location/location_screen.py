@@ -71,7 +71,7 @@ def _map(history: History, day: dt.date | None) -> None:
     picture = map_panel.ground(dataset, day, viewport.box.padded(40), switches)
     picture += place_maps.surroundings(dataset, place, day, viewport, units, switches)
     picture += place_maps.place_picture(place, viewport, units)
-    subject = f", {day_name(day)}" if day else ""
+    subject = f", {history.map_day(day)}" if day else ""
     map_panel.show_map(picture, viewport, MAP, switches, around_px=290, subject=subject, has_mesh=bool(dataset.grids))
 
 

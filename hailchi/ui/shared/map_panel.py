@@ -88,6 +88,8 @@ def show_map(
     for layer in layers:
         if layer.id in PUBLIC_LAYERS and (len(layer.data) > INLINE_ITEMS or (layer.id == "hail" and layer.data)):
             layer.data = _served(f"{key}-{layer.id}", layer.data)
+            # A layer that is already on the map may load a new address and never draw it, so make a new one.
+            layer.id = f"{layer.id}#{layer.data}"
         if getattr(layer, "pickable", False):
             layer.id = f"{layer.id}#{clicks}"
 

@@ -71,7 +71,7 @@ def location_report(
         _text(facts, "small"),
         _text(f"Finding{loss}" + (f": {look.name.lower()}" if look else ""), "heading"),
         *_finding(finding.explanation),
-        _text(f"Hail on {day_name(finding.day)}" if finding.day else "Map", "heading"),
+        _text(f"Hail on {history.map_day(finding.day)}" if finding.day else "Map", "heading"),
         report_map(history, maps or HailMaps(history.dataset), finding.day, units, FONT),
     ]
     if len(rows := evidence_table(history, finding.day, units, EVIDENCE_ROWS)):
