@@ -73,8 +73,7 @@ class HailField:
             reach_km = field.REACH_KM + field.MAX_DRIFT_KM
             self.scans = self.scans.take(within(self.scans.point_km, bounds_km, reach_km))
         self.reports = dataset.reports.between(start, end)
-        # A grid does not say when in its hours the hail fell, so it goes to the day that has most of them.
-        self.grids = [grid for grid in dataset.grids if start < middle_of(grid) <= end]
+        self.grids = grids_within(dataset, start, end)
         drift_km = field.travelled_km(self.scans.velocity_kmh, field.FALL_H, field.MAX_DRIFT_KM)
         # Where each scan's hail comes down.
         self._landings = tree_of(self.scans.point_km + drift_km)
@@ -195,6 +194,11 @@ def rounded_in(size_in: Floats) -> Floats:
 
 def middle_of(grid: MeshGrid) -> np.datetime64:
     return np.datetime64(grid.start + (grid.end - grid.start) / 2, "s")
+
+
+def grids_within(dataset: Dataset, start: np.datetime64, end: np.datetime64) -> list[MeshGrid]:
+    """A grid does not say when in its hours the hail fell, so it goes to the day that has most of them."""
+    return [grid for grid in dataset.grids if start < middle_of(grid) <= end]
 
 
 def tree_of(points: Floats) -> "scipy.spatial.KDTree":

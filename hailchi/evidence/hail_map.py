@@ -14,7 +14,7 @@ from hailchi.arrays import Floats
 from hailchi.evidence import Source, dataset_of
 from hailchi.evidence.archived import BEARING_KM, archived
 from hailchi.evidence.dataset import Dataset
-from hailchi.evidence.hail_field import BANDS_IN, SMALLEST_IN, HailAt, HailField
+from hailchi.evidence.hail_field import BANDS_IN, SMALLEST_IN, HailAt, HailField, grids_within
 from hailchi.geo import WGS84, Box
 from hailchi.places.zones import by_zone, day_starts_utc, zone_at, zones_at
 from hailchi.sources.days import DAY
@@ -76,6 +76,9 @@ class DayField:
     def __init__(self, dataset: Dataset, day: dt.date) -> None:
         self._dataset, self._day = dataset, np.datetime64(day)
         self._by_zone: dict[str, HailField] = {}
+
+    def has_grid(self, zone: str) -> bool:
+        return bool(grids_within(self._dataset, *day_starts_utc(self._day + np.arange(2), zone)))
 
     def hail_at(self, lon: Floats, lat: Floats, zone: str) -> HailAt:
         if zone not in self._by_zone:

@@ -251,3 +251,17 @@ def test_filters_units_and_the_simulated_sample(visit):
     screen.hover_map(screen.layer("events")[5]["at"])
     screen.sees("chance of severe hail\n")
     assert "SIMULATED" in screen.page.locator(".deck-tooltip").inner_text()
+
+
+def test_two_files_of_one_name_both_count_and_a_missing_grid_is_named(visit):
+    screen = visit()
+    first, second = (
+        invented.swdi_file(invented.cell(0, north, "2023-05-19T23:00", scans, 2, radars=["KFWS"]))
+        for north, scans in ((0, 10), (30, 7))
+    )
+    for content in (first, second, first):
+        screen.upload_events(upload("radar.csv", content))
+    screen.sees("radar.csv, radar (2).csv: 17 events")
+    screen.click("Layers")
+    screen.click("MESH, NOAA's raw radar grid")
+    screen.sees("no MESH grid for this day")

@@ -255,6 +255,4 @@ def _map(
     )
     picture += place_maps.picked_picture(judged.findings.loc[picked.row], viewport) if history else Picture()
     subject = f", {history.map_day(day)}" if history and day else ""
-    map_panel.show_map(
-        picture, viewport, MAP, switches, clicked, around_px=300, subject=subject, has_mesh=bool(dataset.grids)
-    )
+    map_panel.show_map(picture, viewport, MAP, switches, clicked, around_px=300, subject=subject)

@@ -134,8 +134,6 @@ def _map(found: Exposure, state: Inspecting) -> None:
     places, drawn, inside = session.remembered("places-picture", (found, viewport, units), draw)
     picture += places + (Picture() if picked is None else place_maps.picked_picture(picked, viewport))
     subject = f", {day_name(day)}"
-    map_panel.show_map(
-        picture, viewport, MAP, switches, clicked, around_px=280, subject=subject, has_mesh=bool(dataset.grids)
-    )
+    map_panel.show_map(picture, viewport, MAP, switches, clicked, around_px=280, subject=subject)
     if drawn < inside:
         st.caption(f"The map shows a sample: {drawn:,} of the {inside:,} places here. The sums and exports have all.")

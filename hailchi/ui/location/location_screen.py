@@ -72,7 +72,7 @@ def _map(history: History, day: dt.date | None) -> None:
     picture += place_maps.surroundings(dataset, place, day, viewport, units, switches)
     picture += place_maps.place_picture(place, viewport, units)
     subject = f", {history.map_day(day)}" if day else ""
-    map_panel.show_map(picture, viewport, MAP, switches, around_px=290, subject=subject, has_mesh=bool(dataset.grids))
+    map_panel.show_map(picture, viewport, MAP, switches, around_px=290, subject=subject)
 
 
 def _history(history: History, finding: Finding, day: dt.date | None) -> None:

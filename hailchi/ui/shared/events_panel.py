@@ -1,6 +1,8 @@
 """The sidebar's uploads of hail data. Every screen uses them, beside what the archive holds."""
 
 import re
+from itertools import chain, count
+from pathlib import PurePath
 
 import streamlit as st
 
@@ -123,6 +125,11 @@ def _remove(name: str) -> None:
 
 
 def _take_files(key: str) -> None:
+    uploads: dict[str, Upload[Reading]] = st.session_state["event-uploads"]
     for file in st.session_state[key] or []:
-        st.session_state["event-uploads"][file.name] = Upload(file.file_id, File(file.name, file.getvalue()))
+        path, content = PurePath(file.name), file.getvalue()
+        # Downloads of different days often share a name, and one must not replace the other.
+        names = chain([file.name], (f"{path.stem} ({number}){path.suffix}" for number in count(2)))
+        name = next(name for name in names if name not in uploads or uploads[name].file.content == content)
+        uploads[name] = Upload(file.file_id, File(name, content))
     st.session_state["event-drops"] = st.session_state.get("event-drops", 0) + 1

@@ -13,11 +13,14 @@ import streamlit as st
 from streamlit import runtime
 
 from hailchi.evidence.dataset import Dataset
+from hailchi.evidence.hail_map import DayField
 from hailchi.geo import Box
 from hailchi.places.outlines import towns_in
+from hailchi.places.zones import zone_at
 from hailchi.ui.shared import session
 from hailchi.views.maps import basemap, hail_layers, markers
 from hailchi.views.maps.basemap import Picture, Switches, Viewport
+from hailchi.views.palette import MUTED
 
 USUAL_WIDTH_PX, USUAL_WINDOW_PX = 580, 900
 INLINE_ITEMS = 150
@@ -53,6 +56,8 @@ def ground(dataset: Dataset, day: dt.date | None, box: Box, chosen: Switches) ->
     bands = hail_layers.ground_bands(session.maps(dataset), day, box, chosen)
     # The bands are kept beside their picture, so that no others can come to have their id.
     picture = session.remembered("bands-picture", id(bands), lambda: (bands, hail_layers.band_picture(bands)))[1]
+    if chosen.ground == "mesh" and not (day and DayField(dataset, day).has_grid(zone_at(*box.centre))):
+        picture += Picture(legend=[("square-open", MUTED, "no MESH grid for this day, so blank is not 'no hail'")])
     return hail_layers.blind_spot_picture(box) + picture if chosen.blind_spots else picture
 
 
@@ -65,7 +70,6 @@ def show_map(
     *,
     around_px: int,
     subject: str = "",
-    has_mesh: bool = False,
     colours_ground: bool = True,
     tick: tuple[int, Callable[[], None]] | None = None,
 ) -> None:
@@ -103,7 +107,7 @@ def show_map(
         deck = basemap.deck(layers, view, streets=streets)
         st.pydeck_chart(deck, height="stretch", key=key, on_select=clicked if on_click else "ignore")
         with st.container(key=f"buttons-{key}", horizontal=True, gap="xsmall", width="content"):
-            _buttons(key, chosen, streets=streets, has_mesh=has_mesh)
+            _buttons(key, chosen, streets=streets)
         overlay = {
             "frame": f"frame-{key}",
             "labels": picture.labels,
@@ -123,7 +127,7 @@ def show_map(
             st.caption(STREETS_CREDIT)
 
 
-def _buttons(key: str, chosen: Switches | None, *, streets: bool, has_mesh: bool) -> None:
+def _buttons(key: str, chosen: Switches | None, *, streets: bool) -> None:
     if chosen:
         with st.popover("Layers", icon=":material/layers:"):
             st.radio(
@@ -133,8 +137,6 @@ def _buttons(key: str, chosen: Switches | None, *, streets: bool, has_mesh: bool
                 key=f"{key}-ground",
                 persist_state="session",
             )
-            if chosen.ground == "mesh" and not has_mesh:
-                st.caption("These data have no MESH grid, so nothing is drawn. That is not 'no hail'.")
             for name, label in SWITCHES.items():
                 st.session_state.setdefault(f"{key}-{name}", getattr(chosen, name))
                 st.checkbox(label, key=f"{key}-{name}", persist_state="session")

@@ -59,7 +59,6 @@ def show(dataset: Dataset, state: StormState, bands: Bands | None) -> None:
         clicked,
         around_px=AROUND_PX,
         subject=subject,
-        has_mesh=bool(dataset.grids),
         tick=tick,
         colours_ground=state.step is None,
     )
@@ -81,7 +80,6 @@ def show_grids(dataset: Dataset) -> None:
         switches,
         around_px=AROUND_PX,
         subject=f", {day_name(day)}, around the worst hail",
-        has_mesh=True,
     )
 
 
