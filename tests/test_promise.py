@@ -97,7 +97,13 @@ PROPERTY_ROLES = "policy location_id lon lat address town state zip insured_valu
 
 @pytest.fixture
 def claims(tmp_path):
-    (path := tmp_path / "claims.csv").write_text(
+    (path := tmp_path / "claims.csv").write_text("date,lon,lat\n2010-01-20,-89.46,31.58\n")
+    return path
+
+
+@pytest.fixture
+def fields(tmp_path):
+    (path := tmp_path / "fields.csv").write_text(
         "date,lon,lat,wkt\n"
         '2010-01-20,-89.46,31.58,"POLYGON((-89.46 31.58, -89.45 31.58, -89.46 31.59, -89.46 31.58))"\n'
     )
@@ -110,7 +116,7 @@ def test_flags(command):
         assert callable(build_parser().parse_args(f"{command} {flags}".split()).run)
 
 
-def test_columns_of_commands_and_of_functions(claims, capsys):
+def test_columns_of_commands_and_of_functions(claims, fields, capsys):
     def printed(*words, form="csv"):
         assert main([*map(str, words), "--format", form]) == 0
         return capsys.readouterr().out
@@ -129,10 +135,10 @@ def test_columns_of_commands_and_of_functions(claims, capsys):
         (f"{STORMS} ellipse share", ellipse),
         (TRIAGE, csv_rows(printed("triage", claims, "--events", LAUREL))),
         (TRIAGE, hailchi.triage_claims(claims, events=events)),
-        (ACRES, hailchi.triage_claims(claims, events=events)),
+        (ACRES, hailchi.triage_claims(fields, events=events)),
         (
             f"{EXPOSURE} {ACRES}",
-            csv_rows(printed("exposure", claims, "--dates", *["2010-01-20"] * 2, "--events", LAUREL)),
+            csv_rows(printed("exposure", fields, "--dates", *["2010-01-20"] * 2, "--events", LAUREL)),
         ),
         (HISTORY, csv_rows(printed("history", "-89.46,31.58", "--events", LAUREL))),
     ):
@@ -153,13 +159,13 @@ def test_the_error_is_a_value_error():
     assert issubclass(hailchi.InputError, ValueError)
 
 
-def test_roles_of_columns(claims):
+def test_roles_of_columns(claims, fields):
     events = dict.fromkeys(EVENT_ROLES.split(), "") | {"time": "time", "lon": "lon", "lat": "lat"}
     assert len(hailchi.read_events(LAUREL, columns=events)) == 46
     roles = dict.fromkeys(CLAIM_ROLES.split(), "") | {"date": "date", "lon": "lon", "lat": "lat"}
     assert hailchi.triage_claims(claims, events=LAUREL, columns=roles)["verdict"].tolist() == ["supported"]
     unused = [f"--property-column={role}=" for role in PROPERTY_ROLES.split()]
-    assert main(["exposure", str(claims), "--dates", "2010-01-20", "2010-01-20", *unused]) == 0
+    assert main(["exposure", str(fields), "--dates", "2010-01-20", "2010-01-20", *unused]) == 0
 
 
 @pytest.mark.parametrize(

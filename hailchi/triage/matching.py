@@ -52,9 +52,9 @@ def _loose(ids: pd.Series) -> pd.Series:
 
 def _loose_where_safe(mine: pd.Series, theirs: pd.Series) -> tuple[pd.Series, pd.Series]:
     """The schedule's ids that would run together, such as 1-23 and 12-3, stay as they are on both sides."""
-    distinct = theirs.drop_duplicates()
-    clashing = distinct[_loose(distinct).duplicated(keep=False)]
-    return _loose(mine).mask(mine.isin(clashing), mine), _loose(theirs).mask(theirs.isin(clashing), theirs)
+    loose, distinct = _loose(theirs), ~theirs.duplicated()
+    clashing = theirs[distinct][loose[distinct].duplicated(keep=False)]
+    return _loose(mine).mask(mine.isin(clashing), mine), loose.mask(theirs.isin(clashing), theirs)
 
 
 def _best(pairs: pd.DataFrame, claims: pd.DataFrame, places: pd.DataFrame, rank: Floats | None) -> pd.DataFrame:

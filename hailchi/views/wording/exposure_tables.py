@@ -155,23 +155,10 @@ def by_area(exposure: Exposure, units: Units, *, by_zip: bool) -> pd.DataFrame:
     area = area.fillna("").replace("", "Outside the US").rename("ZIP code" if by_zip else "County")
     hit, size = places["status"] == HIT, units.round_size(SEVERE_IN)
     severe, value = hit & (places["size_in"] >= SEVERE_IN), places["insured_value"]
-    table = (
-        pd.DataFrame(
-            {
-                "Places": 1,
-                "Hit": hit,
-                f"{size} or more": severe,
-                "No data": places["status"] == NO_DATA,
-                "Insured value": value,
-                "Value hit": value * hit,
-                f"Value, {size} or more": value * severe,
-            }
-        )
-        .groupby(area)
-        .sum(min_count=1)
-    )
-    if value.isna().all():
-        table = table.drop(columns=table.filter(regex="[Vv]alue").columns)
+    columns = {"Places": 1, "Hit": hit, f"{size} or more": severe, "No data": places["status"] == NO_DATA}
+    if value.notna().any():
+        columns |= {"Insured value": value, "Value hit": value * hit, f"Value, {size} or more": value * severe}
+    table = pd.DataFrame(columns).groupby(area).sum(min_count=1)
     table[f"Largest ({units.size_name})"] = (places["size_in"].where(hit).groupby(area).max() * units.per_inch).round(2)
     return table.sort_values([f"{size} or more", "Hit", "Places"], ascending=False).reset_index()
 
