@@ -19,12 +19,12 @@ from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.hail_field import HailField
 from hailchi.geo import KM_PER_MILE, Box, to_earth_km
 from hailchi.model import field
+from hailchi.patterns.demo import as_claims
 from hailchi.places.zones import day_starts_utc
 from hailchi.sources.reading import read_files
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
-from hailchi.triage.demo import as_claims
-from hailchi.triage.rules import Settings
+from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import SIZES, triage
 
 DALLAS_BOX = Box(-98.8, 31.8, -95.7, 33.6)

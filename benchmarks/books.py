@@ -8,9 +8,9 @@ import pandas as pd
 from hailchi.arrays import ONE_DAY, Floats
 from hailchi.events import utc_times
 from hailchi.geo import Box, from_local_km
+from hailchi.patterns.demo import ZONE, with_parties
 from hailchi.places.zones import local_days
 from hailchi.storms.cuts import CELL_RADIUS_KM
-from hailchi.triage.demo import ZONE, with_parties
 
 
 def simulated_book(events: pd.DataFrame, claims: int, seed: int, *, ring_claims: int = 0) -> pd.DataFrame:

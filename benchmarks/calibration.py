@@ -17,15 +17,15 @@ from hailchi.model.bootstrap import CDF_DISTANCES, bootstrap_bands
 from hailchi.model.normal import ellipse_outline, quadratic_norm
 from hailchi.model.radial import chi_cdf, chi_quantile
 from hailchi.model.travelling import TravellingStorm
+from hailchi.patterns.around import around_storm
+from hailchi.patterns.demo import RING, as_claims, as_schedule, simulated_schedule
+from hailchi.patterns.money import compare
+from hailchi.patterns.parties import compare_parties
 from hailchi.sources.reading import read_files
 from hailchi.storms.selected import SelectedStorm, strongest
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
-from hailchi.triage.around import around_storm
-from hailchi.triage.demo import RING, as_claims, as_schedule, simulated_schedule
-from hailchi.triage.money import compare
-from hailchi.triage.parties import compare_parties
-from hailchi.triage.rules import Settings
+from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import triage
 
 RADARS, RADAR_ERROR_KM, SCAN_H = 3, 0.7, 5 / 60

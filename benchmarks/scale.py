@@ -23,6 +23,7 @@ from benchmarks.measuring import first_release, hailchi, hardware, report, secon
 from hailchi.arrays import Floats
 from hailchi.events import combine, hours_since_first
 from hailchi.evidence.dataset import Dataset
+from hailchi.patterns.demo import as_claims, simulated_fields, simulated_schedule
 from hailchi.places.gazetteer import Place, nearest_zip_codes
 from hailchi.sources.archive.store import Archive
 from hailchi.sources.file_coverage import inferred
@@ -33,10 +34,9 @@ from hailchi.storms.cuts import CUT_BOUNDS_KM
 from hailchi.storms.linkage import single_linkage, space_time_points
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
-from hailchi.triage.demo import as_claims, simulated_fields, simulated_schedule
 from hailchi.triage.history import history_at
 from hailchi.triage.results import results
-from hailchi.triage.rules import Settings
+from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import triage as judge
 from hailchi.words import Units
 

@@ -22,6 +22,7 @@ from hailchi.tables.containers import File
 from hailchi.tables.dates import given_day
 from hailchi.tables.options import ReadOptions
 from hailchi.tables.paths import expanded
+from hailchi.triage.settings import Settings
 from hailchi.views.documents.tables import EVENT_COLUMNS
 from hailchi.words import Units
 
@@ -80,12 +81,13 @@ def triage_claims(
     `events` is one or more files, or a table that counts as one file. Without it the archive is used.
     """
     # Imported here, so that the commands that do no triage start sooner.
-    from hailchi.triage import claims, results, rules, verdicts
+    from hailchi.book import claims
+    from hailchi.triage import results, verdicts
 
     options = ReadOptions(
         columns or {}, date_order=date_order, decimal=decimal, encoding=encoding, sheet=sheet, crs=crs
     )
-    book, settings = claims.read_claims(File.at(path), options), rules.Settings(tolerance_days)
+    book, settings = claims.read_claims(File.at(path), options), Settings(tolerance_days)
     _log(book.notes)
     triage = verdicts.triage(book, _source(events), settings)
     _log([*triage.dataset.gaps, *describe(triage.dataset.coverage)])

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import pypdf
 
+from hailchi.book.claims import read_claims
+from hailchi.book.schedule import read_schedule
 from hailchi.data import DATA
 from hailchi.events import in_order, make_events
 from hailchi.evidence.dataset import Dataset
@@ -14,11 +16,9 @@ from hailchi.geo import from_local_km
 from hailchi.sources.reading import read_files
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
-from hailchi.triage.claims import read_claims
 from hailchi.triage.exposure import exposure
 from hailchi.triage.results import results
-from hailchi.triage.rules import Settings
-from hailchi.triage.schedule import read_schedule
+from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import triage
 from hailchi.views.wording.exposure_tables import added_columns
 from hailchi.words import Units

@@ -11,7 +11,7 @@ from hailchi.errors import InputError
 from hailchi.geo import Box
 from hailchi.tables.dates import given_day
 from hailchi.tables.options import CHOICES
-from hailchi.triage.rules import Settings
+from hailchi.triage.settings import Settings
 
 
 def build_parser() -> argparse.ArgumentParser:

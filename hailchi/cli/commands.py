@@ -20,7 +20,7 @@ from hailchi.sources.coverage import describe
 from hailchi.sources.reading import read_files
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
-from hailchi.triage.rules import Settings
+from hailchi.triage.settings import Settings
 from hailchi.views.documents import tables
 from hailchi.words import Units, count
 
@@ -67,7 +67,8 @@ def storms(arguments: Namespace) -> None:
 
 
 def triage(arguments: Namespace) -> None:
-    from hailchi.triage import claims, results, verdicts
+    from hailchi.book import claims
+    from hailchi.triage import results, verdicts
 
     settings, options = _settings(arguments), replace(_options(arguments), columns=dict(arguments.table_column))
     book = claims.read_claims(File.at(arguments.table), options, send_addresses=arguments.geocode)
@@ -85,7 +86,8 @@ def triage(arguments: Namespace) -> None:
 
 
 def exposure(arguments: Namespace) -> None:
-    from hailchi.triage import exposure, results, schedule
+    from hailchi.book import schedule
+    from hailchi.triage import exposure, results
     from hailchi.views.wording import exposure_tables
 
     (first, last), units = arguments.dates, Units(arguments.metric)

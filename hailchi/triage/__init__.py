@@ -1,1 +1,1 @@
-"""Did it hail here, on this date? Evidence at a place, verdicts, and patterns across claims."""
+"""One place at a time: a claim's verdict, a place's history, and a schedule's exposure."""

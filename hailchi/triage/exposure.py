@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from hailchi.book.roles import ACRE_COLUMNS
+from hailchi.book.schedule import Schedule
 from hailchi.errors import InputError
 from hailchi.evidence import Evidence, Source, ask, dataset_of
 from hailchi.evidence.archived import archived_for
@@ -16,9 +18,7 @@ from hailchi.evidence.question import HailQuestion
 from hailchi.places.counties import county_names
 from hailchi.sources.days import days_from, now_utc
 from hailchi.sources.reading import Progress, no_progress
-from hailchi.triage.roles import ACRE_COLUMNS
-from hailchi.triage.rules import MAX_WINDOW_DAYS
-from hailchi.triage.schedule import Schedule
+from hailchi.triage.settings import MAX_WINDOW_DAYS
 from hailchi.triage.verdicts import SIZES, acre_columns, for_every_row
 from hailchi.words import day_name
 

@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from hailchi.arrays import ONE_DAY, Days
+from hailchi.book.claims import one_claim
 from hailchi.events import utc_times
 from hailchi.evidence import Source, ask
 from hailchi.evidence.dataset import Dataset
@@ -18,11 +19,10 @@ from hailchi.places.gazetteer import Place
 from hailchi.places.zones import local_days, zone_at
 from hailchi.sources.coverage import Basis, Coverage
 from hailchi.sources.days import name_days, now_utc
-from hailchi.triage.claims import one_claim
 from hailchi.triage.facts import facts_of
 from hailchi.triage.reasons import Explanation, explain, size_sentence
 from hailchi.triage.results import size_columns
-from hailchi.triage.rules import Settings
+from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import SIZES, Triage, question_for, triage
 from hailchi.words import Units, count, day_name
 

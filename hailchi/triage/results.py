@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from hailchi.book.roles import ACRE_COLUMNS
+from hailchi.book.rows import Rows
 from hailchi.triage.facts import facts_of
 from hailchi.triage.reasons import explain
-from hailchi.triage.roles import ACRE_COLUMNS
-from hailchi.triage.rows import Rows
 from hailchi.triage.verdicts import Triage
 from hailchi.words import Units
 
@@ -73,7 +73,5 @@ def with_own_columns(rows: Rows, added: pd.DataFrame, *, typed: bool = False) ->
 
 def review_order(triage: Triage) -> pd.Index:
     """Least support first and, among about equal support, the largest amount. Claims that were not judged come last."""
-    keys = pd.DataFrame(
-        {"support": (triage.findings["support"] * 20).floordiv(1), "amount": -triage.findings["amount"]}
-    )
+    keys = pd.DataFrame({"support": (triage.findings["support"] * 20).floordiv(1), "amount": -triage.findings["total"]})
     return keys.sort_values(["support", "amount"], kind="stable").index

@@ -7,16 +7,17 @@ import numpy as np
 import pandas as pd
 
 from hailchi.arrays import ONE_DAY, Bools, Floats, Ints
+from hailchi.book.claims import Claims
+from hailchi.book.roles import ACRE_COLUMNS
 from hailchi.evidence import Source, ask
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.footprints import deepest_swaths
 from hailchi.evidence.nearby import HailDays
 from hailchi.evidence.parcels import acres_by_band
 from hailchi.evidence.question import NEAR_KM, HailQuestion
-from hailchi.triage.claims import Claims
-from hailchi.triage.roles import ACRE_COLUMNS
-from hailchi.triage.rules import Settings
+from hailchi.triage.settings import Settings
 
+VERDICTS = ("supported", "marginal", "other_date", "unsupported", "no_data", "invalid")
 SIZES = ["size_in", "size_low_in", "size_high_in"]
 SUPPORT_BANDS = {"supported": (0.6, 1.0), "marginal": (0.2, 0.6), "other_date": (0.1, 0.1), "unsupported": (0.0, 0.0)}
 

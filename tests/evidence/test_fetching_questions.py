@@ -14,7 +14,7 @@ from hailchi.sources.archive.store import Archive
 from hailchi.sources.days import DAY, days_from, now_utc
 from hailchi.sources.fetching import Fetcher
 from hailchi.triage.history import finding_for, history_at
-from hailchi.triage.rules import Settings
+from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import question_for
 from hailchi.words import Units
 from tests import invented

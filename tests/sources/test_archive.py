@@ -21,7 +21,7 @@ from hailchi.sources.services.reach import WORLD
 from hailchi.sources.simulation import outbreak_days
 from hailchi.tables import delimited
 from hailchi.tables.options import ReadOptions
-from hailchi.triage.rules import Settings
+from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import triage
 from hailchi.views.documents.tables import EVENT_COLUMNS, to_csv
 from tests import invented

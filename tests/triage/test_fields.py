@@ -19,7 +19,7 @@ from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.parcels import spots_over
 from hailchi.geo import WGS84, Box, from_local_km
 from hailchi.triage.results import results, with_own_columns
-from hailchi.triage.rules import Settings
+from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import triage
 from hailchi.views.documents import report, tables, workbooks
 from hailchi.words import Units

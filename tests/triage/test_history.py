@@ -9,7 +9,7 @@ from hailchi.geo import KM_PER_MILE
 from hailchi.places.gazetteer import Place
 from hailchi.sources.file_coverage import inferred
 from hailchi.triage.history import finding_for, history_at
-from hailchi.triage.rules import Settings
+from hailchi.triage.settings import Settings
 from hailchi.words import Units
 from tests.helpers import events_at
 

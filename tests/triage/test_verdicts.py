@@ -13,7 +13,7 @@ from hailchi.places.gazetteer import zip_place
 from hailchi.sources.coverage import overridden
 from hailchi.sources.file_coverage import inferred
 from hailchi.triage.results import results, review_order, with_own_columns
-from hailchi.triage.rules import Settings, asset_and_size
+from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import triage
 from hailchi.words import Units
 from tests.helpers import claims_of, events_at, judge, place_at, read, track
@@ -149,20 +149,6 @@ def test_the_queue_and_a_file_that_is_triaged_again():
 
 def test_a_file_of_only_invalid_rows():
     assert judge("date,zip\nsoon,75025\n", MAY)["verdict"].tolist() == ["invalid"]
-
-
-@pytest.mark.parametrize(
-    ("text", "size_in"),
-    [
-        ("shingle roof and concrete driveway", 1.0),
-        ("tile roof, two cars", 1.25),
-        ("architectural asphalt shingles", 1.25),
-        ("Shingle - Architectural", 1.25),
-        ("heavy shingles; garage 3-tab", 1.0),
-    ],
-)
-def test_the_most_easily_damaged_asset_counts(text, size_in):
-    assert asset_and_size(text)[1] == size_in
 
 
 def test_smaller_hail_on_another_day_is_named():

@@ -19,7 +19,7 @@ from hailchi.sources.file_coverage import inferred
 from hailchi.storms.catalogue import Catalogue
 from hailchi.triage.history import finding_for, history_at
 from hailchi.triage.results import results, with_own_columns
-from hailchi.triage.rules import Settings
+from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import triage
 from hailchi.views.documents import ellipses, gis, tables, workbooks
 from hailchi.views.documents.report import location_report

@@ -3,8 +3,8 @@
 import pandas as pd
 import streamlit as st
 
-from hailchi.triage import parties
-from hailchi.triage.roles import PARTIES
+from hailchi.book.roles import PARTIES
+from hailchi.patterns import parties
 from hailchi.triage.verdicts import Triage
 from hailchi.ui.claims import money_panel
 from hailchi.ui.shared import session

@@ -6,11 +6,11 @@ from functools import partial
 
 import streamlit as st
 
+from hailchi.book.claims import TEMPLATE, Claims, read_claims
+from hailchi.book.review import Review, resumed, saved_settings
+from hailchi.book.roles import ROLES
+from hailchi.patterns.demo import demo
 from hailchi.tables.containers import File
-from hailchi.triage.claims import TEMPLATE, Claims, read_claims
-from hailchi.triage.demo import demo
-from hailchi.triage.review import Review, resumed, saved_settings
-from hailchi.triage.roles import ROLES
 from hailchi.ui.shared import fetch_job, session
 from hailchi.ui.shared.private_tables import WHERE_HELD, agreed_to_geocode
 from hailchi.ui.shared.reading_forms import Upload, show_problem

@@ -2,13 +2,12 @@
 
 import streamlit as st
 
+from hailchi.book.claims import Claims
+from hailchi.book.roles import ROLES
 from hailchi.evidence import samples
 from hailchi.sources.fetching import Fetched
-from hailchi.triage.claims import Claims
 from hailchi.triage.results import results
-from hailchi.triage.roles import ROLES
-from hailchi.triage.rules import VERDICTS
-from hailchi.triage.verdicts import Triage, question_for, triage
+from hailchi.triage.verdicts import VERDICTS, Triage, question_for, triage
 from hailchi.ui.claims import claim_patterns, money_panel, review_desk
 from hailchi.ui.claims.claims_input import Loaded
 from hailchi.ui.shared import fetch_job, session

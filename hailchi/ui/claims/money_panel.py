@@ -6,12 +6,12 @@ from typing import TypeAlias
 import pandas as pd
 import streamlit as st
 
+from hailchi.book.schedule import Schedule
+from hailchi.patterns.around import Around, around_storm, priced
+from hailchi.patterns.money import MIN_PLACES, Comparison, MoneyFit, by_date_and_area, compare, fit_money
+from hailchi.patterns.rings import RingTest, ring_test
 from hailchi.places.gazetteer import nearest_towns
 from hailchi.storms.selected import SelectedStorm
-from hailchi.triage.around import Around, around_storm, priced
-from hailchi.triage.money import MIN_PLACES, Comparison, MoneyFit, by_date_and_area, compare, fit_money
-from hailchi.triage.rings import RingTest, ring_test
-from hailchi.triage.schedule import Schedule
 from hailchi.triage.verdicts import Triage
 from hailchi.ui.shared import map_panel, session
 from hailchi.ui.shared.widgets import figures_table, plain, plot

@@ -7,13 +7,13 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from hailchi.book.review import STATUSES, Review
 from hailchi.geo import Box
 from hailchi.tables.options import ReadOptions
 from hailchi.tables.positions import UNITED_STATES
 from hailchi.triage.history import Finding, History, claim_finding, claim_history, with_report_count
 from hailchi.triage.reasons import WORTH_NAMING_KM
 from hailchi.triage.results import review_order
-from hailchi.triage.review import STATUSES, Review
 from hailchi.triage.verdicts import Triage
 from hailchi.ui.claims.claims_input import Loaded, guard_unsaved
 from hailchi.ui.shared import finding_card, map_panel, session

@@ -4,14 +4,14 @@ from functools import partial
 
 import streamlit as st
 
+from hailchi.book.claims import Claims
+from hailchi.book.roles import SCHEDULE_ROLES
+from hailchi.book.schedule import Schedule
 from hailchi.evidence import samples
-from hailchi.triage.claims import Claims
-from hailchi.triage.demo import demo
+from hailchi.patterns.demo import demo
+from hailchi.patterns.losses import HARD_HIT_IN, loss_table, losses
 from hailchi.triage.exposure import Exposure, exposure
-from hailchi.triage.losses import HARD_HIT_IN, loss_table, losses
 from hailchi.triage.results import with_own_columns
-from hailchi.triage.roles import SCHEDULE_ROLES
-from hailchi.triage.schedule import Schedule
 from hailchi.ui.claims import claims_input, claims_screen, money_panel
 from hailchi.ui.exposure import inspection_desk, schedule_input
 from hailchi.ui.shared import fetch_job, finding_card, session

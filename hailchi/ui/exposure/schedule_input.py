@@ -5,12 +5,12 @@ from functools import partial
 
 import streamlit as st
 
+from hailchi.book.roles import SCHEDULE_ROLES
+from hailchi.book.schedule import TEMPLATE, Schedule, read_schedule
 from hailchi.errors import InputError
+from hailchi.patterns.demo import demo
 from hailchi.tables.containers import File
-from hailchi.triage.demo import demo
 from hailchi.triage.exposure import question_to_fetch
-from hailchi.triage.roles import SCHEDULE_ROLES
-from hailchi.triage.schedule import TEMPLATE, Schedule, read_schedule
 from hailchi.ui.claims import claims_input
 from hailchi.ui.shared import fetch_job, session
 from hailchi.ui.shared.private_tables import WHERE_HELD, agreed_to_geocode

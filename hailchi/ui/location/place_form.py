@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from hailchi.book.locating import DISTRUSTED, match_agrees
 from hailchi.errors import InputError
 from hailchi.places.gazetteer import Place, WrongState, find_place
 from hailchi.sources.services.census import Address, geocode, is_street
 from hailchi.triage.history import question_at
-from hailchi.triage.locating import DISTRUSTED, match_agrees
 from hailchi.ui.shared import fetch_job, session
 from hailchi.ui.shared.widgets import day_input, linked_day, plain, plain_errors, set_link
 

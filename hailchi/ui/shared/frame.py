@@ -6,7 +6,7 @@ import streamlit as st
 from starlette.formparsers import MultiPartParser
 
 from hailchi.places.outlines import CREDIT
-from hailchi.triage.rules import MAX_TOLERANCE_DAYS, MAX_WINDOW_DAYS, Settings
+from hailchi.triage.settings import MAX_TOLERANCE_DAYS, MAX_WINDOW_DAYS, Settings
 from hailchi.ui.shared import events_panel, fetch_job
 
 PAGES = {

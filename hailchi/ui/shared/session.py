@@ -7,13 +7,13 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from hailchi.book.schedule import Schedule
 from hailchi.evidence import Source, samples
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.hail_map import HailMaps
+from hailchi.patterns.demo import demo
 from hailchi.sources.archive.store import Archive
-from hailchi.triage.demo import demo
-from hailchi.triage.rules import Settings
-from hailchi.triage.schedule import Schedule
+from hailchi.triage.settings import Settings
 from hailchi.words import Units
 
 Value = TypeVar("Value")

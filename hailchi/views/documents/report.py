@@ -26,7 +26,7 @@ from hailchi.sources.coverage import describe
 from hailchi.sources.days import now_utc
 from hailchi.triage.history import Finding, History, claim_finding, claim_history, finding_for, with_report_count
 from hailchi.triage.reasons import Explanation
-from hailchi.triage.rules import Settings
+from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import Triage
 from hailchi.views.documents.report_map import report_map
 from hailchi.views.palette import CAUTION, CHI, LABEL, MUTED, VERDICT_LOOKS

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from hailchi.book.claims import Claims
+from hailchi.book.review import SETTINGS_SHEET, STATUSES, Review, settings_of
+from hailchi.book.roles import STATUS
 from hailchi.errors import InputError
 from hailchi.tables.block import OUTLINE
 from hailchi.tables.options import ReadOptions
-from hailchi.triage.claims import Claims
 from hailchi.triage.results import with_own_columns
-from hailchi.triage.review import SETTINGS_SHEET, STATUSES, Review, settings_of
-from hailchi.triage.roles import STATUS
 
 MAX_ROWS, MAX_CELL_CHARS = 1_048_575, 32_767
 # Excel's calendar is wrong before this.

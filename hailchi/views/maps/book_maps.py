@@ -10,9 +10,9 @@ from hailchi.arrays import Floats
 from hailchi.geo import Box, from_local_km, unwrap
 from hailchi.model.normal import ellipse_outline
 from hailchi.model.radial import chi_quantile
+from hailchi.patterns.money import MoneyFit
 from hailchi.storms.selected import SelectedStorm
 from hailchi.triage.exposure import HIT, INVALID, NEARBY, NO_DATA, NO_HAIL
-from hailchi.triage.money import MoneyFit
 from hailchi.views.maps.basemap import Label, Picture, Viewport, icon_layer, layer, path_layer
 from hailchi.views.maps.place_maps import WHITE, outline_picture
 from hailchi.views.palette import CHI, ELLIPSE, EVENT, INK, MUTED, SIZE_COLOURS, rgba, size_colours

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from hailchi.patterns.rings import RingTest
 from hailchi.sources.days import DAY, days_from, runs
 from hailchi.triage.history import History
-from hailchi.triage.rings import RingTest
 from hailchi.views.palette import (
     CHI,
     CHI_LINE,

@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hailchi.book.roles import ACRE_COLUMNS
 from hailchi.evidence.hail_field import BANDS_IN
 from hailchi.evidence.nearby import POINT_KM
 from hailchi.evidence.question import NEAR_KM
 from hailchi.evidence.sight import Blind
+from hailchi.patterns.losses import totals
 from hailchi.places.gazetteer import nearest_zip_codes
 from hailchi.triage.exposure import HIT, INVALID, NEARBY, NO_DATA, NO_HAIL, Exposure
-from hailchi.triage.losses import totals
 from hailchi.triage.reasons import FIELD_FROM_ACRES, size_sentence
 from hailchi.triage.results import field_columns, size_columns
-from hailchi.triage.roles import ACRE_COLUMNS
 from hailchi.triage.verdicts import SIZES
 from hailchi.views.palette import band_names
 from hailchi.words import Units, count, day_name, day_span

@@ -6,9 +6,9 @@ from hailchi.arrays import Floats
 from hailchi.geo import to_local_km
 from hailchi.model.honest_money import FALSE_ALARMS
 from hailchi.model.normal import ellipse_axes
+from hailchi.patterns.around import Around
+from hailchi.patterns.money import MIN_COMPARED, MIN_PLACES, Comparison, MoneyFit
 from hailchi.places.gazetteer import nearest_towns
-from hailchi.triage.around import Around
-from hailchi.triage.money import MIN_COMPARED, MIN_PLACES, Comparison, MoneyFit
 from hailchi.views.wording.summaries import OUTER
 from hailchi.words import Units, compass
 

@@ -8,22 +8,22 @@ import pytest
 from scipy import stats
 
 from benchmarks import calibration
+from hailchi.book.claims import read_claims
+from hailchi.book.matching import schedule_rows
 from hailchi.errors import InputError
 from hailchi.evidence import samples
 from hailchi.evidence.dataset import Dataset
 from hailchi.geo import from_local_km
 from hailchi.model.honest_money import FALSE_ALARMS
+from hailchi.patterns.around import around_storm
+from hailchi.patterns.demo import demo
+from hailchi.patterns.losses import loss_table, losses
+from hailchi.patterns.money import by_date_and_area, compare, fit_money
+from hailchi.patterns.rings import ring_test
 from hailchi.storms.selected import SelectedStorm
 from hailchi.tables.options import ReadOptions
-from hailchi.triage.around import around_storm
-from hailchi.triage.claims import read_claims
-from hailchi.triage.demo import demo
 from hailchi.triage.exposure import exposure
-from hailchi.triage.losses import loss_table, losses
-from hailchi.triage.matching import schedule_rows
-from hailchi.triage.money import by_date_and_area, compare, fit_money
-from hailchi.triage.rings import ring_test
-from hailchi.triage.rules import Settings
+from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import triage
 from hailchi.views.wording import exposure_tables
 from hailchi.views.wording.money_remarks import money_remark
@@ -85,7 +85,7 @@ def test_shares_loss_ratios_and_whom_to_call(invented_day):
     shown = ["policies", "claiming_share", "loss_ratio", "premium_ratio"]
     assert table[shown].to_numpy() == pytest.approx(np.array([[4, 0.5, 0.04, 4], [3, 1 / 3, 0.004, 0.4]]))
     assert joined.places["policy"][joined.silent].tolist() == ["C-9"]
-    assert [note.split()[2] for note in joined.notes] == ["2", "1", "1"]
+    assert [note.split()[2] for note in joined.notes] == ["1", "1", "1"]
 
 
 @pytest.fixture(scope="module")
@@ -162,3 +162,20 @@ def test_the_demo_is_one_simulated_book_with_fields_and_claims():
     assert (schedule_rows(book.claims.parsed, book.schedule.parsed) >= 0).all()
     found = exposure(book.schedule, samples.outbreak(), book.first, book.last)
     assert exposure_tables.added_columns(found, Units())["hail_note"].str.startswith("SIMULATED").all()
+
+
+def test_the_rows_of_one_claim_are_its_payments(data, dallas):
+    book, payments = data / "verdicts/payments_book.csv", (data / "verdicts/payments_claims.csv").read_text()
+    for text in (payments, payments + payments.splitlines()[2]):
+        claims = claims_for(text, book)
+        joined = losses(expose(book, dallas)[0], claims, 1)
+        assert (joined.places["claimed"].tolist(), joined.joined) == ([24_900, 30_000, 0], 2)
+        assert "P2" not in joined.places["policy"][joined.silent].tolist()
+        assert claims.parsed["repeats_id"].tolist()[:4] == [False, True, False, False]
+        assert "payments, and are summed" in " ".join(claims.notes)
+
+
+def test_a_claim_for_two_places_is_one_claim_with_money_at_each(invented_day):
+    claims = claims_for("claim,date,policy,loc,paid\nA,2023-05-19,00123,1,10\nA,2023-05-19,00123,2,20\n")
+    joined = losses(expose(BOOK, invented_day)[0], claims, 1)
+    assert (joined.places["claimed"].tolist()[:2], joined.joined) == ([10, 20], 1)

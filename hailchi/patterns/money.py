@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from hailchi.arrays import Bools, Floats
+from hailchi.book.claims import Claims
 from hailchi.geo import Box, from_local_km, to_local_km
 from hailchi.model.groups import Groups
 from hailchi.model.honest_money import centre_and_width, honest_range
 from hailchi.model.normal import ellipse_axes, fit_normals
 from hailchi.model.radial_fit import RadialFits, fit_radial_laws
+from hailchi.patterns.around import Around
 from hailchi.storms.linkage import single_linkage, space_time_points
-from hailchi.triage.around import Around
-from hailchi.triage.claims import Claims
 
 MIN_PLACES, MIN_COMPARED = 5, 20
 # Places closer to a line than this have no ellipse.
@@ -52,7 +52,7 @@ def fit_money(claims: pd.DataFrame) -> MoneyFit | None:
 
 def by_date_and_area(claims: Claims, most: int) -> list[pd.DataFrame]:
     """With no radar to go by: the largest groups of claims that share a date of loss and lie together."""
-    own = claims.usable[~claims.usable["repeats_id"]]
+    own = claims.summed.query("fault == ''")
     groups = []
     for day in own["day"].value_counts().index[:most]:
         alike = own[own["day"] == day]

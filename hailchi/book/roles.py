@@ -4,6 +4,8 @@ import math
 import re
 from dataclasses import replace
 
+from hailchi.book.assets import weakest_asset
+from hailchi.book.causes import CAUSE_ROLE, cause_column
 from hailchi.places.gazetteer import state_code
 from hailchi.tables.amounts import is_money
 from hailchi.tables.columns import (
@@ -20,8 +22,6 @@ from hailchi.tables.dates import is_date
 from hailchi.tables.numbers import number
 from hailchi.tables.table import Table, name_key
 from hailchi.tables.zone_columns import ZONE_ROLE
-from hailchi.triage.causes import CAUSE_ROLE, cause_column
-from hailchi.triage.rules import asset_and_size
 
 PARTIES = ("agent", "adjuster", "contractor", "insured")
 ADDRESS_PARTS = ("address", "town", "state", "zip")
@@ -107,7 +107,7 @@ ASSET_ROLE = Role(
     "asset",
     ("asset(type)?|roof(type|material)|material", "propertytype|type|crop"),
     (r"asset|roof\w*|crop|commodity",),
-    holds=lambda cell: asset_and_size(cell)[0],
+    holds=lambda cell: weakest_asset(cell).name,
 )
 ID_ROLES: Roles = {
     "policy": Role(

@@ -11,24 +11,11 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hailchi.arrays import Bools, as_seconds
-from hailchi.errors import InputError
-from hailchi.places.gazetteer import Place
-from hailchi.places.zones import by_zone, local_days, zone_at
-from hailchi.sources.days import now_utc
-from hailchi.tables.block import Block
-from hailchi.tables.columns import MissingColumns, named, only_column
-from hailchi.tables.containers import File
-from hailchi.tables.date_parts import whole_dates
-from hailchi.tables.dates import is_written_date, stamps
-from hailchi.tables.numbers import has_value, texts
-from hailchi.tables.options import LOCAL_ZONE, ReadOptions
-from hailchi.tables.table import Table
-from hailchi.tables.zone_columns import with_zones, zone_in
-from hailchi.triage.causes import other_perils
-from hailchi.triage.locating import NO_PLACE
-from hailchi.triage.matching import take_places
-from hailchi.triage.roles import ID_ROLES, PARTIES, ROLES, claim_columns, earlier_results
-from hailchi.triage.rows import (
+from hailchi.book.causes import other_perils
+from hailchi.book.locating import NO_PLACE
+from hailchi.book.matching import take_places
+from hailchi.book.roles import ID_ROLES, PARTIES, ROLES, claim_columns, earlier_results
+from hailchi.book.rows import (
     A_PLACE,
     DATES,
     Rows,
@@ -43,9 +30,23 @@ from hailchi.triage.rows import (
     read_rows,
     reading_notes,
 )
-from hailchi.triage.schedule import Schedule
+from hailchi.book.schedule import Schedule
+from hailchi.errors import InputError
+from hailchi.places.gazetteer import Place
+from hailchi.places.zones import by_zone, local_days, zone_at
+from hailchi.sources.days import now_utc
+from hailchi.tables.block import Block
+from hailchi.tables.columns import MissingColumns, named, only_column
+from hailchi.tables.containers import File
+from hailchi.tables.date_parts import whole_dates
+from hailchi.tables.dates import is_written_date, stamps
+from hailchi.tables.numbers import has_value, texts
+from hailchi.tables.options import LOCAL_ZONE, ReadOptions
+from hailchi.tables.table import Table
+from hailchi.tables.zone_columns import with_zones, zone_in
 
 FUTURE = "the date of loss is in the future"
+ONE_CLAIM = ["label", "day", "policy", "location_id", "lon", "lat"]
 TEMPLATE = (
     "claim_id,date_of_loss,latitude,longitude,address,city,state,zip,cause_of_loss,amount,insured_value,asset_type,"
     "policy_start,policy_end,agent,adjuster,contractor,insured,policy_number,location_id\n"
@@ -56,8 +57,13 @@ TEMPLATE = (
 
 @dataclass(frozen=True, eq=False)
 class Claims(Rows):
-    """`parsed` also has day, policy_start, policy_end, amount, repeats_id, may_be_other_peril, lacks_place (of its
-    own), and the parties that the table has."""
+    """`parsed` also has day, policy_start, policy_end, amount, may_be_other_peril, lacks_place (of its own), the
+    parties that the table has, and the columns of `_payments`."""
+
+    @property
+    def summed(self) -> pd.DataFrame:
+        """A row of `parsed` for each hail claim at each of its places, with the sum of its payments as its amount."""
+        return self.parsed.assign(amount=self.parsed["total"])[self.parsed["leads"]]
 
 
 def read_claims(
@@ -103,9 +109,6 @@ def read_claims(
         note_unread(table, block, guess.get(role, ""), cells[role], parsed[role])
 
     parsed["label"] = or_line(texts(cells["id"]), block)
-    parsed["repeats_id"] = parsed["label"].duplicated() & has_value(cells["id"])
-    repeats = "Rows that repeat an earlier claim id are judged, but each id counts once in comparisons"
-    table.note_lines(repeats, block.lines[parsed["repeats_id"]])
     for role in PARTIES:
         if role in columns:
             parsed[role] = np.where(has_value(cells[role]), [text.strip() for text in cells[role].to_pylist()], "")
@@ -120,8 +123,37 @@ def read_claims(
         "Claims of other perils than hail are not judged, and count for no party", block.lines[other_peril]
     )
 
+    as_written = own_columns(table, block)
+    parsed = parsed.join(_payments(table, block, parsed, as_written))
+
     order, notes = options.date_order or table.settled.get("date_order"), reading_notes(table, "claims", guess)
-    return Claims(own_columns(table, block), parsed, table.header, guess, notes, False, order, geocoder_failure)
+    return Claims(as_written, parsed, table.header, guess, notes, False, order, geocoder_failure)
+
+
+def _payments(table: Table, block: Block, parsed: pd.DataFrame, as_written: pd.DataFrame) -> pd.DataFrame:
+    """Rows with one id, date and place are the payments of one claim. The first `leads`, and all have their `total`.
+
+    `repeats_id` marks every row of an id but its first, so that a claim for several places is still one claim.
+    """
+    # A claim needs no place of its own to be set against a schedule.
+    hail = parsed[(parsed["fault"] == "") | (parsed["lon"].isna() & (parsed["fault"] == parsed["remark"]))]
+    several = hail[hail["label"].duplicated(keep=False)]
+    is_copy = as_written.loc[several.index].duplicated()
+    alike = several.assign(amount=several["amount"].mask(is_copy)).groupby(ONE_CLAIM, dropna=False)
+    is_later = alike.cumcount() > 0
+    table.note_lines("Rows that only repeat an earlier row count once", block.lines[several.index[is_copy]])
+    table.note_lines(
+        "Further rows of one claim are taken for its payments, and are summed",
+        block.lines[several.index[is_later & ~is_copy]],
+    )
+    columns = {
+        "leads": parsed.index.isin(hail.index.difference(several.index[is_later])),
+        "total": alike["amount"].transform("sum", min_count=1).reindex(parsed.index).fillna(parsed["amount"]),
+        "repeats_id": parsed.index.isin(
+            several.index[several.sort_values("fault", kind="stable")["label"].duplicated().sort_index()]
+        ),
+    }
+    return pd.DataFrame(columns)
 
 
 def _local_days(wall: NDArray[np.datetime64], offset_s: np.ndarray, zones: np.ndarray) -> NDArray[np.datetime64]:

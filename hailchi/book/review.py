@@ -9,12 +9,12 @@ from typing import Any
 import openpyxl
 import pandas as pd
 
+from hailchi.book.claims import Claims
+from hailchi.book.roles import NOTE, RESULT_COLUMNS, STATUS
+from hailchi.book.rows import SLIPPED
 from hailchi.errors import InputError
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
-from hailchi.triage.claims import Claims
-from hailchi.triage.roles import NOTE, RESULT_COLUMNS, STATUS
-from hailchi.triage.rows import SLIPPED
 
 STATUSES = ("To inspect", "Ask the insured", "Done")
 # A hidden sheet with one cell of JSON: how the claims were read. docs/files.md describes it.

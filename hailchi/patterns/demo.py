@@ -9,6 +9,8 @@ import pandas as pd
 import shapely
 
 from hailchi.arrays import ONE_DAY, Bools, Floats
+from hailchi.book.claims import Claims, read_claims
+from hailchi.book.schedule import Schedule, read_schedule
 from hailchi.events import utc_times
 from hailchi.evidence import samples
 from hailchi.geo import KM_PER_MILE, acres_of, from_local_km
@@ -17,9 +19,7 @@ from hailchi.places.zones import local_days
 from hailchi.tables.block import OUTLINE
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
-from hailchi.triage.claims import Claims, read_claims
 from hailchi.triage.exposure import HIT, NO_HAIL, worst_hail
-from hailchi.triage.schedule import Schedule, read_schedule
 
 RING = {"agent": "A-07", "adjuster": "J-3", "contractor": "C-4"}
 # Simulated storms lie in the middle of the country.

@@ -1,11 +1,11 @@
 import pytest
 
+from hailchi.book.claims import read_claims
+from hailchi.book.review import Review, resumed, saved_settings
+from hailchi.book.roles import ACRE_COLUMNS, RESULT_COLUMNS
 from hailchi.tables.options import ReadOptions
-from hailchi.triage.claims import read_claims
 from hailchi.triage.results import results
-from hailchi.triage.review import Review, resumed, saved_settings
-from hailchi.triage.roles import ACRE_COLUMNS, RESULT_COLUMNS
-from hailchi.triage.rules import Settings
+from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import triage
 from hailchi.views.documents.workbooks import review_workbook
 from hailchi.words import Units

@@ -6,15 +6,8 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from hailchi.errors import InputError
-from hailchi.places.gazetteer import zip_code
-from hailchi.tables.block import as_mask
-from hailchi.tables.columns import MissingColumns, named
-from hailchi.tables.containers import File
-from hailchi.tables.numbers import each_distinct
-from hailchi.tables.options import ReadOptions
-from hailchi.triage.roles import SCHEDULE_ROLES, schedule_columns
-from hailchi.triage.rows import (
+from hailchi.book.roles import SCHEDULE_ROLES, schedule_columns
+from hailchi.book.rows import (
     A_PLACE,
     Rows,
     cells_by_role,
@@ -27,6 +20,13 @@ from hailchi.triage.rows import (
     read_rows,
     reading_notes,
 )
+from hailchi.errors import InputError
+from hailchi.places.gazetteer import zip_code
+from hailchi.tables.block import as_mask
+from hailchi.tables.columns import MissingColumns, named
+from hailchi.tables.containers import File
+from hailchi.tables.numbers import each_distinct
+from hailchi.tables.options import ReadOptions
 
 TEMPLATE = (
     "policy_number,location_id,latitude,longitude,address,city,state,zip,insured_value,premium,asset_type\n"

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from hailchi.arrays import Bools, Floats, Ints
-from hailchi.triage.roles import PARTIES
+from hailchi.book.roles import PARTIES
 
 MIN_CLAIMS = 10
 FALSE_DISCOVERY_RATE = 0.05

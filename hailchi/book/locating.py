@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from hailchi.arrays import Bools, Floats
+from hailchi.book.roles import ADDRESS_PARTS, OF_THE_MAIL, side_of
 from hailchi.errors import InputError
 from hailchi.geo import to_earth_km, unwrap
 from hailchi.places.gazetteer import (
@@ -25,7 +26,6 @@ from hailchi.sources.services.census import Address, geocode, is_street
 from hailchi.tables.numbers import each_distinct, has_value, texts
 from hailchi.tables.positions import all_mirror_the_us, position_faults
 from hailchi.tables.table import Table
-from hailchi.triage.roles import ADDRESS_PARTS, OF_THE_MAIL, side_of
 
 FAR_FROM_ZIP_KM = 80
 # A postal town can lie this far beyond its ZIP code's reach.

@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from hailchi.arrays import Bools, Floats, Ints
+from hailchi.book.matching import schedule_rows
+from hailchi.book.schedule import Schedule
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.footprints import MAX_DEPTH, deepest_swaths
 from hailchi.evidence.hail_field import USUAL_SIZE_IN
 from hailchi.geo import to_local_km
 from hailchi.model.normal import quadratic_norm
+from hailchi.patterns.losses import with_claims
 from hailchi.storms.selected import SelectedStorm
 from hailchi.triage.exposure import HIT, worst_hail
-from hailchi.triage.losses import countable, with_claims
-from hailchi.triage.matching import schedule_rows
-from hailchi.triage.schedule import Schedule
 from hailchi.triage.verdicts import Triage
 
 COLUMNS = ["label", "verdict", "amount", "insured_value", "lon", "lat", "depth"]
@@ -37,7 +37,7 @@ def around_storm(triage: Triage, chosen: SelectedStorm, schedule: Schedule | Non
     """Those of its dates and within its reach, less those that lie under another storm or swath."""
     first, last = (chosen.shape[end].tz_convert(chosen.zone).date() for end in ("start_utc", "end_utc"))
     slack = pd.Timedelta(days=triage.settings.tolerance_days)
-    dated = triage.findings.loc[countable(triage.claims).index]
+    dated = triage.claims.summed.join(triage.findings[["verdict", "swath"]])
     dated = dated[dated["day"].between(pd.Timestamp(first) - slack, pd.Timestamp(last) + slack)]
     claims = dated[
         (dated["fault"] == "") & ~((dated["verdict"] == "supported") & _is_other(chosen, dated["swath"].to_numpy()))

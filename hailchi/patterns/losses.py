@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from hailchi.arrays import Ints
-from hailchi.triage.claims import Claims
+from hailchi.book.claims import Claims
+from hailchi.book.matching import schedule_rows
 from hailchi.triage.exposure import HIT, Exposure
-from hailchi.triage.matching import schedule_rows
 from hailchi.words import count
 
 # Where the asset is known, its own threshold counts, but never hail below a penny.
@@ -48,13 +48,6 @@ def loss_table(places: pd.DataFrame, groups: pd.Series) -> pd.DataFrame:
     return table
 
 
-def countable(claims: Claims) -> pd.DataFrame:
-    """The hail claims that have a date, each id once. They need no place of their own."""
-    parsed = claims.parsed
-    lacks_only_a_place = parsed["lon"].isna() & (parsed["fault"] == parsed["remark"])
-    return parsed[((parsed["fault"] == "") | lacks_only_a_place) & ~parsed["repeats_id"]]
-
-
 def with_claims(places: pd.DataFrame, rows: Ints, amounts: pd.Series) -> pd.DataFrame:
     """`rows` has each claim's position among the places."""
     claimed = np.bincount(rows, amounts.fillna(0), len(places))
@@ -72,7 +65,7 @@ class Losses:
 
 
 def losses(exposure: Exposure, claims: Claims, tolerance_days: int) -> Losses:
-    places, own, slack = exposure.places, countable(claims), dt.timedelta(days=tolerance_days)
+    places, own, slack = exposure.places, claims.summed, dt.timedelta(days=tolerance_days)
     rows = schedule_rows(own, places, places["size_in"].fillna(0).to_numpy())
     since, until = (
         (own["day"] >= pd.Timestamp(exposure.first - slack)).to_numpy(),
@@ -80,7 +73,7 @@ def losses(exposure: Exposure, claims: Claims, tolerance_days: int) -> Losses:
     )
     counted = (rows >= 0) & since & until
     left_out = {
-        "of another peril, unreadable or repeated": len(claims.parsed) - len(own),
+        "of another peril or unreadable": len(set(claims.parsed["label"]) - set(own["label"])),
         "dated to other days": int((~(since & until)).sum()),
         "with no match in the schedule": int(((rows < 0) & since & until).sum()),
     }
@@ -93,4 +86,5 @@ def losses(exposure: Exposure, claims: Claims, tolerance_days: int) -> Losses:
     threshold_in = places["damage_from_in"].clip(lower=LEAST_HARD_HIT_IN).where(places["asset"] != "", HARD_HIT_IN)
     hard_hit = (places["status"] == HIT) & ~(places["size_in"] < threshold_in)
     silent = places["order"][hard_hit & ~policy.isin(policy.iloc[rows[(rows >= 0) & since]])].sort_values().index
-    return Losses(with_claims(places, rows[counted], own["amount"][counted]), silent, int(counted.sum()), notes)
+    joined = own["label"][counted].nunique()
+    return Losses(with_claims(places, rows[counted], own["amount"][counted]), silent, joined, notes)

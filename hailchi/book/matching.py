@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from hailchi.arrays import Floats, Ints
+from hailchi.book.locating import NO_PLACE
+from hailchi.book.rows import PLACE_COLUMNS
 from hailchi.geo import to_earth_km
-from hailchi.triage.locating import NO_PLACE
-from hailchi.triage.rows import PLACE_COLUMNS
 
 IDS = ["policy", "location_id"]
 

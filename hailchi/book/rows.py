@@ -10,6 +10,8 @@ import pyarrow as pa
 import shapely
 
 from hailchi.arrays import Bools, Texts
+from hailchi.book.assets import weakest_asset
+from hailchi.book.locating import NO_PLACE, locate
 from hailchi.errors import InputError
 from hailchi.geo import acres_of
 from hailchi.places.zones import zones_at
@@ -23,8 +25,6 @@ from hailchi.tables.points import outline_column, read_points
 from hailchi.tables.polygons import read_polygons
 from hailchi.tables.table import Table, Vocabulary
 from hailchi.tables.typed import typed_cells
-from hailchi.triage.locating import NO_PLACE, locate
-from hailchi.triage.rules import asset_and_size
 
 SLIPPED = "it has more fields than the header, so put quotes around text that has commas"
 MONEY = ("amount", "insured_value", "premium")
@@ -123,7 +123,7 @@ def read_rows(
     )
     for role in money:
         note_unread(table, block, guess.get(role, ""), cells[role], parsed[role])
-    parsed["asset"], parsed["damage_from_in"] = each_distinct(cells["asset"], asset_and_size, object).T
+    parsed["asset"], parsed["damage_from_in"] = each_distinct(cells["asset"], weakest_asset, object).T
     unlisted = (parsed["asset"] == "").to_numpy() & has_value(cells["asset"])
     table.note_lines("For asset types that are not listed, hail of any size counts", block.lines[unlisted])
     return parsed.astype({"damage_from_in": float}), geocoder_failure

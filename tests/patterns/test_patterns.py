@@ -7,14 +7,14 @@ from benchmarks import calibration
 from hailchi.evidence import samples
 from hailchi.evidence.dataset import Dataset
 from hailchi.geo import from_local_km
+from hailchi.patterns.around import around_storm
+from hailchi.patterns.demo import demo
+from hailchi.patterns.parties import compare_parties
+from hailchi.patterns.rings import ring_test
 from hailchi.sources.file_coverage import inferred
 from hailchi.storms.selected import SelectedStorm
-from hailchi.triage.around import around_storm
-from hailchi.triage.demo import demo
-from hailchi.triage.parties import compare_parties
-from hailchi.triage.rings import ring_test
-from hailchi.triage.rules import VERDICTS, Settings
-from hailchi.triage.verdicts import triage
+from hailchi.triage.settings import Settings
+from hailchi.triage.verdicts import VERDICTS, triage
 from tests.helpers import claims_of, track
 
 
@@ -95,4 +95,4 @@ def test_a_repeated_claim_counts_once(invented_day):
     claims = claims_of("id,date,lon,lat,contractor\n" + honest + "X,2023-05-19,-98.15,32.95,R0\n" * 10)
     table = compare_parties(triage(claims, invented_day, Settings()).findings)
     assert (table["without_support"].max(), table["stands_out"].any()) == (1, False)
-    assert "counts once" in claims.notes[1]
+    assert "count once" in claims.notes[1]

@@ -6,9 +6,9 @@ import openpyxl
 import pytest
 
 from hailchi import InputError
+from hailchi.book.claims import TEMPLATE
+from hailchi.book.roles import ROLES
 from hailchi.errors import OpenQuestions
-from hailchi.triage.claims import TEMPLATE
-from hailchi.triage.roles import ROLES
 from tests.helpers import claims_of, judge
 
 

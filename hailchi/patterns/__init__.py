@@ -1,0 +1,1 @@
+"""Across many claims: parties, the money, and losses against the book."""
