@@ -1,59 +1,62 @@
-"""How well verdicts and sizes agree with real days, beside plain radius rules. docs/triage.md explains the measures.
+"""How well verdicts and sizes agree with real days, from both sides. docs/triage.md explains the measures.
 
     python -m benchmarks.accuracy FOLDER
 
-FOLDER has days/*/ (radar.csv and reports.csv), mesh/ (daily MRMS files, each with its reports) and dfw/ (radar.csv,
-mesh.csv and spc_reports.csv).
+FOLDER has days/*/ and more_days/*/ (radar.csv and reports.csv), and mesh/ (daily MRMS files, each with its reports).
 """
 
 import sys
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
-from scipy import spatial, stats
+from scipy import optimize, spatial, special
 
 from hailchi.arrays import Floats
+from hailchi.evidence import sizes
 from hailchi.evidence.dataset import Dataset
-from hailchi.evidence.hail_field import HailField
+from hailchi.evidence.judgement import SIZES
+from hailchi.evidence.mesh import MM_PER_INCH
 from hailchi.geo import KM_PER_MILE, Box, to_earth_km
-from hailchi.model import field
+from hailchi.model.parameters import PARAMETERS, Parameters
 from hailchi.patterns.demo import as_claims
-from hailchi.places.zones import day_starts_utc
+from hailchi.places.gazetteer import towns
 from hailchi.sources.reading import read_files
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
 from hailchi.triage.settings import Settings
-from hailchi.triage.verdicts import SIZES, triage
+from hailchi.triage.verdicts import triage
 
-DALLAS_BOX = Box(-98.8, 31.8, -95.7, 33.6)
 # Its storm crosses the radar, so it tests blind spots and is left out of the other figures.
 BILLINGS = "montana_2025-08-07"
+TOWN_PEOPLE, REPORTED_WITHIN_KM = 10_000, 4
 GROUND_STEP_DEG, GROUND_WITHIN_KM = 0.02, 40
+# An inch is put where this share of towns report one. Most hail goes unreported, so it is far under a half.
+TOWNS_REPORTING = 0.135
+# The range is made wide enough to hold this share of the reports.
+REPORTS_TO_HOLD = 0.85
 Figures = dict[str, float]
 
 
 @dataclass(frozen=True, eq=False)
 class Day:
-    """Triage's findings for a shingle roof at each ground report, and all over the ground around them."""
+    """One witness's data, and claims for a shingle roof: one at each report of 1 in or more, and one in each town."""
 
     name: str
-    reports: pd.DataFrame
-    ground: pd.DataFrame
+    witness: str
+    dataset: Dataset
+    claims: pd.DataFrame
 
     @property
-    def severe(self) -> pd.DataFrame:
-        return self.reports[self.reports["reported_in"] >= 1]
+    def reports(self) -> pd.DataFrame:
+        return self.claims[~self.claims["is_town"]]
 
 
 def dataset_of(*paths: Path) -> Dataset:
     return Dataset.of_reading("", read_files([File.at(path) for path in paths], ReadOptions()))
-
-
-def judged(places: pd.DataFrame, dataset: Dataset) -> pd.DataFrame:
-    findings = triage(as_claims(places), dataset, Settings()).findings
-    return findings.assign(support=findings["support"].fillna(0), supported=findings["verdict"] == "supported")
 
 
 def km_to_nearest(places: pd.DataFrame, others: pd.DataFrame) -> Floats:
@@ -61,161 +64,161 @@ def km_to_nearest(places: pd.DataFrame, others: pd.DataFrame) -> Floats:
     return np.asarray(tree.query(to_earth_km(places["lon"], places["lat"]))[0])
 
 
-def auc(hit: pd.Series, others: pd.Series) -> float:
-    return float(stats.mannwhitneyu(hit, others).statistic / len(hit) / len(others))
-
-
-def judged_day(name: str, radar: Path, reports_file: Path) -> Day:
-    dataset, reports = dataset_of(radar), pd.read_csv(reports_file)
-    claims = reports[["lon", "lat"]].assign(date=reports["time_utc"], asset="shingle roof")
-    at_reports = judged(claims, dataset).assign(reported_in=reports["size_in"])
-    severe = at_reports[at_reports["reported_in"] >= 1]
-    signatures = dataset.events
-    box = (
-        Box.around(signatures["lon"], signatures["lat"])
-        if len(signatures)
-        else Box.around(severe["lon"], severe["lat"]).padded(GROUND_WITHIN_KM)
+def day_of(name: str, radar: Path, reports_file: Path) -> Day:
+    dataset, reports = dataset_of(radar), pd.read_csv(reports_file).query("size_in >= 1")
+    reports = reports[["lon", "lat"]].assign(date=reports["time_utc"], reported_in=reports["size_in"], is_town=False)
+    box = dataset.grids[0].box if dataset.grids else Box.around(dataset.events["lon"], dataset.events["lat"])
+    large = towns()[towns()["us"] & (towns()["population"] >= TOWN_PEOPLE)]
+    large = large.loc[box.holds(large["lon"], large["lat"]), ["lon", "lat"]]
+    large = large.assign(
+        date=str(as_claims(reports).parsed["day"].mode()[0].date()),
+        has_report=km_to_nearest(large, reports) <= REPORTED_WITHIN_KM,
+        is_town=True,
     )
-    lon, lat = np.meshgrid(
-        np.arange(box.west, box.east, GROUND_STEP_DEG), np.arange(box.south, box.north, GROUND_STEP_DEG)
-    )
-    grid = pd.DataFrame({"lon": lon.ravel(), "lat": lat.ravel()})
-    grid = grid[km_to_nearest(grid, severe) <= GROUND_WITHIN_KM].reset_index(drop=True)
-    ground = judged(grid.assign(date=severe["day"].mode()[0].date(), asset="shingle roof"), dataset)
-    ground["well_inside"] = box.holds(ground["lon"], ground["lat"], 15)
-    for findings in (at_reports, ground) if len(signatures) else ():
-        findings["signature_km"] = km_to_nearest(findings, signatures)
-    return Day(name, at_reports, ground)
+    claims = pd.concat([reports.assign(has_report=False), large], ignore_index=True).assign(asset="shingle roof")
+    return Day(name, "MESH" if dataset.grids else "signatures", dataset, claims)
 
 
-def signature_days(folder: Path) -> list[Day]:
-    return [judged_day(day.name, day / "radar.csv", day / "reports.csv") for day in sorted(folder.glob("days/*"))]
+def real_days(folder: Path) -> list[Day]:
+    of_signatures = sorted([*folder.glob("days/*"), *folder.glob("more_days/*")])
+    of_mesh = zip(sorted(folder.glob("mesh/*1440min*")), sorted(folder.glob("mesh/reports*")), strict=True)
+    return [day_of(day.name, day / "radar.csv", day / "reports.csv") for day in of_signatures] + [
+        day_of(grid.name, grid, reports) for grid, reports in of_mesh
+    ]
 
 
-def mesh_days(folder: Path) -> list[Day]:
-    pairs = zip(sorted(folder.glob("mesh/*1440min*")), sorted(folder.glob("mesh/reports*")), strict=True)
-    return [judged_day(grid.name, grid, reports) for grid, reports in pairs]
+def judged(claims: pd.DataFrame, dataset: Dataset, parameters: Parameters = PARAMETERS) -> pd.DataFrame:
+    with mock.patch.object(sizes, "PARAMETERS", parameters):
+        found = triage(as_claims(claims.filter(["lon", "lat", "date", "asset"])), dataset, Settings())
+    verdict, deciding = found.findings["verdict"], found.deciding[[*SIZES, "strength", "radar_km", "mesh_in"]]
+    return claims.reset_index(drop=True).join(deciding).assign(verdict=verdict, supported=verdict == "supported")
 
 
-def verdict_figures(days: list[Day]) -> Figures:
-    """Shares of reports are pooled. Shares of ground, and the AUC, are means over the days."""
-    reports = pd.concat(day.severe for day in days)
+def judged_days(days: list[Day], parameters: Callable[[Day], Parameters] = lambda day: PARAMETERS) -> pd.DataFrame:
+    each = (judged(day.claims, day.dataset, parameters(day)).assign(day=day.name, witness=day.witness) for day in days)
+    return pd.concat(each, ignore_index=True)
+
+
+def both_sides(rows: pd.DataFrame, called: pd.Series) -> Figures:
+    """Of a rule that calls some of the rows hit."""
+    called_towns, reported = called & rows["is_town"], rows["has_report"]
+    hits = (called_towns & reported).sum()
     return {
-        "reports": len(reports),
-        "reports supported": reports["supported"].mean(),
-        "reports unsupported": (reports["verdict"] == "unsupported").sum(),
-        "ground supported": float(np.mean([day.ground["supported"].mean() for day in days])),
-        "AUC": float(np.mean([auc(day.severe["support"], day.ground["support"]) for day in days])),
+        "reports supported": called[~rows["is_town"]].mean(),
+        "towns supported": called_towns.sum(),
+        "of those, with a report": hits / max(called_towns.sum(), 1),
+        "CSI": hits / (called_towns | reported).sum(),
     }
 
 
-def radius_figures(days: list[Day]) -> Figures:
-    figures, reports = {}, pd.concat(day.severe for day in days)
-    for miles in (1, 3, 5):
-        km = miles * KM_PER_MILE
-        figures[f"within {miles} mi: reports"] = (reports["signature_km"] <= km).mean()
-        figures[f"within {miles} mi: ground"] = np.mean([(day.ground["signature_km"] <= km).mean() for day in days])
-    return figures | {"AUC": np.mean([auc(-day.severe["signature_km"], -day.ground["signature_km"]) for day in days])}
-
-
-def size_figures(days: list[Day]) -> Figures:
-    reports = pd.concat(day.severe for day in days)
+def figures(rows: pd.DataFrame) -> Figures:
+    reports = rows[~rows["is_town"]]
     reported, (size, low, high) = reports["reported_in"], (reports[name].fillna(0) for name in SIZES)
     return {
-        "bias, in": (size - reported).mean(),
-        "mean error, in": (size - reported).abs().mean(),
-        "mean error of always saying 1.5 in": (1.5 - reported).abs().mean(),
-        "rank correlation": stats.spearmanr(size, reported).statistic,
-        "range holds": reported.between(low, high).mean(),
-        "range's width, in": (high - low).mean(),
+        "reports": len(reports),
+        "towns with a report": rows["has_report"].sum(),
+        "reports unsupported": (reports["verdict"] == "unsupported").sum(),
+        "reports supported or marginal": reports["verdict"].isin(["supported", "marginal"]).mean(),
+        **both_sides(rows, rows["supported"]),
+        "towns given 1 in, with a report": rows["has_report"][rows["is_town"] & (rows["size_in"] >= 1)].mean(),
+        "range holds the report": reported.between(low, high).mean(),
+        "range reaches 1 in": (high >= 1).mean(),
+        "range's mean width, in": (high - low).mean(),
+        "estimate less report, in": (size - reported).mean(),
     }
 
 
-def far_ground_figures(days: list[Day]) -> Figures:
-    ground = pd.concat(day.ground for day in days)
-    return {"ground over 8 km off given 0.75 in": (ground["size_in"][ground["signature_km"] > 8] >= 0.75).mean()}
+def fitted(rows: pd.DataFrame) -> Parameters:
+    """The scale for these rows, which were judged with PARAMETERS."""
+    by_mesh, reports = rows["witness"] == "MESH", ~rows["is_town"]
+    # One witness's strength is what it shows, over the figure that stands for an inch.
+    shown = rows["strength"] * np.where(by_mesh, PARAMETERS.inch_mesh_mm, PARAMETERS.inch_aloft_in)
+    under_hail = rows["is_town"] & (rows["size_high_in"] >= 1)
+
+    def misfit(curve: Floats) -> float:
+        """Of one logistic curve for both witnesses, which passes through TOWNS_REPORTING at an inch."""
+        aloft_in, mesh_mm, slope = curve
+        log_odds = special.logit(TOWNS_REPORTING) + slope * (shown / np.where(by_mesh, mesh_mm, aloft_in) - 1)
+        return -special.log_expit(log_odds.where(rows["has_report"], -log_odds)[under_hail]).sum()
+
+    aloft_in, mesh_mm, _ = optimize.minimize(misfit, [1, 10, 2]).x
+    root = np.sqrt(shown / np.where(by_mesh, mesh_mm, aloft_in))[reports]
+
+    def holds(factor: float) -> bool:
+        low, high = sizes.range_in(root, np.maximum(factor * root, 1) * (rows["size_high_in"][reports] >= 1))
+        return rows["reported_in"][reports].between(low, high).mean() >= REPORTS_TO_HOLD
+
+    factor = next(filter(holds, np.arange(25, 60) / 20))
+    factors = PARAMETERS.range_factors[0], float(factor)
+    return replace(PARAMETERS, inch_aloft_in=float(aloft_in), inch_mesh_mm=float(mesh_mm), range_factors=factors)
 
 
-def left_out_figures(days: list[Day], reports_to_support: float) -> Figures:
-    """The threshold and the range's factors are chosen again on the other days, and tried on the day left out."""
-    supported, ground, held = [], [], []
-    for day in days:
-        others = pd.concat(other.severe for other in days if other is not day)
-        threshold = others["strength"].fillna(0).quantile(1 - reports_to_support)
-        supported.append(day.severe["strength"] >= threshold)
-        ground.append((day.ground["strength"] >= threshold).mean())
-        low, high = (others["reported_in"] / others["size_in"].clip(lower=0.01)).quantile([0.1, 0.9])
-        ends = field.size_range_in(day.severe["size_in"].fillna(0).to_numpy(), (low, high))
-        held.append(day.severe["reported_in"].between(*ends))
+def with_each_day_left_out(days: list[Day], rows: pd.DataFrame) -> pd.DataFrame:
+    return judged_days(days, lambda day: fitted(rows[rows["day"] != day.name]))
+
+
+def plain_rules(rows: pd.DataFrame) -> dict[str, Figures]:
+    signatures, mesh = (rows[rows["witness"] == witness] for witness in ("signatures", "MESH"))
+    radii = {f"signature within {miles} mi": signatures["radar_km"] <= miles * KM_PER_MILE for miles in (1, 3)}
+    cells = {f"MESH of {mm} mm": (mesh["mesh_in"] * MM_PER_INCH).round(1) >= mm for mm in (19, 29)}
+    return {name: both_sides(rows.loc[called.index], called) for name, called in (radii | cells).items()}
+
+
+def ground_of(day: Day) -> pd.DataFrame:
+    """A grid of claims within the signatures' extent."""
+    box = Box.around(day.dataset.events["lon"], day.dataset.events["lat"])
+    lon, lat = np.meshgrid(*(np.arange(low, high, GROUND_STEP_DEG) for low, high in (box[::2], box[1::2])))
+    grid = pd.DataFrame({"lon": lon.ravel(), "lat": lat.ravel()})
+    grid = grid[km_to_nearest(grid, day.reports) <= GROUND_WITHIN_KM]
+    return grid.assign(
+        date=day.claims["date"].iloc[-1], asset="shingle roof", inside=box.holds(grid["lon"], grid["lat"], 15)
+    )
+
+
+def second_witness(days: list[Day]) -> Figures:
+    """The one day that has both, as a fetch gives them."""
+    signatures, mesh = (next(day for day in days if part in day.name) for part in ("2023-05-19", "20230520"))
+    datasets = {"signatures": signatures.dataset, "with MESH too": signatures.dataset.joined_with(mesh.dataset)}
     return {
-        "reports supported": pd.concat(supported).mean(),
-        "ground supported": float(np.mean(ground)),
-        "range holds": pd.concat(held).mean(),
+        f"{side} supported, {name}": judged(claims, dataset)["supported"].mean()
+        for side, claims in (("ground", ground_of(signatures)), ("reports", signatures.reports))
+        for name, dataset in datasets.items()
     }
 
 
-def informed_figures(folder: Path, days: list[Day]) -> Figures:
-    """The size at each report, given the signatures and every other report that is not from the same spot."""
-    errors = []
-    for day in days:
-        dataset = dataset_of(folder / "days" / day.name / "radar.csv", folder / "days" / day.name / "reports.csv")
-        events = dataset.events
-        for row in day.severe.itertuples():
-            others = (events["kind"] == "radar") | (events["lon"] != row.lon) | (events["lat"] != row.lat)
-            hours = day_starts_utc(np.datetime64(row.evidence_day.date()) + np.arange(2), row.zone)
-            hail = HailField(Dataset("", events[others], []), *hours).at(np.array([row.lon]), np.array([row.lat]))
-            errors.append(hail.size_in[0] - row.reported_in)
-    return {"bias, in": float(np.mean(errors)), "mean error, in": float(np.mean(np.abs(errors)))}
+def blind_spots(days: list[Day]) -> Figures:
+    billings = next(day for day in days if day.name == BILLINGS)
+    counts = judged(billings.reports, billings.dataset)["verdict"].value_counts()
+    found = {f"Billings reports {verdict}": number for verdict, number in counts.items()}
+    for day in (day for day in days if day.witness == "signatures"):
+        ground = ground_of(day)
+        dry = judged(ground[ground["inside"] & (km_to_nearest(ground, day.dataset.events) > 25)], day.dataset)
+        found[f"dry ground unsupported, {day.name}"] = (dry["verdict"] == "unsupported").mean()
+    return found
 
 
-def blind_spot_figures(days: list[Day]) -> Figures:
-    billings = next(day for day in days if day.name == BILLINGS).reports
-    figures = {
-        "Billings reports unsupported or no_data": billings["verdict"].isin(["unsupported", "no_data"]).sum(),
-        "Billings reports supported": billings["supported"].sum(),
-        "all reports unsupported": sum((day.reports["verdict"] == "unsupported").sum() for day in days),
-    }
-    for day in days:
-        dry = day.ground[(day.ground["signature_km"] > 25) & day.ground["well_inside"]]
-        figures[f"dry ground unsupported, {day.name} ({len(dry):,})"] = (dry["verdict"] == "unsupported").mean()
-    return figures
-
-
-def dallas_figures(folder: Path) -> Figures:
-    """Each cell of that day's MESH as a claim with no asset, against the signatures."""
-    dataset, mesh = dataset_of(folder / "dfw/radar.csv"), pd.read_csv(folder / "dfw/mesh.csv")
-    reports = dataset_of(folder / "dfw/spc_reports.csv").events
-    reports = reports[DALLAS_BOX.holds(reports["lon"], reports["lat"])]
-    cells, reported = (judged(places[["lon", "lat"]].assign(date="2023-05-19"), dataset) for places in (mesh, reports))
-    large, free, verdict = mesh["mesh_mm"] >= 25.4, mesh["mesh_mm"] == 0, cells["verdict"]
-    return {
-        "1 in cells supported": (verdict[large] == "supported").mean(),
-        "1 in cells unsupported": (verdict[large] == "unsupported").mean(),
-        "hail-free cells supported": (verdict[free] == "supported").mean(),
-        "hail-free cells supported or marginal": verdict[free].isin(["supported", "marginal"]).mean(),
-        "hail-free cells with no data": (verdict[free] == "no_data").mean(),
-        "AUC of support": auc(cells["support"][large], cells["support"][~large]),
-        "ground reports in the box": len(reported),
-        "ground reports supported": reported["supported"].sum(),
+def by_witness(rows: pd.DataFrame) -> dict[str, Figures]:
+    return {str(witness): figures(own) for witness, own in rows.groupby("witness", sort=False)} | {
+        "pooled": figures(rows)
     }
 
 
 def main(folder: Path) -> None:
-    six, of_mesh = signature_days(folder), mesh_days(folder)
-    five = [day for day in six if day.name != BILLINGS]
-    for title, figures in {
-        "Signatures alone, five days": verdict_figures(five) | size_figures(five) | far_ground_figures(five),
-        "  with each day left out of the fit": left_out_figures(five, 0.98),
-        "  a signature within some miles": radius_figures(five),
-        "  with the other ground reports": informed_figures(folder, five),
-        "MESH alone, three days": verdict_figures(of_mesh) | size_figures(of_mesh),
-        "  with each day left out of the fit ": left_out_figures(of_mesh, 0.91),
-        "Blind spots, six days": blind_spot_figures(six),
-        "Dallas against MESH": dallas_figures(folder),
+    every_day = real_days(folder)
+    days = [day for day in every_day if day.name != BILLINGS]
+    rows = judged_days(days)
+    scale = fitted(rows)
+    print(
+        f"Fitted to all days: {scale.inch_aloft_in:.2f} in aloft, {scale.inch_mesh_mm:.1f} mm, {scale.range_factors[1]}"
+    )
+    for title, table in {
+        "Each day left out of the fit": by_witness(with_each_day_left_out(days, rows)),
+        "As shipped": by_witness(rows),
+        "Plain rules": plain_rules(rows),
+        "Dallas, 19 May 2023": {"": second_witness(days)},
+        "Blind spots": {"": blind_spots(every_day)},
     }.items():
-        print(title)
-        for name, value in figures.items():
-            print(f"    {name:<56}{value:.4g}")
+        print(f"\n{title}\n{pd.DataFrame(table).to_string(float_format='{:.3g}'.format)}")
 
 
 if __name__ == "__main__":

@@ -80,7 +80,7 @@ def share_remarked_on(
             chance = np.exp(-(quadratic_norm(offsets, np.linalg.inv(chosen.footprint)) ** 2) / 2)
         else:
             lon, lat = chosen.on_map(offsets).T
-            size_in = np.nan_to_num(DayField(dataset, chosen.day).size_in(lon, lat, chosen.zone))
+            size_in = DayField(dataset, chosen.day).hail_at(lon, lat, chosen.zone).estimate_in
             chance = np.clip(size_in - 0.75, 0, 1) + 0.002
         judged = triage(as_claims(honest_claims(places, chance, claims, chosen.day, rng)), dataset, Settings())
         if comparison := compare(around_storm(judged, chosen, schedule)):

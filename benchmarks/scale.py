@@ -35,9 +35,9 @@ from hailchi.storms.linkage import single_linkage, space_time_points
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
 from hailchi.triage.history import history_at
-from hailchi.triage.results import results
 from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import triage as judge
+from hailchi.views.wording.results import results
 from hailchi.words import Units
 
 SMALL, LARGE, YEAR, CLAIMS = 100_000, 1_000_000, 10_000_000, 100_000

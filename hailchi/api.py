@@ -11,7 +11,7 @@ import pandas as pd
 
 from hailchi.errors import InputError
 from hailchi.events import KINDS, SOURCES, in_order, make_events
-from hailchi.evidence import Source
+from hailchi.evidence.archived import Source
 from hailchi.evidence.dataset import Dataset
 from hailchi.sources.archive.store import Archive
 from hailchi.sources.coverage import describe
@@ -82,7 +82,9 @@ def triage_claims(
     """
     # Imported here, so that the commands that do no triage start sooner.
     from hailchi.book import claims
-    from hailchi.triage import results, verdicts
+    from hailchi.book.rows import with_own_columns
+    from hailchi.triage import verdicts
+    from hailchi.views.wording.results import results
 
     options = ReadOptions(
         columns or {}, date_order=date_order, decimal=decimal, encoding=encoding, sheet=sheet, crs=crs
@@ -91,7 +93,7 @@ def triage_claims(
     _log(book.notes)
     triage = verdicts.triage(book, _source(events), settings)
     _log([*triage.dataset.gaps, *describe(triage.dataset.coverage)])
-    return results.with_own_columns(triage.claims, results.results(triage, Units()))
+    return with_own_columns(triage.claims, results(triage, Units()))
 
 
 def _source(events: str | Path | Sequence[str | Path] | pd.DataFrame | None) -> Source:

@@ -4,10 +4,12 @@ import datetime as dt
 import re
 from dataclasses import dataclass
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from hailchi.geo import ACRES_PER_KM2, KM_PER_MILE
 
 COMPASS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 CLOCK = "%I:%M %p %Z"
 SIZE_NAMES = {
     0.25: "pea",
@@ -92,7 +94,7 @@ def compass(bearing_deg: float) -> str:
 
 
 def day_name(day: dt.date) -> str:
-    return f"{day:%b} {day.day}, {day.year}"
+    return f"{MONTHS[day.month - 1]} {day.day}, {day.year}"
 
 
 def day_span(first: dt.date, last: dt.date) -> str:
@@ -106,6 +108,10 @@ def without_zeros(text: str) -> str:
     'May 9, 2023, 6:05 PM'
     """
     return re.sub(r"(^| )0(?=\d)", r"\1", text)
+
+
+def clock(moment_utc: dt.datetime, zone: str) -> str:
+    return without_zeros(moment_utc.replace(tzinfo=dt.UTC).astimezone(ZoneInfo(zone)).strftime(CLOCK))
 
 
 def time_span(start: Any, end: Any, zone: str) -> str:

@@ -17,10 +17,10 @@ from hailchi.sources.reading import read_files
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
 from hailchi.triage.exposure import exposure
-from hailchi.triage.results import results
 from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import triage
 from hailchi.views.wording.exposure_tables import added_columns
+from hailchi.views.wording.results import results
 from hailchi.words import Units
 
 ROOT = Path(__file__).resolve().parent.parent

@@ -1,5 +1,6 @@
 """An invented day of hail north of Dallas, in the layouts of NOAA's files. None of it happened."""
 
+import datetime as dt
 import io
 import struct
 
@@ -73,6 +74,12 @@ def mesh_file(end, mm, west=-98.995, north=34.995, parameter=34, bits=16):
     }
     sections = b"".join(struct.pack(">IB", len(body) + 5, number) + body for number, body in bodies.items())
     return b"GRIB" + struct.pack(">2xBBQ", 209, 2, len(sections) + 20) + sections + b"7777"
+
+
+def rolling_grid(end, storms, west=-98.995, north=34.995):
+    """NOAA's grid of the 24 hours to `end`, for storms of (UTC time, MESH in mm)."""
+    fell = [mm for time, mm in storms if end - dt.timedelta(days=1) < time <= end]
+    return mesh_file(end, np.maximum.reduce([np.full((400, 400), -1.0), *fell]), west, north)
 
 
 def mesh_swath(peak_mm=45, centre=PLANO):

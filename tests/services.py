@@ -48,6 +48,8 @@ class Services:
         self.cap = 10_000
         # MESH files by their stamp, the paths that never answer, and the clients' ports.
         self.grids, self.hanging, self.connections = {}, None, set()
+        # Makes the MESH file of any stamp.
+        self.grid_at = None
 
     def environment(self):
         base = f"http://127.0.0.1:{self._server.server_port}"
@@ -107,7 +109,8 @@ class Services:
                 200,
                 f'{XML}<ListBucketResult xmlns="http://s3.amazonaws.com/doc/2006-03-01/">{page}{more}</ListBucketResult>',
             )
-        if content := keys.get(path.removeprefix("/mrms/")):
+        content = keys.get(path.removeprefix("/mrms/"))
+        if content := content or (self.grid_at and self.grid_at(dt.datetime.strptime(path[-24:-9], "%Y%m%d-%H%M%S"))):
             return 200, gzip.compress(content)
         return 404, f"{XML}<Error><Code>NoSuchKey</Code></Error>"
 

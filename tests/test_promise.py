@@ -74,8 +74,8 @@ TRIAGE = (
     f"location_radius_km flags {SIZES}"
 )
 EXPOSURE = (
-    f"hail_status hail_date {SIZES} size_band inspection_order days_covered in_county located_by location_radius_km "
-    "hail_note"
+    f"hail_status hail_date {SIZES} size_band damaging_hail inspection_order days_covered in_county located_by "
+    "location_radius_km hail_note"
 )
 ACRES = "field_acres acres_smaller acres_0_75_in acres_1_in acres_1_25_in acres_1_75_in acres_2_5_in"
 HISTORY = f"date hail nearest_km signatures reports {SIZES} " + " ".join(

@@ -34,7 +34,15 @@ RESULT_COLUMNS = (
     *("other_hail_dates", "located_by", "location_radius_km", "flags", "site_size_in", "site_size_low_in"),
     *("site_size_high_in", "hail_time_utc", "mesh_in", "field_acres", *ACRE_COLUMNS),
 )
-EXPOSURE_COLUMNS = ("hail_status", "size_band", "inspection_order", "days_covered", "in_county", "hail_note")
+EXPOSURE_COLUMNS = (
+    "hail_status",
+    "size_band",
+    "damaging_hail",
+    "inspection_order",
+    "days_covered",
+    "in_county",
+    "hail_note",
+)
 
 _NAMED = "(name|id|code|no|number)?"
 _NUMBERED = "(no|nr|num|number|id|ref|reference)"

@@ -70,6 +70,15 @@ class Rows:
         return self.as_written.assign(**columns)
 
 
+def with_own_columns(rows: Rows, added: pd.DataFrame, *, typed: bool = False) -> pd.DataFrame:
+    """An own column with one of our names, as in a file that is triaged again, is kept and marked."""
+    as_written = rows.typed() if typed else rows.as_written
+    while clashes := {name: f"{name} (yours)" for name in added.columns if name in as_written.columns}:
+        taken = {new: f"{new} (older)" for new in clashes.values()}
+        as_written = as_written.rename(columns=lambda name, new=clashes | taken: new.get(name, name))
+    return pd.concat([as_written, added], axis=1)
+
+
 def one_table(file: File, options: ReadOptions, roles: Roles) -> tuple[Table, Block]:
     with opened(file) as (members, _):
         first = next(members)

@@ -12,7 +12,7 @@ from hailchi.cli.output import chosen_format, is_large, progress_bar, save, tell
 from hailchi.data import APP
 from hailchi.errors import InputError
 from hailchi.events import combine
-from hailchi.evidence import Source
+from hailchi.evidence.archived import Source
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.question import HailQuestion
 from hailchi.sources.archive.store import Archive
@@ -68,15 +68,17 @@ def storms(arguments: Namespace) -> None:
 
 def triage(arguments: Namespace) -> None:
     from hailchi.book import claims
-    from hailchi.triage import results, verdicts
+    from hailchi.book.rows import with_own_columns
+    from hailchi.triage import verdicts
+    from hailchi.views.wording.results import results
 
     settings, options = _settings(arguments), replace(_options(arguments), columns=dict(arguments.table_column))
     book = claims.read_claims(File.at(arguments.table), options, send_addresses=arguments.geocode)
     tell(*book.notes)
     judged = verdicts.triage(book, _source(arguments, lambda: verdicts.question_for(book, settings)), settings)
     _tell_coverage(arguments, judged.dataset)
-    rows = results.with_own_columns(
-        judged.claims, results.results(judged, Units(arguments.metric)), typed=chosen_format(arguments) == "xlsx"
+    rows = with_own_columns(
+        judged.claims, results(judged, Units(arguments.metric)), typed=chosen_format(arguments) == "xlsx"
     )
     tell(", ".join(f"{number:,} {verdict}" for verdict, number in rows["verdict"].value_counts().items()) + ".")
     findings = judged.findings
@@ -87,7 +89,8 @@ def triage(arguments: Namespace) -> None:
 
 def exposure(arguments: Namespace) -> None:
     from hailchi.book import schedule
-    from hailchi.triage import exposure, results
+    from hailchi.book.rows import with_own_columns
+    from hailchi.triage import exposure
     from hailchi.views.wording import exposure_tables
 
     (first, last), units = arguments.dates, Units(arguments.metric)
@@ -106,13 +109,15 @@ def exposure(arguments: Namespace) -> None:
     tell("SIMULATED: " * found.simulated + " ".join(exposure_tables.headline(found, units)).strip())
     tell(exposure_tables.by_band(found, units).to_string(index=False, na_rep="", float_format="{:,.0f}".format))
     added = exposure_tables.added_columns(found, units)
-    rows = results.with_own_columns(book, added, typed=chosen_format(arguments) == "xlsx")
+    rows = with_own_columns(book, added, typed=chosen_format(arguments) == "xlsx")
     write_rows(arguments, rows, lambda: tables.to_geojson(rows, found.places))
 
 
 def history(arguments: Namespace) -> None:
     from hailchi.places.gazetteer import find_place
-    from hailchi.triage.history import finding_for, history_at, question_at, scope_of
+    from hailchi.triage.history import history_at, question_at
+    from hailchi.views.wording.history_findings import finding_for, scope_of
+    from hailchi.views.wording.history_tables import history_rows
 
     place, settings, units = find_place(arguments.place), _settings(arguments), Units(arguments.metric)
     history = history_at(place, _source(arguments, lambda: question_at(place, arguments.loss_date, settings)))
@@ -125,7 +130,7 @@ def history(arguments: Namespace) -> None:
         from hailchi.views.documents.report import location_report
 
         save(arguments.pdf, [location_report(history, finding, settings, units)])
-    write_rows(arguments, history.days)
+    write_rows(arguments, history_rows(history))
 
 
 def fetch(arguments: Namespace) -> int:
@@ -166,7 +171,7 @@ def hailmap(arguments: Namespace) -> None:
         raise InputError("A GeoPackage cannot go to the screen. Add -o FILE.gpkg.")
     found = hail_map(arguments.day, _source(arguments), arguments.bbox)
     _tell_coverage(arguments, found.dataset)
-    tell(found.note)
+    tell(gis.hail_note(found))
     save(arguments.output, [gis.WRITERS[chosen](gis.hail_layer(found), "hail")])
 
 

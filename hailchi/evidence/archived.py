@@ -1,7 +1,7 @@
 """What the archive holds for a question, or for an area and some local days."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Callable
 
 import pandas as pd
 
@@ -10,10 +10,12 @@ from hailchi.events import no_events
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.question import HailQuestion
 from hailchi.geo import Box
-from hailchi.sources.archive.store import Archive, Stored
-from hailchi.sources.coverage import Coverage, clipped
-from hailchi.sources.days import DAY, midnight
-from hailchi.sources.services.reach import utc_span
+from hailchi.sources.archive.store import Archive
+from hailchi.sources.coverage import clipped
+from hailchi.sources.days import DAY, midnight, utc_span
+
+# Some events, the archive, or both together.
+Source = Dataset | Archive | tuple[Archive, Dataset]
 
 SQUARE_DEG = 2
 # All that bears on a place lies within this: a bridged track and its ends, or a ground report that radar missed.
@@ -27,31 +29,32 @@ def places_by_square(question: HailQuestion) -> list[tuple[Box, Ints]]:
     return [(Box(x, y, x + SQUARE_DEG, y + SQUARE_DEG), places) for (x, y), places in squares.items()]
 
 
+def dataset_for(question: HailQuestion, source: Source) -> Dataset:
+    return dataset_of(source, lambda archive: _archived_for(question, archive))
+
+
+def dataset_of(source: Source, read: Callable[[Archive], Dataset]) -> Dataset:
+    """`read` takes from the archive what bears on the question."""
+    if isinstance(source, tuple):
+        return source[1].joined_with(read(source[0]))
+    return source if isinstance(source, Dataset) else read(source)
+
+
 def archived(archive: Archive, name: str, box: Box, first: dt.date, last: dt.date) -> Dataset:
     """Coverage is cut down to what was read, or a place beyond it would seem to have had no hail."""
-    utc, local = utc_span(box, first, last), (midnight(first), midnight(last + DAY))
-    stored = archive.read([box], *utc)
-    return _dataset(
-        name, stored, (clipped(record, box, *(local if record.is_local else utc)) for record in stored.coverage)
-    )
+    span = utc_span(box, first, last)
+    stored = archive.read([box], *span)
+    coverage = [own for record in stored.coverage if (own := clipped(record, box, *span))]
+    return Dataset(name, stored.events, coverage, gaps=stored.losses, grids=stored.grids)
 
 
-def archived_for(question: HailQuestion, archive: Archive) -> Dataset:
+def _archived_for(question: HailQuestion, archive: Archive) -> Dataset:
     if not len(question):
         return Dataset("the archive", no_events(), [])
-    reach_km = question.reach_km()
     boxes = [
-        Box.around(question.lon[places], question.lat[places]).padded(BEARING_KM + reach_km[places].max())
+        Box.around(question.lon[places], question.lat[places]).padded(BEARING_KM + question.reach_km[places].max())
         for _, places in places_by_square(question)
     ]
     start, end = midnight(question.first_day.min().item() - DAY), midnight(question.last_day.max().item() + 2 * DAY)
     stored = archive.read(boxes, start, end)
-    # The archive may cover more days than were read, and those must not pass for days with no hail.
-    spans = {False: (start, end), True: (start + DAY, end - DAY)}
-    return _dataset(
-        "the archive", stored, (clipped(record, record.box, *spans[record.is_local]) for record in stored.coverage)
-    )
-
-
-def _dataset(name: str, stored: Stored, coverage: Iterable[Coverage | None]) -> Dataset:
-    return Dataset(name, stored.events, list(filter(None, coverage)), gaps=stored.losses, grids=stored.grids)
+    return Dataset("the archive", stored.events, stored.coverage, gaps=stored.losses, grids=stored.grids)

@@ -8,10 +8,13 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from hailchi.arrays import ONE_DAY, Floats, Ints, Records, Times
+from hailchi.arrays import Times
 from hailchi.events import combine, is_simulated, utc_times, without_cells_seen_twice
+from hailchi.evidence import holes
+from hailchi.evidence.mesh import MeshReader
+from hailchi.evidence.sightings import Sightings
 from hailchi.evidence.tracks import Scans, scans_of
-from hailchi.geo import Box, to_earth_km
+from hailchi.geo import Box
 from hailchi.model.travelling import TravellingStorm
 from hailchi.places.gazetteer import Place
 from hailchi.places.zones import local_days, zone_at
@@ -58,22 +61,10 @@ class Dataset:
         return replace(self, events=events[box.holds(events["lon"], events["lat"])].reset_index(drop=True))
 
     def around(self, box: Box, day: dt.date) -> "Dataset":
-        """The events and grids in a box, from a little before a local day to a little after, in any zone."""
-        span = np.datetime64(day, "s") + np.array([-18, 40], "m8[h]")
-        events = self.events.iloc[slice(*np.searchsorted(utc_times(self.events), span))]
-        grids = [grid.cropped([box]) for grid in self.grids if span[0] < np.datetime64(grid.end) < span[1] + ONE_DAY]
-        return replace(self, events=events[box.holds(events["lon"], events["lat"])], grids=grids)
-
-    def near_day(self, day: dt.date) -> "Dataset":
-        """All that bears on one local day, in any zone."""
+        """The events and grids in a box that can bear on a local day, in any zone."""
         start, end = midnight(day - 2 * DAY), midnight(day + 3 * DAY)
-        events = self.events.iloc[slice(*np.searchsorted(utc_times(self.events), np.array([start, end], "M8[s]")))]
-        return replace(
-            self,
-            events=events.reset_index(drop=True),
-            coverage=[record for record in self.coverage if record.start < end and record.end > start],
-            grids=[grid for grid in self.grids if grid.start < end and grid.end > start],
-        )
+        grids = [grid.cropped([box]) for grid in self.grids if grid.start < end and grid.end > start]
+        return replace(self.within(box, start, end), grids=grids)
 
     def hail_days(self) -> tuple[dt.date, dt.date] | None:
         """The first and last local day of its events and grids, on the clock of the middle of each."""
@@ -82,8 +73,7 @@ class Dataset:
             zone = zone_at(events["lon"].median(), events["lat"].median())
             days += local_days(utc_times(events)[[0, -1]], zone).tolist()
         for grid in (grid for grid in self.grids if len(grid.cells)):
-            middle = np.array([grid.start + (grid.end - grid.start) / 2], "M8[s]") - 1
-            days += local_days(middle, zone_at(*np.median(grid.positions(), axis=1))).tolist()
+            days += local_days(np.array([grid.middle], "M8[s]"), zone_at(*np.median(grid.positions(), axis=1))).tolist()
         return (min(days), max(days)) if days else None
 
     def joined_with(self, other: "Dataset") -> "Dataset":
@@ -116,29 +106,33 @@ class Dataset:
         return scans_of(self.events)
 
     @cached_property
-    def signatures(self) -> "Sightings":
+    def signatures(self) -> Sightings:
         return Sightings.of(self.events, "radar")
 
     @cached_property
-    def reports(self) -> "Sightings":
+    def reports(self) -> Sightings:
         return Sightings.of(self.events, "report")
 
+    @cached_property
+    def missed_reports(self) -> Sightings:
+        return holes.missed_reports(self.events, self.reports, self.signatures, self.coverage)
 
-@dataclass(frozen=True, eq=False)
-class Sightings(Records):
-    """The events of one kind as arrays, in time order."""
+    @cached_property
+    def lone_reports(self) -> Sightings:
+        return holes.lone_ones(self.missed_reports)
 
-    time: Times
-    # The position in the table of events.
-    row: Ints
-    point_km: Floats
-    size_in: Floats
+    @cached_property
+    def mesh(self) -> MeshReader:
+        return MeshReader()
 
-    @classmethod
-    def of(cls, events: pd.DataFrame, kind: str) -> Self:
-        rows = np.flatnonzero(events["kind"] == kind)
-        lon, lat, size_in = (events[name].to_numpy()[rows] for name in ("lon", "lat", "size_in"))
-        return cls(utc_times(events)[rows], rows, to_earth_km(lon, lat), size_in)
+    @cached_property
+    def grid_spans(self) -> Times:
+        return np.array([(grid.start, grid.end) for grid in self.grids], "M8[s]").reshape(-1, 2)
 
-    def between(self, start: np.datetime64, end: np.datetime64) -> Self:
-        return self.take(slice(*np.searchsorted(self.time, [start, end])))
+    @cached_property
+    def _coverage_spans(self) -> Times:
+        return np.array([(record.start, record.end) for record in self.coverage], "M8[s]").reshape(-1, 2)
+
+    def coverage_during(self, start: np.datetime64, end: np.datetime64) -> list[Coverage]:
+        spans = self._coverage_spans
+        return [self.coverage[at] for at in np.flatnonzero((spans[:, 0] < end) & (spans[:, 1] > start))]

@@ -10,16 +10,17 @@ import pandas as pd
 
 from hailchi.arrays import Bools, Days, Floats, Ints, Texts
 from hailchi.events import utc_times
-from hailchi.evidence import ask
-from hailchi.evidence.archived import SQUARE_DEG, archived, places_by_square
+from hailchi.evidence.archived import SQUARE_DEG, archived, dataset_for, places_by_square
+from hailchi.evidence.judging import judge
 from hailchi.evidence.question import HailQuestion
 from hailchi.geo import Box
+from hailchi.model.parameters import PARAMETERS
 from hailchi.places.zones import day_starts_utc, local_days, zone_at
 from hailchi.sources.coverage import MESH, SETTLES_AFTER
-from hailchi.sources.days import DAY, days_from, midnight, now_utc, windows
+from hailchi.sources.days import DAY, days_from, midnight, now_utc, utc_span, windows
 from hailchi.sources.fetching import CELLS, REPORTS, SERVICES, SWDI, Fetched, Fetcher
 from hailchi.sources.services.client import Cancelled
-from hailchi.sources.services.reach import FIRST_DAY, US_REGIONS, utc_days, utc_span
+from hailchi.sources.services.reach import FIRST_DAY, US_REGIONS, utc_days
 from hailchi.sources.services.swdi import MAX_DAYS
 
 Progress = Callable[[float, bool], object]
@@ -82,12 +83,18 @@ def fetch_for(question: HailQuestion, fetcher: Fetcher, on_progress: Progress = 
                 on_progress(0.3 + 0.7 * (number + done / (len(months) + 2)) / len(areas), True)
                 fetcher.signatures(area.box, [day for day in days if first <= day <= last])
             fetcher.reports(area.box, days)
-            hail = ask(replace(area.question, day=np.full(len(area.question), "NaT", "M8[D]")), fetcher.archive).hail
-            has_grid = area.question.is_close(hail.place, hail.day) & _is_short(area.question)[hail.place]
-            hail = hail.take(~has_grid & np.isfinite(hail.nearest_km))
-            largest_in = np.nan_to_num(np.fmax(hail.radar_size_in, hail.report_size_in))
-            fetcher.grids(_strongest_grids(area.question.zone[hail.place], hail.day, largest_in))
+            fetcher.grids(_grids_of_other_days(area.question, fetcher))
     return fetcher.outcome()
+
+
+def _grids_of_other_days(question: HailQuestion, fetcher: Fetcher) -> list[dt.datetime]:
+    """Each place gets its own strongest days, whichever other places are asked about."""
+    days = judge(question, replace(dataset_for(question, fetcher.archive), grids=[]))
+    has_grid = question.is_close(days["place"], days["day"].to_numpy()) & _is_short(question)[days["place"]]
+    days = days[~has_grid & (days["nearest_km"] <= PARAMETERS.area_km + question.radius_km[days["place"]])]
+    days = days.sort_values(["strength", "day"], ascending=False).groupby("place").head(OTHER_GRIDS)
+    wanted = set(zip(question.zone[days["place"]], days["day"].dt.date, strict=True))
+    return sorted(end for zone, day in wanted for end in _grid_ends(zone, day))
 
 
 def _is_short(question: HailQuestion) -> Bools:
@@ -106,10 +113,10 @@ def _fetch_dates_of_loss(area: Area, fetcher: Fetcher) -> None:
     stretches = set(zip(short.zone, short.first_close.tolist(), short.last_close.tolist(), strict=True))
     fetcher.grids(sorted(end for zone, *ends in stretches for day in days_from(*ends) for end in _grid_ends(zone, day)))
 
-    # Only where no hail was found does a verdict rest on the days being whole.
-    close_days = replace(question, first_day=question.first_close, last_day=question.last_close)
-    hail = ask(close_days, fetcher.archive).hail
-    dry = question.take(~np.isin(np.arange(len(question)), hail.place[hail.near]))
+    # Only where the signatures show no hail does a verdict rest on the days being whole.
+    close_days = question.only_on(question.first_close, question.last_close)
+    judged = judge(close_days, dataset_for(close_days, fetcher.archive))
+    dry = question.take(~np.isin(np.arange(len(question)), judged["place"][judged["radar_km"] <= PARAMETERS.near_km]))
     resting = set(area.utc_days(dry.first_close, dry.last_close)) - failed
     lacking = fetcher.confirm(area.box, resting)
     # SWDI may have only a part of a recent day, where IEM has all of it.
@@ -163,10 +170,10 @@ def _strongest_grids(zones: Texts | str, days: Days, size_in: Floats) -> list[dt
 
 
 def _grid_ends(zone: str, day: dt.date) -> list[dt.datetime]:
-    """The grid stamped at local midnight holds the day, and of a day of 25 hours all but the first."""
+    """The grid stamped at local midnight holds the day, and a day of 25 hours takes a second one."""
     start, end = day_starts_utc(np.array([day, day + DAY], "M8[D]"), zone).tolist()
     # The newest grid is about ten minutes late.
     latest = pd.Timestamp(now_utc() - dt.timedelta(minutes=15)).floor("30min").to_pydatetime()
     if start >= latest:
         return []
-    return [min(end, latest), *([start + DAY / 2] if end - start > DAY else [])]
+    return [min(end, latest), *([start + DAY] if end - start > DAY else [])]

@@ -6,7 +6,7 @@ import numpy as np
 
 from hailchi.arrays import Days, Floats, Ints, Texts
 from hailchi.evidence.dataset import Dataset
-from hailchi.evidence.hail_field import tree_of
+from hailchi.evidence.sightings import tree_of
 from hailchi.geo import east_and_north, to_earth_km
 from hailchi.model.normal import ellipse_axes, quadratic_norm
 from hailchi.places.zones import by_local_day
@@ -15,11 +15,11 @@ from hailchi.places.zones import by_local_day
 MAX_DEPTH = 4.0
 
 
-def deepest_swaths(dataset: Dataset, lon: Floats, lat: Floats, zones: Texts, days: Days) -> tuple[Ints, Floats]:
-    """Each place's swath on its local day, and its distance d there (-1 and inf for none)."""
+def deepest_swaths(dataset: Dataset, lon: Floats, lat: Floats, zones: Texts, days: Days) -> Ints:
+    """Each place's swath on its local day, or -1."""
     deepest, depth = np.full(len(lon), -1), np.full(len(lon), np.inf)
     if not (len(lon) and len(dataset.signatures)):
-        return deepest, depth
+        return deepest
     swaths, points = dataset.catalogue.swaths, to_earth_km(lon, lat)
     centres, flatten = (
         to_earth_km(swaths.frame.lon, swaths.frame.lat),
@@ -35,4 +35,4 @@ def deepest_swaths(dataset: Dataset, lon: Floats, lat: Floats, zones: Texts, day
         d = quadratic_norm(np.einsum("nij,nj->ni", flatten[swath], points[place] - centres[swath]), inverse[swath])
         np.minimum.at(depth, place, np.where(d <= MAX_DEPTH, d, np.inf))
         deepest[place[d == depth[place]]] = swath[d == depth[place]]
-    return deepest, depth
+    return deepest

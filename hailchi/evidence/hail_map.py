@@ -4,28 +4,32 @@ import datetime as dt
 import math
 from collections import deque
 from dataclasses import dataclass
-from itertools import pairwise
 
 import contourpy
 import numpy as np
 import shapely
 
 from hailchi.arrays import Floats
-from hailchi.evidence import Source, dataset_of
-from hailchi.evidence.archived import BEARING_KM, archived
+from hailchi.evidence.archived import BEARING_KM, Source, archived, dataset_of
 from hailchi.evidence.dataset import Dataset
-from hailchi.evidence.hail_field import BANDS_IN, SMALLEST_IN, HailAt, HailField, grids_within
+from hailchi.evidence.hail_field import HailAt, HailField
+from hailchi.evidence.sizes import BANDS_IN, RANGE_STEP_IN, STEP_IN
 from hailchi.geo import WGS84, Box
+from hailchi.model.parameters import PARAMETERS
 from hailchi.places.zones import by_zone, day_starts_utc, zone_at, zones_at
-from hailchi.sources.days import DAY
+from hailchi.sources.coverage import clipped
+from hailchi.sources.days import DAY, utc_span
 from hailchi.sources.services.reach import WORLD
-from hailchi.words import day_name
 
 # The field is worked out on squares of this many steps, wherever there is hail within the margin.
 STEP_DEG, TILE_STEPS, MARGIN_DEG = 0.01, 50, 0.2
+# A file of polygons may be read at one roof, so up to this many squares it is drawn with half the step.
+MOST_FINE_TILES = 150
+# Corners are kept to about a metre.
+GRID_DEG = 1e-5
 KEPT_MAPS = 12
 
-# One shape for each of BANDS_IN, which may be empty. They do not overlap.
+# The ground where hail is only possible, and then one shape for each of BANDS_IN. Any may be empty, and none overlap.
 Bands = list[shapely.Geometry]
 
 
@@ -34,21 +38,18 @@ class HailMap:
     day: dt.date
     dataset: Dataset
     bands: Bands
-
-    @property
-    def note(self) -> str:
-        if not all(band.is_empty for band in self.bands):
-            return "Sizes are estimates. Ground outside the polygons had no hail only where the data cover it."
-        if any(self.day in record.days() for record in self.dataset.coverage if record.covers):
-            return f"The data show no hail on {day_name(self.day)}, which means none only where they cover that day."
-        return f"There are no data for {day_name(self.day)} here. That is not 'no hail'."
+    # Whether the data cover any of that day.
+    has_data: bool
 
 
 def hail_map(day: dt.date, source: Source, box: Box | None = None) -> HailMap:
     """Hail of unknown size is in the lowest band."""
     area = box.padded(BEARING_KM) if box else WORLD
     dataset = dataset_of(source, lambda archive: archived(archive, "the archive", area, day - DAY, day + DAY))
-    return HailMap(day, dataset, size_bands(DayField(dataset.around(area, day), day), box))
+    has_data = any(
+        record.covers and clipped(record, box or WORLD, *utc_span(record.box, day, day)) for record in dataset.coverage
+    )
+    return HailMap(day, dataset, size_bands(DayField(dataset.around(area, day), day), box, fine=True), has_data)
 
 
 class HailMaps:
@@ -78,25 +79,32 @@ class DayField:
         self._by_zone: dict[str, HailField] = {}
 
     def has_grid(self, zone: str) -> bool:
-        return bool(grids_within(self._dataset, *day_starts_utc(self._day + np.arange(2), zone)))
+        return bool(self._field(zone).grids.within(*self._field(zone).midnights))
 
     def hail_at(self, lon: Floats, lat: Floats, zone: str) -> HailAt:
-        if zone not in self._by_zone:
-            self._by_zone[zone] = HailField(self._dataset, *day_starts_utc(self._day + np.arange(2), zone))
-        return self._by_zone[zone].at(lon, lat)
+        return self._field(zone).at(lon, lat)
 
-    def size_in(self, lon: Floats, lat: Floats, zone: str) -> Floats:
+    def _field(self, zone: str) -> HailField:
+        if zone not in self._by_zone:
+            self._by_zone[zone] = HailField(self._dataset, day_starts_utc(self._day + np.arange(2), zone))
+        return self._by_zone[zone]
+
+    def sizes_in(self, lon: Floats, lat: Floats, zone: str) -> Floats:
+        """The top of the range, the fringe and the estimate, each lifted to meet the size that it rounds to."""
         hail = self.hail_at(lon, lat, zone)
-        # Rounded as a claim's size is, and lifted off the bands' edges so that it is clear which side it is on.
-        size_in = np.nan_to_num(hail.size_in, nan=SMALLEST_IN) + 0.025
-        return np.where(hail.evidenced_in > 0, size_in, np.minimum(size_in, 0.9 * SMALLEST_IN) * hail.touched)
+        return np.array(
+            [hail.high_in + RANGE_STEP_IN / 2, hail.fringe_in + STEP_IN / 2, hail.estimate_in + STEP_IN / 2]
+        )
 
     def sightings(self) -> tuple[Floats, Floats]:
         """The positions of all that tells of hail."""
         events, scans = self._dataset.events, self._dataset.scans
         x, y, z = scans.point_km[scans.inferred].T
         filled_in = np.degrees([np.arctan2(y, x), np.arctan2(z, (1 - WGS84.es) * np.hypot(x, y))])
-        of_grids = [grid.positions() for grid in self._dataset.grids]
+        # Less MESH than this colours nothing.
+        of_grids = [
+            np.array(grid.positions())[:, grid.mm > PARAMETERS.some_mesh_mm / 2] for grid in self._dataset.grids
+        ]
         lon, lat = np.hstack([events[["lon", "lat"]].to_numpy().T, filled_in, *of_grids])
         return lon, lat
 
@@ -104,32 +112,44 @@ class DayField:
 class MeshField(DayField):
     """MESH as NOAA gives it, with its specks."""
 
-    def size_in(self, lon: Floats, lat: Floats, zone: str) -> Floats:
-        return np.nan_to_num(self.hail_at(lon, lat, zone).mesh_in)
+    def sizes_in(self, lon: Floats, lat: Floats, zone: str) -> Floats:
+        return np.tile(np.nan_to_num(self.hail_at(lon, lat, zone).mesh_in), (3, 1))
 
 
-def size_bands(day_field: DayField, box: Box | None) -> Bands:
-    pieces: list[list[shapely.Polygon]] = [[] for _ in BANDS_IN]
-    for column, row in _tiles(*day_field.sightings(), box):
-        steps = np.arange(TILE_STEPS + 1)
+def size_bands(day_field: DayField, box: Box | None, *, fine: bool = False) -> Bands:
+    # The outer edge of each band: which of `sizes_in` draws it, and at what size.
+    levels = [(0, BANDS_IN[0]), (1, BANDS_IN[0]), *((2, low_in) for low_in in BANDS_IN[1:])]
+    pieces: list[list[shapely.Polygon]] = [[] for _ in levels]
+    tiles = _tiles(*day_field.sightings(), box)
+    steps = np.linspace(0, TILE_STEPS, TILE_STEPS * (2 if fine and len(tiles) <= MOST_FINE_TILES else 1) + 1)
+    for column, row in tiles:
         # On the centres of MESH's cells. Whole steps first, so that neighbouring tiles share their edge exactly.
         lon, lat = (((corner * TILE_STEPS + steps) + 0.5) * STEP_DEG for corner in (column, row))
         points = np.array(np.meshgrid(lon, lat)).reshape(2, -1)
-        size_in = np.zeros(points.shape[1])
+        sizes_in = np.zeros((3, points.shape[1]))
         corners = {zone_at(x, y) for x in lon[::25] for y in lat[::25]}
-        zones = zones_at(*points) if len(corners) > 1 else np.full(len(size_in), corners.pop(), object)
+        zones = zones_at(*points) if len(corners) > 1 else np.full(points.shape[1], corners.pop(), object)
         for zone, rows in by_zone(zones):
-            size_in[rows] = day_field.size_in(points[0, rows], points[1, rows], zone)
-        contours = contourpy.contour_generator(lon, lat, size_in.reshape(len(lat), -1), fill_type="OuterOffset")
-        for band, (low, high) in zip(pieces, pairwise([*BANDS_IN, np.inf]), strict=True):
-            for outline, offsets in zip(*contours.filled(low, high), strict=True):
+            sizes_in[:, rows] = day_field.sizes_in(points[0, rows], points[1, rows], zone)
+        if sizes_in.max() < BANDS_IN[0]:
+            continue
+        contours = [
+            contourpy.contour_generator(lon, lat, own.reshape(len(lat), -1), fill_type="OuterOffset")
+            for own in sizes_in
+        ]
+        for band, (which, low_in) in zip(pieces, levels, strict=True):
+            for outline, offsets in zip(*contours[which].filled(low_in, np.inf), strict=True):
                 shell, *holes = np.split(outline, offsets[1:-1])
                 band.append(shapely.Polygon(shell, holes))
     frame = shapely.union_all([shapely.box(*half) for half in (box or WORLD).halves()])
-    return [
-        _polygons(shapely.intersection(_polygons(shapely.union_all(shapely.make_valid(band))), frame, grid_size=1e-5))
-        for band in pieces
-    ]
+    bands, larger = [], shapely.MultiPolygon()
+    for band in reversed(pieces):
+        within = _polygons(
+            shapely.intersection(_polygons(shapely.union_all(shapely.make_valid(band))), frame, grid_size=GRID_DEG)
+        )
+        bands.append(_polygons(shapely.difference(within, larger, grid_size=GRID_DEG)))
+        larger = _polygons(shapely.union(within, larger, grid_size=GRID_DEG))
+    return bands[::-1]
 
 
 def _polygons(shape: shapely.Geometry) -> shapely.MultiPolygon:

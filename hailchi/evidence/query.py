@@ -11,7 +11,7 @@ from hailchi.places.counties import county_box
 from hailchi.places.gazetteer import Place, find_place, state_box, state_code, states
 from hailchi.sources.archive.store import Archive
 from hailchi.sources.coverage import describe
-from hailchi.sources.services.reach import utc_span
+from hailchi.sources.days import utc_span
 from hailchi.words import day_span
 
 # Room for the storms that pass a county's edge.

@@ -1,24 +1,15 @@
 """The question that everything asks: what is known of hail at these places on these days?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
-from hailchi.arrays import Bools, Days, Floats, Ints, Records, Shapes, Texts
-from hailchi.geo import KM_PER_MILE, spans_km
-from hailchi.places.gazetteer import Place
-from hailchi.places.zones import zone_at
+from hailchi.arrays import ONE_DAY, Bools, Days, Floats, Ints, Records, Shapes, Texts
+from hailchi.geo import spans_km, to_earth_km
 
-# A ground report this near speaks for a place: a cell's radius, and the error in a report's position.
-CLOSE_KM = 3 * KM_PER_MILE
-# Most ground reports have a signature this near, so the largest size is taken from this far around.
-AROUND_KM = 5 * KM_PER_MILE
-# Four cell radii, for wind drift and for radars' errors of position.
-NEAR_KM = 12.0
-# Hail farther off than this has no bearing on a place.
-AREA_KM = 10 * KM_PER_MILE
-EARLIEST, LATEST = np.datetime64("1800-01-01"), np.datetime64("2300-01-01")
+EARLIEST, LATEST, NEVER = np.array(["1800-01-01", "2300-01-01", "NaT"], "M8[D]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,13 +18,15 @@ class HailQuestion(Records):
 
     lon: Floats
     lat: Floats
+    points_km: Floats
     zone: Texts
     # How far the true place may be from its point, as for a ZIP code or a town.
     radius_km: Floats
     # The ground that the place takes up, as of a farm field, or None for a point.
     outline: Shapes
-    # The date of loss, and the days around it whose hail counts as on it. NaT where there is none.
-    day: Days
+    # How far any part of the place may be from its point.
+    reach_km: Floats
+    # The close days are judged whether or not they had hail: a date of loss and its tolerance. NaT for none.
     first_close: Days
     last_close: Days
     # The days to search for hail.
@@ -41,15 +34,24 @@ class HailQuestion(Records):
     last_day: Days
 
     @classmethod
-    def of_every_day(cls, place: Place) -> Self:
-        lon, lat, radius_km = np.array([[place.lon], [place.lat], [place.radius_km]])
-        none, first_day, last_day = np.array([["NaT"], [EARLIEST], [LATEST]], "M8[D]")
-        zone = np.array([zone_at(place.lon, place.lat)], object)
-        return cls(lon, lat, zone, radius_km, np.array([None]), none, none, none, first_day, last_day)
+    def of_every_day(cls, places: pd.DataFrame) -> Self:
+        lon, lat, radius_km = (places[name].to_numpy(float) for name in ("lon", "lat", "radius_km"))
+        zone, outline = (places[name].to_numpy(object) for name in ("zone", "outline"))
+        days = (np.full(len(places), day) for day in (NEVER, NEVER, EARLIEST, LATEST))
+        return cls(lon, lat, to_earth_km(lon, lat), zone, radius_km, outline, radius_km + spans_km(outline), *days)
 
-    def reach_km(self) -> Floats:
-        """How far any part of each place may be from its point."""
-        return self.radius_km + spans_km(self.outline)
+    def only_on(self, first: Days | np.datetime64, last: Days | np.datetime64) -> Self:
+        """With these as its close days, and no others to search."""
+        first, last = (np.broadcast_to(days, len(self)).astype("M8[D]") for days in (first, last))
+        return replace(self, first_close=first, last_close=last, first_day=first, last_day=last)
 
     def is_close(self, places: Ints, days: Days | np.datetime64) -> Bools:
         return (self.first_close[places] <= days) & (days <= self.last_close[places])
+
+    def close_days(self) -> Days:
+        """Those of any place."""
+        stretches = np.column_stack([self.first_close, self.last_close])[~np.isnat(self.first_close)]
+        days = [
+            np.arange(first, last + ONE_DAY) for first, last in np.unique(stretches.view(int), axis=0).view("M8[D]")
+        ]
+        return np.unique(np.concatenate([np.zeros(0, "M8[D]"), *days]))

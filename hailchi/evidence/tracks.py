@@ -16,20 +16,11 @@ from hailchi.arrays import Bools, Floats, Ints, Records, Times
 from hailchi.events import utc_times
 from hailchi.geo import to_earth_km
 from hailchi.model.field import local_velocities
+from hailchi.model.parameters import PARAMETERS
 from hailchi.places.radars import radar_view
 
-# Neighbours are the two or three scans to either side, with an hour counted as this many km.
-NEIGHBOUR_KM, KM_PER_HOUR = 14.0, 45.0
-# A neighbour this near to where a cell was heading is the same cell.
-SAME_CELL_KM = 8.0
+# Missed scans are filled in this far apart.
 SCAN_S = 300
-# A cell may drop out for a few scans anywhere, and for as long as it takes to cross a cone of silence.
-SHORT_GAP_H, CONE_GAP_H = 20 / 60, 90 / 60
-LONGEST_BRIDGE_KM = 80.0
-NEAR_CONE_KM = 45.0
-# It comes out on course if it misses the expected place by no more than this, and this share of the way.
-OFF_COURSE_KM, OFF_COURSE_SHARE = 4.0, 0.35
-SLOWEST_KMH = 10.0
 SCANS_AT_ONCE = 30_000
 
 
@@ -73,19 +64,21 @@ def _hours(scans: Scans) -> Floats:
 
 
 def _space_time_tree(scans: Scans) -> "scipy.spatial.KDTree":
-    return scipy.spatial.KDTree(np.column_stack([scans.point_km, _hours(scans) * KM_PER_HOUR]), balanced_tree=False)
+    return scipy.spatial.KDTree(
+        np.column_stack([scans.point_km, _hours(scans) * PARAMETERS.neighbour_kmh]), balanced_tree=False
+    )
 
 
 def _motion(scans: Scans) -> tuple[Floats, Bools, Bools]:
     """Each scan's velocity, and whether it is the last and the first of its track."""
-    earlier, later = _space_time_tree(scans).query_pairs(NEIGHBOUR_KM, output_type="ndarray").T
+    earlier, later = _space_time_tree(scans).query_pairs(PARAMETERS.neighbour_km, output_type="ndarray").T
     seconds = scans.time.view(np.int64)
     way_km = scans.point_km.take(later, axis=0) - scans.point_km.take(earlier, axis=0)
     gap_h = (seconds[later] - seconds[earlier]) / 3600
     both_ways = np.concatenate([earlier, later]), np.concatenate([way_km, -way_km]), np.concatenate([gap_h, -gap_h])
     velocity = local_velocities(*both_ways, len(scans))
     miss_km = way_km - velocity.take(earlier, axis=0) * gap_h[:, None]
-    continues = (gap_h > 0) & (np.einsum("ni,ni->n", miss_km, miss_km) <= SAME_CELL_KM**2)
+    continues = (gap_h > 0) & (np.einsum("ni,ni->n", miss_km, miss_km) <= PARAMETERS.same_cell_km**2)
     is_last, is_first = (np.bincount(ends[continues], minlength=len(scans)) == 0 for ends in (earlier, later))
     return velocity, is_last, is_first
 
@@ -95,10 +88,12 @@ def _bridges(lost: Scans, found: Scans) -> Scans:
     before, after = _candidates(lost, found)
     lost, found = lost.take(before), found.take(after)
     gap_h, way_km = _hours(found) - _hours(lost), found.point_km - lost.point_km
-    moving = [np.linalg.norm(end.velocity_kmh, axis=1, keepdims=True) >= SLOWEST_KMH for end in (lost, found)]
+    moving = [
+        np.linalg.norm(end.velocity_kmh, axis=1, keepdims=True) >= PARAMETERS.slowest_kmh for end in (lost, found)
+    ]
     known = np.sum(moving, axis=0)
     expected_km = (lost.velocity_kmh * moving[0] + found.velocity_kmh * moving[1]) / known.clip(1) * gap_h[:, None]
-    allowed_km = OFF_COURSE_KM + OFF_COURSE_SHARE * np.linalg.norm(expected_km, axis=1)
+    allowed_km = PARAMETERS.off_course_km + PARAMETERS.off_course_share * np.linalg.norm(expected_km, axis=1)
     on_course = (known[:, 0] > 0) & (np.linalg.norm(way_km - expected_km, axis=1) <= allowed_km)
     missed = np.where(on_course, np.rint(gap_h * 3600 / SCAN_S).astype(int) - 1, 0)
 
@@ -118,17 +113,23 @@ def _candidates(lost: Scans, found: Scans) -> tuple[Ints, Ints]:
 
     def pairs(ends: Ints, starts: Ints, least_h: float, most_h: float, most_km: float) -> Ints:
         trees = _space_time_tree(lost.take(ends)), _space_time_tree(found.take(starts))
-        near = trees[0].sparse_distance_matrix(trees[1], np.hypot(most_km, most_h * KM_PER_HOUR), output_type="ndarray")
+        near = trees[0].sparse_distance_matrix(
+            trees[1], np.hypot(most_km, most_h * PARAMETERS.neighbour_kmh), output_type="ndarray"
+        )
         end, start = ends[near["i"]], starts[near["j"]]
         gap_h = (found.time[start] - lost.time[end]) / np.timedelta64(1, "h")
         way_km = np.linalg.norm(found.point_km[start] - lost.point_km[end], axis=1)
         return np.array([end, start])[:, (gap_h > least_h) & (gap_h <= most_h) & (way_km <= most_km)]
 
     anywhere = pairs(
-        np.arange(len(lost)), np.arange(len(found)), 1.5 * SCAN_S / 3600, SHORT_GAP_H, LONGEST_BRIDGE_KM / 2
+        np.arange(len(lost)),
+        np.arange(len(found)),
+        1.5 * SCAN_S / 3600,
+        PARAMETERS.short_gap_h,
+        PARAMETERS.longest_bridge_km / 2,
     )
-    ends, starts = (np.flatnonzero(radar_view(scans.point_km).km <= NEAR_CONE_KM) for scans in (lost, found))
-    by_a_radar = pairs(ends, starts, SHORT_GAP_H, CONE_GAP_H, LONGEST_BRIDGE_KM)
+    ends, starts = (np.flatnonzero(radar_view(scans.point_km).km <= PARAMETERS.near_cone_km) for scans in (lost, found))
+    by_a_radar = pairs(ends, starts, PARAMETERS.short_gap_h, PARAMETERS.cone_gap_h, PARAMETERS.longest_bridge_km)
     halfway = (lost.point_km[by_a_radar[0]] + found.point_km[by_a_radar[1]]) / 2
     before, after = np.hstack([anywhere, by_a_radar[:, radar_view(halfway).in_cone]])
     return before, after

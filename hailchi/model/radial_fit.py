@@ -8,7 +8,7 @@ import scipy
 from hailchi.model.groups import Array, Groups
 from hailchi.model.least_squares import fit_curves
 from hailchi.model.normal import distances, fit_normals, quadratic_norm
-from hailchi.model.radial import chi_cdf, chi_pdf, empirical_cdf, log_distance
+from hailchi.model.radial import chi_cdf, chi_pdf, empirical_cdf, log_distance, lognormal_cdf
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,11 @@ class RadialFits:
     lognormal_sse: Array
     lognormal_euclid_sse: Array
     f_pvalue: Array
+
+    def residuals(self) -> tuple[Array, Array]:
+        """Seen less fitted, for chi and for the log-normal, where there is one group."""
+        lognormal = lognormal_cdf(self.distance, self.lognormal_mu, self.lognormal_sigma)
+        return self.cdf - chi_cdf(self.distance, self.chi_lambda), self.cdf - lognormal
 
 
 def fit_radial_laws(points: Array, weights: Array, groups: Groups, *, as_published: bool = False) -> RadialFits:

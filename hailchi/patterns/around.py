@@ -11,9 +11,9 @@ from hailchi.book.matching import schedule_rows
 from hailchi.book.schedule import Schedule
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.footprints import MAX_DEPTH, deepest_swaths
-from hailchi.evidence.hail_field import USUAL_SIZE_IN
 from hailchi.geo import to_local_km
 from hailchi.model.normal import quadratic_norm
+from hailchi.model.parameters import PARAMETERS
 from hailchi.patterns.losses import with_claims
 from hailchi.storms.selected import SelectedStorm
 from hailchi.triage.exposure import HIT, worst_hail
@@ -82,12 +82,12 @@ def _book_around(
     chosen: SelectedStorm, schedule: Schedule, dataset: Dataset, first: dt.date, last: dt.date
 ) -> pd.DataFrame:
     book = _within_reach(chosen, schedule.usable)
-    hail = worst_hail(book, dataset, first, last)[0]
+    hail = worst_hail(book, dataset, first, last)
     hit = (hail["status"] == HIT).to_numpy()
     lon, lat, zones = (book[name].to_numpy()[hit] for name in ("lon", "lat", "zone"))
     elsewhere = hit.copy()
-    elsewhere[hit] = _is_other(chosen, deepest_swaths(dataset, lon, lat, zones, hail["day"].to_numpy("M8[D]")[hit])[0])
-    size_in = hail["size_in"].fillna(USUAL_SIZE_IN) * hit
+    elsewhere[hit] = _is_other(chosen, deepest_swaths(dataset, lon, lat, zones, hail["day"].to_numpy("M8[D]")[hit]))
+    size_in = hail["size_in"].fillna(PARAMETERS.usual_size_in) * hit
     return book.assign(size_in=size_in, value=filled_values(book["insured_value"]))[~elsewhere]
 
 

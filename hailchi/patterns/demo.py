@@ -114,7 +114,7 @@ def demo() -> Demo:
         ignore_index=True,
     )
     schedule, (first, last) = as_schedule(book), local_days(utc_times(dataset.events)[[0, -1]], ZONE).tolist()
-    hail = worst_hail(schedule.usable, dataset, first, last)[0]
+    hail = worst_hail(schedule.usable, dataset, first, last)
 
     # Honest mistakes of place and date fall on every party alike.
     in_ring = rng.permutation(CLAIMS) < RING_CLAIMS

@@ -9,11 +9,9 @@ import pandas as pd
 from hailchi.arrays import Ints
 from hailchi.book.claims import Claims
 from hailchi.book.matching import schedule_rows
-from hailchi.triage.exposure import HIT, Exposure
+from hailchi.evidence.judgement import Chance
+from hailchi.triage.exposure import Exposure
 from hailchi.words import count
-
-# Where the asset is known, its own threshold counts, but never hail below a penny.
-HARD_HIT_IN, LEAST_HARD_HIT_IN = 1.0, 0.75
 
 
 def totals(places: pd.DataFrame, groups: pd.Series) -> pd.DataFrame:
@@ -58,7 +56,7 @@ def with_claims(places: pd.DataFrame, rows: Ints, amounts: pd.Series) -> pd.Data
 class Losses:
     # `Exposure.places`, with the `claims` and the money `claimed` at each.
     places: pd.DataFrame
-    # The hard-hit places whose policy has no claim, in the order of inspection.
+    # The places with likely damaging hail whose policy has no claim, in the order of inspection.
     silent: pd.Index
     joined: int
     notes: list[str]
@@ -83,8 +81,10 @@ def losses(exposure: Exposure, claims: Claims, tolerance_days: int) -> Losses:
 
     # Dates of loss are often late, so any later claim shows that the insured has been in touch.
     policy = policies_of(places)
-    threshold_in = places["damage_from_in"].clip(lower=LEAST_HARD_HIT_IN).where(places["asset"] != "", HARD_HIT_IN)
-    hard_hit = (places["status"] == HIT) & ~(places["size_in"] < threshold_in)
-    silent = places["order"][hard_hit & ~policy.isin(policy.iloc[rows[(rows >= 0) & since]])].sort_values().index
+    silent = (
+        places["order"][(places["chance"] == Chance.LIKELY) & ~policy.isin(policy.iloc[rows[(rows >= 0) & since]])]
+        .sort_values()
+        .index
+    )
     joined = own["label"][counted].nunique()
     return Losses(with_claims(places, rows[counted], own["amount"][counted]), silent, joined, notes)

@@ -1,6 +1,5 @@
 """The weather radars of the United States, and what each can see."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache
 
@@ -62,17 +61,23 @@ class RadarView:
     hidden_in_cone: Bools
 
 
-def radar_view(points: Floats, only: Collection[str] = ()) -> RadarView:
-    """For rows of `to_earth_km`: as seen by all the long-range radars, or `only` by some."""
-    sites = long_range_sites()
-    used = np.flatnonzero(sites.index.isin(only)) if only else np.arange(len(sites))
-    tree = scipy.spatial.KDTree(to_earth_km(sites["lon"], sites["lat"])[used])
+@cache
+def site_points_km() -> Floats:
+    return to_earth_km(long_range_sites()["lon"], long_range_sites()["lat"])
+
+
+@cache
+def _site_search() -> tuple["scipy.spatial.KDTree", Floats]:
+    return scipy.spatial.KDTree(site_points_km()), long_range_sites()[["cone_km", "range_km"]].to_numpy()
+
+
+def radar_view(points: Floats) -> RadarView:
+    """For rows of `to_earth_km`, as seen by the long-range radars."""
+    tree, limits_km = _site_search()
     km, nearest = tree.query(points, k=[1, 2])
-    site = used[nearest[:, 0]]
-    in_cone = km[:, 0] <= sites["cone_km"].to_numpy()[site]
-    range_km = sites["range_km"].to_numpy()[site]
-    in_range = km[:, 0] <= range_km
-    return RadarView(site, km[:, 0], in_range, in_cone, in_cone & (km[:, 1] > range_km))
+    cone_km, range_km = limits_km[nearest[:, 0]].T
+    in_cone = km[:, 0] <= cone_km
+    return RadarView(nearest[:, 0], km[:, 0], km[:, 0] <= range_km, in_cone, in_cone & (km[:, 1] > range_km))
 
 
 def blind_spots(box: Box) -> dict[str, shapely.Geometry]:

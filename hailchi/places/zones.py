@@ -86,7 +86,7 @@ def local_clocks(times_utc: NDArray[np.datetime64], zone: str, pattern: str) -> 
 
 def day_starts_utc(days: NDArray[np.datetime64], zone: str) -> NDArray[np.datetime64]:
     distinct, which = np.unique(days, return_inverse=True)
-    return np.array([_day_start_utc(day, zone) for day in distinct.tolist()], "datetime64[s]")[which]
+    return np.array([day_start_utc(day, zone) for day in distinct.tolist()], "datetime64[s]")[which]
 
 
 def by_local_day(zones: Texts, days: Days) -> Iterator[tuple[Times, Ints]]:
@@ -98,6 +98,6 @@ def by_local_day(zones: Texts, days: Days) -> Iterator[tuple[Times, Ints]]:
         yield hours[:, rows[0]], rows
 
 
-def _day_start_utc(day: date, zone: str) -> datetime:
+def day_start_utc(day: date, zone: str) -> datetime:
     midnight = datetime.combine(day, time())
     return midnight - ZoneInfo(zone).utcoffset(midnight)  # type: ignore[operator]

@@ -11,7 +11,7 @@ from hailchi.arrays import Bools, Floats
 from hailchi.errors import InputError
 from hailchi.events import SOURCE_NAMES
 from hailchi.geo import KM_PER_DEGREE, Box, unwrap
-from hailchi.sources.days import DAY, days_from, midnight, name_days
+from hailchi.sources.days import DAY, days_from, name_days, utc_span
 from hailchi.words import day_span
 
 # The source and the kind of a grid's record.
@@ -39,19 +39,15 @@ class Basis(StrEnum):
     FILE = "file"
     # The user gave a file's box or days.
     STATED = "stated"
-    # The file was filtered. Its hail counts, but its silence does not.
+    # The file shows a sign of being partial. Its hail counts, but its silence does not.
     PARTIAL = "partial"
-    # Patches in which the rest of its file's records do not hold.
+    # On any local day that it touches, the rest of its file's records do not hold in its box or patches.
     DOUBT = "doubt"
 
 
 @dataclass(frozen=True)
 class Coverage:
-    """One source, box and stretch of time, whose end is excluded.
-
-    For a service or a grid, `start` and `end` are in UTC. For a file they are local midnights at whichever place is
-    asked about, and of those days the file holds only the hours from `held_from` to `held_until` in UTC.
-    """
+    """One source, box and span of UTC, whose end is excluded and never after it was obtained."""
 
     source: str
     kind: str
@@ -63,10 +59,6 @@ class Coverage:
     # The file's name.
     origin: str
     had_events: bool = True
-    held_from: dt.datetime = dt.datetime.min
-    held_until: dt.datetime = dt.datetime.max
-    # The codes of the radars that it has, where it lacks others.
-    radars: tuple[str, ...] = ()
     # What is wrong with it, as a clause for the user.
     remark: str = ""
     # Where only some patches of the box are meant: the lon, lat, half width and half height of each, in PATCH_FIGURES.
@@ -89,7 +81,7 @@ class Coverage:
         return held
 
     @property
-    def is_local(self) -> bool:
+    def is_of_events_file(self) -> bool:
         return self.basis not in (Basis.QUERY, Basis.UNCONFIRMED, Basis.ABSENT, Basis.GRID)
 
     @property
@@ -101,18 +93,9 @@ class Coverage:
         """Shared by the records of one reading of one file."""
         return self.source, self.origin, self.obtained
 
-    @property
-    def utc_span(self) -> tuple[dt.datetime, dt.datetime]:
-        """Nothing covers a time after it was obtained, whatever the user stated."""
-        start, end = (self.held_from, self.held_until) if self.is_local else (self.start, self.end)
-        return start, min(end, self.obtained)
-
-    @property
-    def last_day(self) -> dt.date:
-        return (self.end - dt.timedelta(seconds=1)).date()
-
     def days(self) -> list[dt.date]:
-        return days_from(self.start.date(), self.last_day)
+        """The UTC days that it touches."""
+        return days_from(self.start.date(), (self.end - dt.timedelta(seconds=1)).date())
 
 
 def overridden(coverage: Sequence[Coverage], box: Box | None, dates: tuple[dt.date, dt.date] | None) -> list[Coverage]:
@@ -129,16 +112,28 @@ def overridden(coverage: Sequence[Coverage], box: Box | None, dates: tuple[dt.da
 
 
 def _stated(records: list[Coverage], box: Box | None, dates: tuple[dt.date, dt.date] | None) -> list[Coverage]:
-    start, end = (midnight(dates[0]), midnight(dates[1] + DAY)) if dates else (dt.datetime.min, dt.datetime.max)
-    if not any(record.start < end and record.end > start and record.box.meets(box or record.box) for record in records):
+    areas = [box] if box else _areas(records)
+    if dates:
+        stated = [within(records[0], area, *utc_span(area, *dates)) for area in areas]
+    else:
+        stated = [_stretched(record, areas[0]) for record in records]
+    if not any(clipped(record, new.box, new.start, new.end) for new in stated for record in records):
         # More likely a slip, such as the wrong year, than a true statement.
         warning = "warning: the box and dates stated for this file hold none of its events, so they were not used"
         return [replace(record, remark=warning) for record in records]
-    if not dates:
-        return [replace(record, basis=Basis.STATED, box=box or record.box) for record in records]
-    end = min(end, midnight(records[0].obtained.date() + DAY))
-    whole_days = replace(records[0], start=start, end=end, held_from=dt.datetime.min, held_until=dt.datetime.max)
-    return [replace(whole_days, basis=Basis.STATED, box=area) for area in ([box] if box else _areas(records))]
+    return [replace(record, basis=Basis.STATED) for record in stated]
+
+
+def within(record: Coverage, box: Box, start: dt.datetime, end: dt.datetime) -> Coverage:
+    """The same source, for another box and span."""
+    return replace(record, box=box, start=start, end=min(end, record.obtained))
+
+
+def _stretched(record: Coverage, box: Box) -> Coverage:
+    """A file's day over another box, where it may start earlier or end later. Hours that the file lacks stay out."""
+    day = (record.start + (record.end - record.start) / 2 + DAY * record.box.centre[0] / 360).date()
+    midnights = dict(zip(utc_span(record.box, day, day), utc_span(box, day, day), strict=True))
+    return within(record, box, midnights.get(record.start, record.start), midnights.get(record.end, record.end))
 
 
 def _areas(records: list[Coverage]) -> list[Box]:
@@ -150,7 +145,7 @@ def _areas(records: list[Coverage]) -> list[Box]:
 
 
 def clipped(record: Coverage, box: Box, start: dt.datetime, end: dt.datetime) -> Coverage | None:
-    """What is left of a record when only a box and a stretch of its own kind of time were loaded."""
+    """What is left of a record when only a box and a span were loaded."""
     shared = record.box.overlap(box)
     start, end = max(record.start, start), min(record.end, end)
     return replace(record, box=shared, start=start, end=end) if shared and start < end else None
@@ -177,25 +172,22 @@ def _how(basis: Basis, records: list[Coverage]) -> str:
     if 1 < len(boxes) <= 3:
         where = f"the boxes {' and '.join(map(str, boxes))}"
     obtained = day_span(min(r.obtained for r in records).date(), max(r.obtained for r in records).date())
-    hours = ""
-    if (start := min(record.held_from for record in records)) > min(record.start for record in records):
-        hours += f" from {start:%Y-%m-%d %H:%M} UTC"
-    if (end := max(record.held_until for record in records)) < max(record.end for record in records) + DAY / 2:
-        hours += f" until {end:%Y-%m-%d %H:%M} UTC"
-    hours = f", but only{hours}" if hours else ""
+    patches = " in some small patches" * bool(records[0].patches)
     return {
         Basis.QUERY: f"covers {when} (UTC) in {where}; fetched {obtained}",
         Basis.UNCONFIRMED: f"no rows for {when} (UTC), unconfirmed, as the service may lack them; asked {obtained}",
         Basis.ABSENT: f"no data for {when} (UTC); asked {obtained}",
-        Basis.FILE: f"taken to cover {when} (local days){hours} in {where}, going by its events; read {obtained}",
-        Basis.STATED: f"stated to cover {when} (local days){hours} in {where}; read {obtained}",
-        Basis.GRID: f"covers {_grid_hours(records)}; obtained {obtained}",
+        Basis.FILE: f"taken to cover {_hours(records)} in {where}, going by its events; read {obtained}",
+        Basis.STATED: f"stated to cover {_hours(records)} in {where}; read {obtained}",
+        Basis.GRID: f"covers {_hours(records)}; obtained {obtained}",
         Basis.PARTIAL: "can show hail, but never rule it out",
-        Basis.DOUBT: f"cannot rule out hail in some small patches on {when}",
+        Basis.DOUBT: f"cannot rule out hail{patches} on {when} (UTC)",
     }[basis]
 
 
-def _grid_hours(records: list[Coverage]) -> str:
-    if len(records) > 1:
-        return f"{name_days(record.start.date() for record in records)}, in {len(records):,} grids"
-    return f"{records[0].start:%Y-%m-%d %H:%M} to {records[0].end:%Y-%m-%d %H:%M} UTC"
+def _hours(records: list[Coverage]) -> str:
+    start, end, pauses = min(record.start for record in records), dt.datetime.min, -1
+    for record in sorted(records, key=lambda record: record.start):
+        end, pauses = max(end, record.end), pauses + (record.start > end)
+    stretches = f"{pauses + 1:,} stretches from " if pauses else ""
+    return f"{stretches}{start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M} UTC"

@@ -3,9 +3,13 @@
 import datetime as dt
 from collections.abc import Iterable, Iterator
 
+from hailchi.geo import Box
+from hailchi.places.zones import day_start_utc, zone_at
 from hailchi.words import day_span
 
 DAY = dt.timedelta(days=1)
+# In UTC, with its end excluded.
+Span = tuple[dt.datetime, dt.datetime]
 
 
 def now_utc() -> dt.datetime:
@@ -14,6 +18,12 @@ def now_utc() -> dt.datetime:
 
 def midnight(day: dt.date) -> dt.datetime:
     return dt.datetime.combine(day, dt.time())
+
+
+def utc_span(box: Box, first: dt.date, last: dt.date) -> Span:
+    """From the first local midnight to the last, anywhere in the box. A local evening is already tomorrow in UTC."""
+    zones = {zone_at(lon, lat) for lon in (box.west, box.east) for lat in (box.south, box.north)}
+    return min(day_start_utc(first, zone) for zone in zones), max(day_start_utc(last + DAY, zone) for zone in zones)
 
 
 def runs(days: Iterable[dt.date], longest: int = 10**6) -> Iterator[tuple[dt.date, dt.date]]:

@@ -14,6 +14,7 @@ from hailchi.geo import Box
 from hailchi.sources.archive.store import Archive
 from hailchi.sources.coverage import MESH, NAMES, SETTLES_AFTER, Basis, Coverage
 from hailchi.sources.days import DAY, days_from, midnight, now_utc, runs, windows
+from hailchi.sources.grids import STAMP_SLACK
 from hailchi.sources.services import iem, mrms, swdi
 from hailchi.sources.services.client import ServiceError, Unreachable
 from hailchi.sources.services.reach import WORLD
@@ -160,18 +161,23 @@ class Fetcher:
             except ServiceError as error:
                 self._failed(MESH, [(end - DAY).date()], error)
                 continue
-            absent = Coverage(MESH, MESH, Basis.ABSENT, WORLD, end - DAY, end, now_utc(), "", had_events=False)
-            self._new.append(record := grid.coverage("", now_utc()) if grid else absent)
             with self.archive.writing() as writer:
                 if grid:
-                    writer.add_grid(grid, record)
+                    self._new.append(grid.coverage("", now_utc()))
+                    writer.add_grid(grid, self._new[-1])
                     self._fetched.grids += 1
                 else:
-                    writer.cover([record])
-                    self._gap(NAMES[MESH], [record.start.date()], "NOAA has no file for them")
+                    self._gap(NAMES[MESH], [(end - DAY).date()], "NOAA has no file for them")
+                if not (grid and abs(grid.end - end) <= STAMP_SLACK):
+                    remark = "a grid of nearly the same hours stands in" if grid else ""
+                    self._new.append(
+                        Coverage(MESH, MESH, Basis.ABSENT, WORLD, end - DAY, end, now_utc(), "", False, remark)
+                    )
+                    writer.cover(self._new[-1:])
 
     def _is_grid_of(self, record: Coverage, end: dt.datetime) -> bool:
-        if record.source != MESH or record.end - record.start != DAY or abs(record.end - end) > mrms.NEAR_ENOUGH:
+        """Another zone's grid will not do, or a verdict would depend on which claims were fetched first."""
+        if record.source != MESH or record.end - record.start != DAY or abs(record.end - end) > STAMP_SLACK:
             return False
         settled = record.obtained >= end + LIVE_SETTLES_AFTER and not self.refresh
         return record.basis == Basis.GRID or settled or record in self._new
@@ -180,7 +186,7 @@ class Fetcher:
         """For each day, the service's answers that hold the whole box."""
         by_day: dict[dt.date, list[Coverage]] = {day: [] for day in days}
         for record in self._earlier + self._new:
-            if record.source == source and not record.is_local and record.box.contains(box):
+            if record.source == source and not record.is_of_events_file and record.box.contains(box):
                 for day in record.days():
                     by_day.get(day, []).append(record)
         return by_day

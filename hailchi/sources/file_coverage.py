@@ -9,24 +9,28 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from hailchi.arrays import ONE_DAY
+from hailchi.arrays import ONE_DAY, Ints
 from hailchi.events import utc_times
 from hailchi.geo import KM_PER_DEGREE, Box, to_earth_km
-from hailchi.places.radars import long_range_sites, radar_view, site_code
+from hailchi.places.radars import long_range_sites, radar_view, site_code, site_points_km
 from hailchi.places.zones import by_zone, local_days, zones_at
-from hailchi.sources.coverage import PATCH_FIGURES, Basis, Coverage
-from hailchi.sources.days import DAY, midnight, now_utc
-from hailchi.sources.file_hours import HeldHours, RowTimes
+from hailchi.sources.coverage import PATCH_FIGURES, Basis, Coverage, within
+from hailchi.sources.days import now_utc, utc_span
+from hailchi.sources.file_hours import ALWAYS, RowTimes
 
 # Events of one day that are more than two radars' ranges apart may come from files that were pasted together, and say
 # nothing of the land between them.
 LINK_KM = 460
+# A few rows this far from all others, on a day that has many, are strays or a stray cell, and cover no ground between.
+STRAY_KM, STRAY_ROWS, STRAY_SHARE = 75, 10, 0.1
+SQUARE_DEG = 0.5
 # A day's storms run on through the night, so events this soon after midnight also show the area of the day before.
 NIGHT = np.timedelta64(7, "h")
 # A radar should have rows of its own if others have this many well within its range.
 EXPECTED_FROM_ROWS, WELL_IN_RANGE_KM = 10, 180
 UNSURE_KM = 12
 UNSURE = "radar saw a storm cell here, but could not tell whether it had hail"
+SECOND = dt.timedelta(seconds=1)
 EDGES = list(Box._fields)
 
 
@@ -57,20 +61,27 @@ class FileSurvey:
         records, now = [], self._obtained
         for (source, kind), rows in self._by_source.items():
             blank = Coverage(source, kind, Basis.FILE, Box(0, 0, 0, 0), now, now, now, self._origin)
-            checked = kind == "radar" and source != "simulated"
-            hours = rows.times.held(source) if checked else HeldHours()
-            blank = _with_limits(replace(blank, remark=hours.remark), rows) if checked else blank
-            records += [
-                replace(_on_day(blank, day), box=box, held_from=start, held_until=end)
-                for day, box in _daily_areas(rows.patches)
-                for start, end in hours.around(day)
-            ]
-            records += _doubts(blank, hours.cells_at_cuts, hours.reach_km, hours.remark)
+            spans, cuts, areas = [ALWAYS], dict[dt.datetime, str](), _daily_areas(rows.patches)
+            if kind == "radar" and source != "simulated":
+                spans, cuts = rows.times.held(source)
+                partial = _sign_of_a_filter(rows)
+                blank = replace(blank, basis=Basis.PARTIAL if partial else Basis.FILE, remark=partial)
+            for day, box in areas:
+                first, last = utc_span(box, day, day)
+                held = (
+                    within(blank, box, max(start, first), min(end, last))
+                    for start, end in spans
+                    if start < last and end > first
+                )
+                records += [record for record in held if record.start < record.end]
+            for moment, remark in cuts.items():
+                doubt = replace(blank, basis=Basis.DOUBT, remark=remark)
+                records.append(within(doubt, Box.joining([box for _, box in areas]), moment, moment + SECOND))
             if source == "swdi" and self._unsure:
                 cells = pd.concat(self._unsure)
                 # Most such cells are merely out of one radar's range, and a nearer radar has judged them.
                 judged = cells["seen_by_another"] & cells["nearest"].isin(rows.radars)
-                records += _doubts(blank, cells[~judged], UNSURE_KM, UNSURE)
+                records += _doubts(blank, cells[~judged])
         return records
 
 
@@ -90,7 +101,7 @@ class _Rows:
 
     def add(self, events: pd.DataFrame) -> None:
         self.times.add(events)
-        self._patches.append(_patches(events, 1.0))
+        self._patches.append(_patches(events, SQUARE_DEG))
         names = events["radar"].cat.categories[np.flatnonzero(np.bincount(events["radar"].cat.codes))]
         self.radars.update(filter(None, map(site_code, names)))
         self.smallest_in = np.fmin(self.smallest_in, events["size_in"].min())
@@ -128,57 +139,56 @@ def _days_of(patches: pd.DataFrame, earlier: np.timedelta64 | int = 0) -> np.nda
 
 def _daily_areas(patches: pd.DataFrame) -> list[tuple[dt.date, Box]]:
     """For each local day, the bounding box of each cluster of its events."""
-    dated = [patches.assign(day=_days_of(patches), own=True), patches.assign(day=_days_of(patches, NIGHT), own=False)]
-    extremes = {"west": "min", "south": "min", "east": "max", "north": "max", "own": "any"}
+    own_day, night_of = _days_of(patches), _days_of(patches, NIGHT)
+    dated = [patches.assign(day=own_day, own=True), patches.assign(day=night_of, own=False)[night_of != own_day]]
+    extremes = {"west": "min", "south": "min", "east": "max", "north": "max", "own": "any", "rows": "sum"}
     squares = pd.concat(dated).groupby(["day", "square"], as_index=False).agg(extremes)
-    days_apart = (squares["day"].to_numpy("M8[D]") - np.datetime64(0, "D")) / ONE_DAY * 2 * LINK_KM
-    centres = to_earth_km((squares["west"] + squares["east"]) / 2, (squares["south"] + squares["north"]) / 2)
-    pairs = scipy.spatial.KDTree(np.column_stack([centres, days_apart])).query_pairs(LINK_KM, output_type="ndarray")
-    links = scipy.sparse.coo_array((np.ones(len(pairs)), pairs.T), shape=(len(squares),) * 2)
-    cluster = scipy.sparse.csgraph.connected_components(links, directed=False)[1]
+    near, of_day = (squares.groupby(by)["rows"].transform("sum") for by in (_linked(squares, STRAY_KM), "day"))
+    squares = squares[(near >= STRAY_ROWS) | (near >= STRAY_SHARE * of_day)]
     edges, days, own = squares[EDGES].to_numpy(), squares["day"].to_numpy("M8[D]"), squares["own"].to_numpy()
     return [
         (days[rows[0]].item(), Box.around(edges[rows, ::2].ravel(), edges[rows, 1::2].ravel()))
-        for rows in squares.groupby(cluster).indices.values()
+        for rows in squares.groupby(_linked(squares, LINK_KM)).indices.values()
         if own[rows].any()
     ]
 
 
-def _on_day(record: Coverage, day: dt.date) -> Coverage:
-    return replace(record, start=midnight(day), end=midnight(day + DAY))
+def _linked(squares: pd.DataFrame, km: float) -> Ints:
+    """A number for each chain of one day's squares with gaps of no more than this."""
+    days_apart = (squares["day"].to_numpy("M8[D]") - np.datetime64(0, "D")) / ONE_DAY * 2 * km
+    centres = to_earth_km((squares["west"] + squares["east"]) / 2, (squares["south"] + squares["north"]) / 2)
+    pairs = scipy.spatial.KDTree(np.column_stack([centres, days_apart])).query_pairs(km, output_type="ndarray")
+    links = scipy.sparse.coo_array((np.ones(len(pairs)), pairs.T), shape=(len(squares),) * 2)
+    return scipy.sparse.csgraph.connected_components(links, directed=False)[1]
 
 
-def _doubts(blank: Coverage, cells: pd.DataFrame, reach_km: float, remark: str) -> list[Coverage]:
+def _doubts(blank: Coverage, cells: pd.DataFrame) -> list[Coverage]:
     if cells.empty:
         return []
     patches = _patches(cells, 0.2)
     extremes = {"west": "min", "south": "min", "east": "max", "north": "max"}
     boxes = patches.assign(day=_days_of(patches)).groupby(["day", "square"]).agg(extremes)
-    doubts, reach_deg = [], reach_km / KM_PER_DEGREE
+    doubts, reach_deg = [], UNSURE_KM / KM_PER_DEGREE
     for day, own in boxes.groupby("day"):
         west, south, east, north = own.to_numpy().T
         across, up = (east - west) / 2 + reach_deg / np.cos(np.radians(north)), (north - south) / 2 + reach_deg
         packed = np.column_stack([(west + east) / 2, (south + north) / 2, across, up]).astype(PATCH_FIGURES).tobytes()
-        box = Box.around([west, east], [south, north]).padded(reach_km)
-        doubts.append(replace(_on_day(blank, day.date()), basis=Basis.DOUBT, box=box, remark=remark, patches=packed))
+        box = Box.around([west, east], [south, north]).padded(UNSURE_KM)
+        doubt = replace(blank, basis=Basis.DOUBT, remark=UNSURE, patches=packed)
+        doubts.append(within(doubt, box, *utc_span(box, day.date(), day.date())))
     return doubts
 
 
-def _with_limits(record: Coverage, rows: _Rows) -> Coverage:
-    """Notices a file that was filtered by size or by radar."""
+def _sign_of_a_filter(rows: _Rows) -> str:
+    """What shows that a file was filtered by size or by radar, or ''."""
     if _is_filtered_by_size(rows):
-        remark = f"the file has no hail under {rows.smallest_in:g} in, so it seems to be filtered by size"
-        return replace(record, basis=Basis.PARTIAL, remark=remark)
-    if not rows.radars:
-        return record
+        return f"the file has no hail under {rows.smallest_in:g} in, so it seems to be filtered by size"
     present = sorted(rows.radars & set(long_range_sites().index))
-    if not present:
-        remark = f"the file has only airport radars ({', '.join(sorted(rows.radars))}), which miss most hail"
-        return replace(record, basis=Basis.PARTIAL, remark=remark)
-    if len(_expected_radars(rows.patches) - rows.radars) >= len(present):
-        remark = f"the file has only some of the radars that watch this area ({', '.join(present[:6])})"
-        return replace(record, radars=tuple(present), remark=remark)
-    return record
+    if rows.radars and not present:
+        return f"the file has only airport radars ({', '.join(sorted(rows.radars))}), which miss most hail"
+    if rows.radars and len(_expected_radars(rows.patches) - rows.radars) >= len(present):
+        return f"the file has only some of the radars that watch this area ({', '.join(present[:6])})"
+    return ""
 
 
 def _is_filtered_by_size(rows: _Rows) -> bool:
@@ -190,7 +200,6 @@ def _is_filtered_by_size(rows: _Rows) -> bool:
 
 def _expected_radars(patches: pd.DataFrame) -> set[str]:
     squares = patches.groupby("square").agg({"west": "median", "south": "median", "rows": "sum"})
-    sites = long_range_sites()
-    offsets = to_earth_km(squares["west"], squares["south"]) - to_earth_km(sites["lon"], sites["lat"])[:, None]
+    offsets = to_earth_km(squares["west"], squares["south"]) - site_points_km()[:, None]
     rows_in_range = (np.linalg.norm(offsets, axis=-1) <= WELL_IN_RANGE_KM) @ squares["rows"].to_numpy()
-    return set(sites.index[rows_in_range >= EXPECTED_FROM_ROWS])
+    return set(long_range_sites().index[rows_in_range >= EXPECTED_FROM_ROWS])

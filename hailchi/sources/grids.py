@@ -12,6 +12,8 @@ from hailchi.sources.coverage import MESH, Basis, Coverage
 
 CELL_DEG = 0.01
 DAY_MINUTES = 1440
+# Grids are stamped a minute or two off the half hour.
+STAMP_SLACK = dt.timedelta(minutes=5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,11 @@ class MeshGrid:
     @property
     def start(self) -> dt.datetime:
         return self.end - dt.timedelta(minutes=self.minutes)
+
+    @property
+    def middle(self) -> dt.datetime:
+        """Just before it, so that a grid to noon goes to the day that has its evening."""
+        return self.end - dt.timedelta(minutes=self.minutes / 2, seconds=1)
 
     @property
     def box(self) -> Box:

@@ -10,9 +10,10 @@ import pandas as pd
 
 from hailchi.arrays import Ints
 from hailchi.events import KINDS, hours_since_first
+from hailchi.model.parameters import PARAMETERS
 from hailchi.storms.cuts import jump_cut_km, swath_labels
 from hailchi.storms.grouping import Grouping
-from hailchi.storms.linkage import KM_PER_HOUR, Tree, single_linkage, space_time_points
+from hailchi.storms.linkage import Tree, single_linkage, space_time_points
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,7 @@ class Catalogue:
     @cached_property
     def swaths(self) -> Grouping:
         local_km = np.empty((len(self.events), 3))
-        local_km[self.storms.rows] = self.storms.frame.points * [1, 1, KM_PER_HOUR]
+        local_km[self.storms.rows] = self.storms.frame.points * [1, 1, PARAMETERS.storm_kmh]
         swath_of, first_rows = self._numbered(
             {
                 kind: swath_labels(tree, self.cut_km(kind), local_km[self.events["kind"] == kind])

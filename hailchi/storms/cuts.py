@@ -5,17 +5,13 @@ import math
 import numpy as np
 
 from hailchi.arrays import Bools, Floats, Ints
+from hailchi.model.parameters import PARAMETERS
 from hailchi.storms import kernels
 from hailchi.storms.linkage import Tree
 
-# A radar loses a pulsing cell for half an hour at a time, in which it moves on: about 40 km in space and time. Beyond
-# twice that, separate systems chain. Ground reports come only from where people are, so they need half as much again.
-CUT_BOUNDS_KM = {"radar": (40.0, 80.0), "report": (60.0, 120.0)}
-
-# Signatures mark a cell's centre, and hail falls about this far (one sigma) to either side.
-CELL_RADIUS_KM = 3.0
-# What a split must gain in log-likelihood: about one unit for each of a swath's ten parameters, as in AIC.
-SWATH_PENALTY = 10.0
+CUT_BOUNDS_KM = {"radar": PARAMETERS.signature_cut_km, "report": PARAMETERS.report_cut_km}
+# Numba compiles plain numbers in, and cannot read a dataclass.
+CELL_RADIUS_KM, SWATH_PENALTY = PARAMETERS.swath_margin_km, PARAMETERS.swath_penalty
 
 # The columns of a part of the tree: its events, their mean (three columns: east, north and time), the six sums of
 # their scatter about it, and the log-likelihood of the part's best split.

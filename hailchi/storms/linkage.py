@@ -6,10 +6,8 @@ import numpy as np
 
 from hailchi.arrays import Bools, Floats, Ints
 from hailchi.geo import to_earth_km
+from hailchi.model.parameters import PARAMETERS
 from hailchi.storms import boruvka, kernels
-
-# A typical storm's speed: an hour apart counts as much as 50 km apart.
-KM_PER_HOUR = 50.0
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ class Tree:
 
 
 def space_time_points(lon: Floats, lat: Floats, hours: Floats) -> Floats:
-    return np.column_stack([to_earth_km(lon, lat), hours * KM_PER_HOUR])
+    return np.column_stack([to_earth_km(lon, lat), hours * PARAMETERS.storm_kmh])
 
 
 def single_linkage(points: Floats) -> Tree:

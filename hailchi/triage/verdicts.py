@@ -1,24 +1,25 @@
-"""A verdict and a support score for each claim."""
+"""A verdict and a support score for each claim, from the judgements of its place."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
 import pandas as pd
 
-from hailchi.arrays import ONE_DAY, Bools, Floats, Ints
+from hailchi.arrays import Floats
 from hailchi.book.claims import Claims
 from hailchi.book.roles import ACRE_COLUMNS
-from hailchi.evidence import Source, ask
+from hailchi.evidence.archived import Source, dataset_for
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.footprints import deepest_swaths
-from hailchi.evidence.nearby import HailDays
-from hailchi.evidence.parcels import acres_by_band
-from hailchi.evidence.question import NEAR_KM, HailQuestion
+from hailchi.evidence.judgement import DATED_ELSEWHERE, FAINT, Chance, Hail, chance
+from hailchi.evidence.judging import judge
+from hailchi.evidence.question import HailQuestion
+from hailchi.evidence.spots import acres_by_band
+from hailchi.model.parameters import PARAMETERS
 from hailchi.triage.settings import Settings
 
 VERDICTS = ("supported", "marginal", "other_date", "unsupported", "no_data", "invalid")
-SIZES = ["size_in", "size_low_in", "size_high_in"]
 SUPPORT_BANDS = {"supported": (0.6, 1.0), "marginal": (0.2, 0.6), "other_date": (0.1, 0.1), "unsupported": (0.0, 0.0)}
 
 
@@ -26,138 +27,159 @@ class Rank(IntEnum):
     """What one day does for a claim. The day of the highest rank decides it."""
 
     NO_HAIL = 0
-    OTHER_DATE = 1
-    MARGINAL = 2
-    SUPPORTS = 3
+    FAINT = 1
+    OTHER_DATE = 2
+    MARGINAL = 3
+    SUPPORTS = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Triage:
-    """`findings` has a row for each claim. `triage.facts.Facts` explains its columns.
+    """`findings` is `Claims.parsed` with the verdict, support, hail_day, swath, `covered` (on the date of loss),
+    the columns of `_close_days_covered` and `_against_the_policy`, and with polygons ACRE_COLUMNS.
 
-    `hail_days` has a row for each claim and day with hail at the place: `place`, `day` and `too_small`.
+    The others hold `Judgement`s by the row of their claim, with the `chance` of hail that could damage its asset.
     """
 
     claims: Claims
     dataset: Dataset
     settings: Settings
     findings: pd.DataFrame
-    hail_days: pd.DataFrame
+    # For each usable claim, the day that decided it and its date of loss.
+    deciding: pd.DataFrame
+    loss_days: pd.DataFrame
+    # Its other days on which hail likely fell, or damaging hail is possible, in order. Only `day` and `chance`.
+    other_days: pd.DataFrame
 
     @property
     def simulated(self) -> bool:
         return self.claims.simulated or self.dataset.simulated
 
+    def review_order(self) -> pd.Index:
+        """Least support first and, among about equal support, the largest amount. Claims not judged come last."""
+        keys = pd.DataFrame({"support": (self.findings["support"] * 20).floordiv(1), "amount": -self.findings["total"]})
+        return keys.sort_values(["support", "amount"], kind="stable").index
+
 
 def question_for(claims: Claims, settings: Settings) -> HailQuestion:
     """Its places are the usable claims, in order."""
-    usable, (before, after) = claims.usable, settings.window
-    day = usable["day"].to_numpy("M8[D]")
-    lon, lat, radius_km = (usable[name].to_numpy(float) for name in ("lon", "lat", "radius_km"))
-    ends = (day + days * ONE_DAY for days in (-settings.tolerance_days, settings.tolerance_days, -before, after))
-    zone, outline = (usable[name].to_numpy(object) for name in ("zone", "outline"))
-    return HailQuestion(lon, lat, zone, radius_km, outline, day, *ends)
+    day, (before, after) = claims.usable["day"].to_numpy("M8[D]"), settings.window
+    close = HailQuestion.of_every_day(claims.usable).only_on(
+        day - settings.tolerance_days, day + settings.tolerance_days
+    )
+    return replace(close, first_day=day - before, last_day=day + after)
 
 
 def triage(claims: Claims, source: Source, settings: Settings) -> Triage:
     question, usable = question_for(claims, settings), claims.usable
-    evidence = ask(question, source)
-    close = question.is_close(evidence.hail.place, evidence.hail.day)
-    days = _ranked(evidence.hail, close, usable)
+    dataset = dataset_for(question, source)
+    days = _ranked(judge(question, dataset), usable, settings)
+    decides = _decides(days)
+    deciding, loss_days = (days[rows].sort_index() for rows in (decides, days["days_off"].to_numpy() == 0))
 
-    deciding = _deciding(days).set_index("place").rename(columns={"day": "evidence_day"})
-    sight = pd.DataFrame(vars(evidence.sight), usable.index)
-    findings = claims.parsed.join([for_every_row(part, claims.parsed.index) for part in (deciding, sight)])
-    rank = findings["rank"].to_numpy()
-    findings["verdict"] = np.select(
-        [
-            findings["fault"] != "",
-            rank == Rank.SUPPORTS,
-            rank == Rank.MARGINAL,
-            rank == Rank.OTHER_DATE,
-            findings["covered"],
-        ],
-        ["invalid", "supported", "marginal", "other_date", "unsupported"],
-        "no_data",
+    rank, rows = deciding["rank"], claims.parsed.index
+    verdicts = {
+        "supported": rank == Rank.SUPPORTS,
+        "other_date": rank == Rank.OTHER_DATE,
+        "marginal": rank > Rank.NO_HAIL,
+        "unsupported": loss_days["covered"],
+    }
+    verdict = pd.Series(np.select(list(verdicts.values()), list(verdicts), "no_data"), usable.index)
+    low, high = (verdict.map({name: band[end] for name, band in SUPPORT_BANDS.items()}).astype(float) for end in (0, 1))
+    yes_or_no = [loss_days[["covered"]], _close_days_covered(days), _against_the_policy(days, verdict)]
+    findings = claims.parsed.join([columns.reindex(rows, fill_value=False) for columns in yes_or_no]).assign(
+        verdict=verdict.reindex(rows, fill_value="invalid"),
+        support=(low + (high - low) * deciding["standing"]).round(4),
+        hail_day=deciding["day"].where(rank > Rank.NO_HAIL),
+        swath=-1,
     )
-    low, high = (findings["verdict"].map({name: band[end] for name, band in SUPPORT_BANDS.items()}) for end in (0, 1))
-    findings["support"] = (low + (high - low) * findings["standing"].fillna(0)).round(4)
-    findings["hail_day"] = findings["evidence_day"].where(rank > Rank.NO_HAIL)
-    _settle_sizes(findings)
-    _name_swaths(findings, evidence.dataset)
-    findings["acres_hit"] = np.nan
+    hit = deciding[rank > Rank.NO_HAIL]
+    spots = (hit["spot_lon"].to_numpy(), hit["spot_lat"].to_numpy(), question.zone[hit["place"]])
+    findings.loc[hit.index, "swath"] = deepest_swaths(dataset, *spots, hit["day"].to_numpy("M8[D]"))
     if claims.has_outlines:
-        hit = findings[findings["hail_day"].notna()]
-        findings[list(ACRE_COLUMNS)] = acre_columns(findings, evidence.dataset, hit.index.to_numpy(), hit["hail_day"])
-        findings["acres_hit"] = findings[list(ACRE_COLUMNS)].sum(axis=1, min_count=1)
-
-    # Hail close by on the date of loss counts for the claimant here, even where it is not enough to support the claim.
-    last_hail = days[days["rank"] > Rank.NO_HAIL].groupby("place")["day"].max().reindex(findings.index)
-    policy_in_data = findings["covered"] & (findings["day"] >= findings["policy_start"])
-    findings["only_before_policy"] = (last_hail < findings["policy_start"]) & policy_in_data
-    hail_days = days.loc[days["somewhere_in"] > 0, ["place", "day", "too_small"]].sort_values(["place", "day"])
-    return Triage(claims, evidence.dataset, settings, findings, hail_days)
+        counted = days[decides | days["close"].to_numpy()]
+        findings.loc[usable.index, list(ACRE_COLUMNS)] = acres_hit(dataset, question, counted, loss_days["covered"])
+    others = days.loc[~decides & ((days["hail"] == Hail.HERE) | (days["chance"] > Chance.UNLIKELY)), ["day", "chance"]]
+    return Triage(claims, dataset, settings, findings, deciding, loss_days, others.sort_values("day", kind="stable"))
 
 
-def _ranked(hail: HailDays, close: Bools, usable: pd.DataFrame) -> pd.DataFrame:
+def _ranked(days: pd.DataFrame, usable: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """Each day with its `Rank` for its claim, and its `standing` from 0 to 1 among the days of that rank."""
-    damage_from_in = usable["damage_from_in"].to_numpy()[hail.place]
-    throughout, somewhere = (
-        (size_in > 0) & (size_in >= damage_from_in) for size_in in (hail.evidenced_in, hail.somewhere_in)
-    )
-    ranks = [Rank.SUPPORTS, Rank.MARGINAL, Rank.OTHER_DATE]
+    claim = usable[["day", "damage_from_in", "policy_start", "policy_end"]].iloc[days["place"]]
+    days = days.set_axis(claim.index)
+    days_off, damaging = (days["day"] - claim["day"]).dt.days, chance(days, claim["damage_from_in"].to_numpy())
+    close, near = days_off.abs() <= settings.tolerance_days, days["hail"] >= Hail.NEAR
+    ranks = {
+        Rank.SUPPORTS: close & (damaging == Chance.LIKELY),
+        Rank.MARGINAL: close & near & ~days["cause"].isin(FAINT),
+        Rank.OTHER_DATE: ~close & (damaging >= Chance.POSSIBLE),
+        Rank.FAINT: close & near,
+    }
     # Nearness only orders the places where the field has faded to nothing.
-    standing = 0.98 * hail.strength / (hail.strength + 1) + 0.02 * np.exp(-hail.nearest_km / NEAR_KM)
-    return hail.table().assign(
-        place=usable.index[hail.place],
-        days_off=np.abs(hail.day - usable["day"].to_numpy("M8[D]")[hail.place]).astype(int),
-        too_small=(hail.somewhere_in > 0) & ~somewhere,
-        rank=np.select([close & throughout, close & hail.near, somewhere], ranks, Rank.NO_HAIL),
+    nearness = np.exp(-days["nearest_km"] / PARAMETERS.near_km)
+    return days.assign(
+        chance=damaging,
+        days_off=days_off,
         close=close,
-        standing=standing,
+        before_policy=days["day"] < claim["policy_start"],
+        after_policy=days["day"] > claim["policy_end"],
+        rank=np.select(list(ranks.values()), list(ranks), Rank.NO_HAIL),
+        standing=0.98 * days["strength"] / (days["strength"] + 1) + 0.02 * nearness,
     )
 
 
-def _deciding(days: pd.DataFrame) -> pd.DataFrame:
-    """The best-ranked day; of those the closest in time, and then the strongest.
+def _decides(days: pd.DataFrame) -> np.ndarray:
+    """Marks each claim's best-ranked day.
 
-    Of marginal days it is the strongest, and with no hail the one whose hail came closest.
+    Of close days it is the one with the largest hail, within the policy if there is one, or else with the nearest hail.
+    Of other days it is the likeliest, and then the closest in time.
     """
-    days = days[days["close"] | (days["rank"] > Rank.NO_HAIL)]
-    rank = days["rank"].to_numpy()
-    closeness = np.select([rank == Rank.MARGINAL, rank > Rank.NO_HAIL], [0, days["days_off"]], days["nearest_km"])
-    order = np.lexsort((days["days_off"], -days["standing"], closeness, -rank, days["place"]))
-    return days.iloc[order[~pd.Index(days["place"].to_numpy()[order]).duplicated()]]
-
-
-def for_every_row(columns: pd.DataFrame, rows: pd.Index) -> pd.DataFrame:
-    """Where a row is lacking, a yes-or-no column says no and the others are empty."""
-    flags = columns.select_dtypes(bool)
-    return columns.drop(columns=flags.columns).reindex(rows).join(flags.reindex(rows, fill_value=False))
-
-
-def _settle_sizes(findings: pd.DataFrame) -> None:
-    """A size of 0 says that there was no hail, which takes data that could have shown some."""
-    findings.loc[(findings["size_high_in"] == 0) & ~findings["covered"], SIZES] = np.nan
-    findings.loc[findings["verdict"] == "unsupported", SIZES] = 0.0
-
-
-def acre_columns(places: pd.DataFrame, dataset: Dataset, rows: Ints, days: pd.Series) -> Floats:
-    """ACRE_COLUMNS, from the days on which some rows had hail. All zeros takes data that could have shown some."""
-    outlines, zones = (places[name].to_numpy(object) for name in ("outline", "zone"))
-    outlined = places["acres"].notna().to_numpy()
-    acres = acres_by_band(dataset, outlines, zones, rows[outlined[rows]], days.to_numpy("M8[D]")[outlined[rows]])
-    known = outlined & (places["fault"] == "") & (places["covered"] | acres.any(axis=1))
-    return np.where(known.to_numpy()[:, None], acres, np.nan)
-
-
-def _name_swaths(findings: pd.DataFrame, dataset: Dataset) -> None:
-    hit = findings[findings["hail_day"].notna()]
-    places = (
-        hit["spot_lon"].to_numpy(),
-        hit["spot_lat"].to_numpy(),
-        hit["zone"].to_numpy(object),
-        hit["hail_day"].to_numpy("M8[D]"),
+    rank, days_off = days["rank"].to_numpy(), days["days_off"].abs()
+    first_to_last = (
+        -rank,
+        ~days["close"],
+        days["cause"].isin(DATED_ELSEWHERE),
+        -days["chance"],
+        np.select([rank == Rank.OTHER_DATE, rank == Rank.NO_HAIL], [days_off, days["nearest_km"]], 0),
+        days["before_policy"] | days["after_policy"],
+        -days["size_in"].fillna(0),
+        -days["standing"],
+        days_off,
+        days["day"],
     )
-    findings["swath"], findings["depth"] = -1, np.inf
-    findings.loc[hit.index, "swath"], findings.loc[hit.index, "depth"] = deepest_swaths(dataset, *places)
+    order, decides = np.lexsort((*reversed(first_to_last), days["place"])), np.zeros(len(days), bool)
+    decides[order[~days.index[order].duplicated()]] = True
+    return decides
+
+
+def _close_days_covered(days: pd.DataFrame) -> pd.DataFrame:
+    lacking = days["close"] & ~days["covered"]
+    sides = {"before_covered": lacking & (days["days_off"] < 0), "after_covered": lacking & (days["days_off"] > 0)}
+    return ~pd.DataFrame(sides).groupby(level=0).any()
+
+
+def _against_the_policy(days: pd.DataFrame, verdict: pd.Series) -> pd.DataFrame:
+    """Whether the hail that a claim rests on fell before its policy, or after it.
+
+    That speaks against the claim, so the hail must be likely, and any doubt within the policy counts for the claimant.
+    """
+    is_supported = (verdict == "supported").to_numpy()[days["place"]]
+    within = ~days["before_policy"] & ~days["after_policy"]
+    likely = (days["chance"] == Chance.LIKELY) & (days["close"] | ~is_supported)
+    own = {
+        "hail_before_policy": likely & days["before_policy"],
+        "hail_after_policy": likely & days["after_policy"],
+        "doubt": within & np.where(is_supported, days["close"] & (days["chance"] > 0), days["rank"] > Rank.FAINT),
+        "policy_in_data": is_supported | (within & days["covered"] & (days["days_off"] == 0)),
+    }
+    claims = pd.DataFrame(own).groupby(level=0).any()
+    stands = claims.pop("policy_in_data") & ~claims.pop("doubt")
+    return claims.where(stands, False, axis=0)
+
+
+def acres_hit(dataset: Dataset, question: HailQuestion, days: pd.DataFrame, covered: pd.Series) -> Floats:
+    """ACRE_COLUMNS for each place, from `Judgement`s of its hail. All zeros takes data that could have shown some."""
+    days = days[days["hail"] == Hail.HERE]
+    acres = acres_by_band(dataset, question, days["place"].to_numpy(), days["day"].to_numpy("M8[D]"))
+    known = pd.notna(question.outline) & (covered.to_numpy() | acres.any(axis=1))
+    return np.where(known[:, None], acres, np.nan)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hailchi.evidence.hail_field import BANDS_IN
+from hailchi.evidence.sizes import BANDS_IN
 from hailchi.words import Units, size_name
 
 CHI = "#D55E00"
@@ -25,6 +25,9 @@ ELLIPSE = "#1673E6"
 SIZE_COLOURS = ("#BFE3D0", "#F7E26B", "#FBB04B", "#F0703F", "#C22F5E", "#6A1B8A")
 # Borders and streets show through the bands.
 BAND_ALPHA = (130, 185, 185, 185, 195, 205)
+# A hail map has one more band before those, for the ground where hail is only possible.
+POSSIBLE = "#8FA3BF"
+MAP_COLOURS, MAP_ALPHA = (POSSIBLE, *SIZE_COLOURS), (60, *BAND_ALPHA)
 
 CHI_LINE = {"color": CHI, "width": 2.5}
 LOGNORMAL_LINE = {"color": LOGNORMAL, "width": 2.5, "dash": "dash"}
@@ -38,10 +41,13 @@ class Look(NamedTuple):
 
 
 VERDICT_LOOKS = {
-    "supported": Look("Supported", LOGNORMAL, "circle", "Hail is indicated at the place on the date of loss."),
-    "marginal": Look("Marginal", REPORT, "square", "Hail was near, or small, or the location is too coarse to tell."),
+    "supported": Look("Supported", LOGNORMAL, "circle", "Damaging hail likely fell there on the date of loss."),
+    "marginal": Look("Marginal", REPORT, "square", "Damaging hail is possible, or hail was near or small. Inspect it."),
     "other_date": Look(
-        "Other date", "#CC79A7", "diamond", "Hail fell there, but on another day. Wrong dates are common."
+        "Other date",
+        "#CC79A7",
+        "diamond",
+        "Hail is likely or possible there, but on another day. Wrong dates are common.",
     ),
     "unsupported": Look("Unsupported", CHI, "x", "The data cover the place and day, and show no hail."),
     "no_data": Look("No data", MUTED, "square-open", "The data do not cover the place or day. This is not 'no hail'."),
@@ -64,9 +70,9 @@ def band_names(units: Units) -> list[str]:
 
 
 def scale_names(units: Units) -> list[tuple[str, str]]:
-    """Where each band starts, and what hail of that size is compared to."""
+    """Where each band of a hail map starts, and what hail of that size is compared to."""
     steps = [(f"{units.round_size(size_in)}+", size_name(size_in)) for size_in in BANDS_IN[1:]]
-    return [("smaller", "or unknown"), *steps]
+    return [("possible", "not likely"), ("smaller", "or unknown"), *steps]
 
 
 def rgba(colour: str, alpha: int = 255) -> list[int]:

@@ -4,10 +4,10 @@ from hailchi.book.claims import read_claims
 from hailchi.book.review import Review, resumed, saved_settings
 from hailchi.book.roles import ACRE_COLUMNS, RESULT_COLUMNS
 from hailchi.tables.options import ReadOptions
-from hailchi.triage.results import results
 from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import triage
 from hailchi.views.documents.workbooks import review_workbook
+from hailchi.views.wording.results import results
 from hailchi.words import Units
 from tests.helpers import ROOT, as_file, claims_of
 

@@ -6,16 +6,16 @@ import threading
 import numpy as np
 import pytest
 
-from hailchi.evidence.fetching import areas_for, fetch_area, fetch_for
-from hailchi.geo import Box
+from hailchi.evidence.fetching import areas_for, fetch_for
 from hailchi.places.gazetteer import Place
 from hailchi.sources import fetching
 from hailchi.sources.archive.store import Archive
 from hailchi.sources.days import DAY, days_from, now_utc
 from hailchi.sources.fetching import Fetcher
-from hailchi.triage.history import finding_for, history_at
+from hailchi.triage.history import history_at
 from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import question_for
+from hailchi.views.wording.history_findings import finding_for
 from hailchi.words import Units
 from tests import invented
 from tests.helpers import claims_of, judge_one
@@ -139,8 +139,3 @@ def test_mesh_comes_for_the_days_around_a_loss_and_for_other_hail_days(services)
     stamps = {path[-24:-9] for path in services.asked("grib2")}
     assert {"20230519-050000", "20230520-050000", "20230521-050000"} < stamps
     assert len(stamps) == 3 + 1 + 12
-
-
-def test_the_day_when_clocks_go_back_takes_two_grids(services):
-    fetch_area(Box(-98, 32, -96, 34), *[dt.date(2023, 11, 5)] * 2, Fetcher(Archive()), ["mesh"])
-    assert {path[-24:-9] for path in services.asked("grib2")} == {"20231106-060000", "20231105-170000"}

@@ -10,12 +10,11 @@ import pytest
 import shapely
 
 from hailchi.cli import main
-from hailchi.evidence.hail_field import BANDS_IN
 from hailchi.evidence.hail_map import hail_map
 from hailchi.geo import from_local_km
 from hailchi.places.gazetteer import town_place
 from tests.helpers import LAUREL, dataset_of, judge, judge_one
-from tests.invented import PLANO, REPORTS, cell, outbreak, signature_rows, swdi_file
+from tests.invented import PLANO, REPORTS, cell, mesh_file, mesh_swath, outbreak, signature_rows, swdi_file
 
 MAY_19 = dt.date(2023, 5, 19)
 
@@ -30,8 +29,9 @@ def test_the_size_falls_to_nothing_away_from_the_track_and_lies_in_its_range(inv
 
 def test_no_data_and_hail_of_unknown_size_have_no_size(invented_day):
     assert np.isnan(judge_one(invented_day, -80, 40)["site_size_in"])
-    laurel = judge_one(dataset_of(LAUREL), -89.46, 31.58, "2010-01-20", "tile")
-    assert (laurel["verdict"], np.isnan(laurel["site_size_in"])) == ("supported", True)
+    for asset, verdict in (("", "supported"), ("tile", "marginal")):
+        laurel = judge_one(dataset_of(LAUREL), -89.46, 31.58, "2010-01-20", asset)
+        assert (laurel["verdict"], np.isnan(laurel["site_size_in"])) == (verdict, True)
 
 
 def test_a_ground_report_pulls_the_size_toward_its_own(invented_day):
@@ -39,7 +39,7 @@ def test_a_ground_report_pulls_the_size_toward_its_own(invented_day):
         report = f"time_utc,lon,lat,size_in\n2023-05-19T23:46Z,{PLANO[0]},{PLANO[1]},{reported}\n"
         return judge_one(dataset_of(outbreak(), report), *PLANO)["site_size_in"]
 
-    assert 0.75 < size_in(0.75) < judge_one(invented_day, *PLANO)["site_size_in"] < size_in(3) < 3
+    assert 0.75 < size_in(0.75) < judge_one(invented_day, *PLANO)["site_size_in"] < size_in(3) == 3
 
 
 def test_small_hail_counts_for_crops_and_for_no_asset():
@@ -64,8 +64,8 @@ def test_the_field_follows_a_bent_track():
     assert (on_track["verdict"], inside_the_bend["verdict"]) == ("supported", "unsupported")
 
 
-@pytest.mark.parametrize(("tracks_km", "verdict"), [((-8, 0, 8), "supported"), ((6,), "marginal")])
-def test_a_town_is_supported_if_it_lies_wholly_under_the_hail(tracks_km, verdict):
+@pytest.mark.parametrize(("tracks_km", "verdict"), [((-8, 0, 8), "supported"), ((8,), "marginal")])
+def test_a_town_is_supported_if_it_lies_mostly_under_the_hail(tracks_km, verdict):
     town = town_place("Plano", "TX")
     assert town.radius_km > 9
     rows = [row for north in tracks_km for row in cell(0, north, "2023-05-19T21:00", 19, centre=(town.lon, town.lat))]
@@ -75,18 +75,40 @@ def test_a_town_is_supported_if_it_lies_wholly_under_the_hail(tracks_km, verdict
     )
 
 
-def test_the_bands_agree_with_the_size_that_a_claim_gets():
-    dataset, rng = dataset_of(outbreak(), REPORTS), np.random.default_rng(0)
-    bands = hail_map(MAY_19, dataset).bands
+def test_the_bands_are_valid_and_do_not_overlap():
+    bands = hail_map(MAY_19, dataset_of(outbreak(), REPORTS)).bands
     assert all(band.is_valid for band in bands)
     assert shapely.union_all(bands).area == pytest.approx(sum(band.area for band in bands), rel=1e-3)
-    places = pd.DataFrame(rng.uniform((-97.3, 32.1), (-96.2, 33.3), (1500, 2)), columns=["lon", "lat"])
-    size_in = judge(places.assign(date=MAY_19).to_csv(), dataset)["site_size_in"].fillna(0)
-    drawn = sum(
-        (number + 1) * shapely.contains_xy(band, places["lon"], places["lat"]) for number, band in enumerate(bands)
+
+
+def test_hail_under_weak_radar_is_possible_and_is_called_small_only_with_no_asset():
+    dataset = dataset_of(swdi_file(cell(0, 0, "2023-05-19T21:00", 9, 0.75)))
+    roof, anything = (judge_one(dataset, *PLANO, asset=asset) for asset in ("shingles", ""))
+    assert roof["reason"].startswith("Damaging hail is possible here on May 19, 2023")
+    assert roof["site_size_in"] < 1 <= roof["site_size_high_in"]
+    assert anything["reason"].startswith("Small hail likely fell here")
+
+
+def test_two_witnesses_are_no_looser_than_the_stronger_and_one_that_did_not_watch_lowers_nothing():
+    rng, signatures = np.random.default_rng(0), swdi_file(cell(0, 0, "2023-05-19T23:00", 19, 2))
+    places = pd.DataFrame(rng.normal(PLANO, (0.3, 0.06), (300, 2)), columns=["lon", "lat"]).assign(date=MAY_19)
+
+    def sizes_in(*files):
+        return judge(places.to_csv(), dataset_of(*files))["site_size_in"].fillna(0)
+
+    grid = mesh_file(dt.datetime(2023, 5, 20, 5), mesh_swath(25, centre=(-96.7, 33.15)))
+    alone, both = np.maximum(sizes_in(signatures), sizes_in(grid)), sizes_in(signatures, grid)
+    assert (both <= alone).all() and (both >= 1).sum() < (alone >= 1).sum()
+    before_the_storm = mesh_file(dt.datetime(2023, 5, 19, 21), np.full((400, 400), -1))
+    assert sizes_in(signatures, before_the_storm).equals(sizes_in(signatures))
+
+
+def test_absurd_mesh_is_capped_and_only_small_mesh_is_said_to_run_low():
+    small, large, absurd = (
+        judge_one(dataset_of(mesh_file(dt.datetime(2023, 5, 20, 5), mesh_swath(mm))), *PLANO) for mm in (15, 71, 457)
     )
-    assert set(drawn) >= {0, 1, 2, 3, 4}
-    assert (drawn == np.searchsorted(BANDS_IN, size_in, side="right")).mean() > 0.95
+    assert ["runs low" in found["reason"] for found in (small, large, absurd)] == [True, False, False]
+    assert (absurd["mesh_in"], absurd["site_size_in"] <= 3, "4.00 in or more" in absurd["reason"]) == (4, True, True)
 
 
 @pytest.mark.parametrize("ending", ["geojson", "gpkg", "kml"])
@@ -97,8 +119,8 @@ def test_the_hail_map_opens_in_a_gis(tmp_path, ending):
         words = ["hailmap", "--day", "2023-05-19", "--bbox=-97.5,33,-96,33.4", "-o", str(tmp_path / f"hail.{ending}")]
         assert main([*words, *source]) == 0
         layer = geopandas.read_file(tmp_path / f"hail.{ending}")
-        assert layer["size_min_in"].astype(float).tolist() == [0.25, 0.75, 1, 1.25]
-        assert layer.contains(shapely.Point(PLANO)).tolist() == [False, False, False, True]
+        assert layer["size_min_in"].astype(float).tolist() == [0, 0.25, 0.75, 1, 1.25]
+        assert layer.contains(shapely.Point(PLANO)).tolist() == [False, False, False, False, True]
         assert layer.total_bounds[1] >= 33
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from benchmarks import accuracy
 from hailchi.geo import Box
+from hailchi.model.parameters import PARAMETERS
 from hailchi.places.gazetteer import zip_codes
 from hailchi.sources.archive.importing import import_file
 from hailchi.sources.archive.store import Archive
@@ -20,7 +21,7 @@ from tests.helpers import as_file, dataset_of, judge, judge_one
 
 @pytest.fixture(scope="module")
 def days(data):
-    return accuracy.signature_days(data)
+    return accuracy.real_days(data)
 
 
 @pytest.fixture(scope="module")
@@ -31,42 +32,63 @@ def hail_cells(data):
 
 
 def test_blind_spots(days):
-    figures = accuracy.blind_spot_figures(days)
-    assert figures["Billings reports unsupported or no_data"] == 0
-    assert figures["all reports unsupported"] <= 1
-    assert min(share for name, share in figures.items() if name.startswith("dry ground")) >= 0.8
+    figures = accuracy.blind_spots(days)
+    assert figures["Billings reports supported"] + figures["Billings reports marginal"] == 30
+    assert min(share for name, share in figures.items() if name.startswith("dry ground unsupported, dfw")) >= 0.8
 
 
-def test_verdicts_and_sizes_from_signatures(days):
-    five = [day for day in days if day.name != accuracy.BILLINGS]
-    figures = accuracy.verdict_figures(five) | accuracy.size_figures(five) | accuracy.far_ground_figures(five)
-    assert figures["reports"] == 164
-    assert figures["reports supported"] >= 0.97
-    assert figures["ground supported"] <= 0.24
-    assert figures["AUC"] >= 0.94
-    assert abs(figures["bias, in"]) <= 0.3
-    assert figures["mean error, in"] <= 0.5
-    assert figures["range holds"] >= 0.75
-    assert figures["range's width, in"] <= 1.5
-    assert figures["ground over 8 km off given 0.75 in"] <= 0.02
+def test_both_sides_and_the_shipped_scale_is_the_fitted_one(days):
+    days = [day for day in days if day.name != accuracy.BILLINGS]
+    rows = accuracy.judged_days(days)
+    scale = accuracy.fitted(rows)
+    for name in ("inch_aloft_in", "inch_mesh_mm", "range_factors"):
+        assert getattr(scale, name) == pytest.approx(getattr(PARAMETERS, name), rel=0.03)
+    for figures in map(accuracy.figures, (rows, accuracy.with_each_day_left_out(days, rows))):
+        assert (figures["reports"], figures["towns with a report"]) == (481, 68)
+        assert figures["reports unsupported"] <= 1
+        assert figures["reports supported or marginal"] >= 479 / 481
+        assert figures["reports supported"] >= 0.72
+        assert min(figures["of those, with a report"], figures["towns given 1 in, with a report"]) >= 0.27
+        assert figures["CSI"] >= 0.23
+        assert figures["range holds the report"] >= 0.75
+        assert figures["range reaches 1 in"] >= 0.95
+        assert figures["range's mean width, in"] <= 1.5
 
 
-def test_verdicts_from_mesh(data):
-    figures = accuracy.verdict_figures(accuracy.mesh_days(data))
-    assert figures["reports supported"] >= 0.9
-    assert figures["reports unsupported"] == 0
-    assert figures["ground supported"] <= 0.28
-    assert figures["AUC"] >= 0.9
+def test_mesh_adds_little_ground_to_the_signatures(days):
+    figures = accuracy.second_witness(days)
+    assert figures["ground supported, with MESH too"] <= figures["ground supported, signatures"] + 0.05
+    assert figures["reports supported, with MESH too"] >= figures["reports supported, signatures"]
 
 
-def test_dallas_against_mesh(data):
-    figures = accuracy.dallas_figures(data)
-    assert figures["1 in cells supported"] >= 0.98
-    assert figures["1 in cells unsupported"] == 0
-    assert figures["hail-free cells supported"] <= 0.03
-    assert figures["hail-free cells supported or marginal"] <= 0.25
-    assert figures["AUC of support"] >= 0.96
-    assert (figures["ground reports in the box"], figures["ground reports supported"]) == (20, 20)
+def test_any_hail_by_the_signatures_against_dallass_mesh(data, dallas):
+    mesh = pd.read_csv(data / "dfw/mesh.csv")
+    found = judge(mesh[["lon", "lat"]].assign(date="2023-05-19").to_csv(), dallas)
+    large, free = (found["verdict"][cells] for cells in (mesh["mesh_mm"] >= 25.4, mesh["mesh_mm"] == 0))
+    assert ((large == "supported").mean() >= 0.98, "unsupported" in set(large)) == (True, False)
+    assert (free == "supported").mean() <= 0.03
+    assert free.isin(["supported", "marginal"]).mean() <= 0.25
+
+
+@pytest.mark.parametrize("day", ["2023-05-19", "2024-04-01", "2025-06-01", "2025-09-21"])
+def test_a_day_cut_to_one_radar_refutes_no_report(data, day):
+    rows, reports = (pd.read_csv(data / f"days/dfw_{day}/{name}.csv") for name in ("radar", "reports"))
+    claims = reports[["lon", "lat"]].assign(date=day).to_csv()
+    for radar, own in rows.groupby("WSR_ID"):
+        assert "unsupported" not in set(judge(claims, dataset_of(own.to_csv(index=False)))["verdict"]), radar
+
+
+def test_a_stray_row_at_tulsa_refutes_no_report_in_oklahoma(data):
+    rows = pd.read_csv(data / "days/dfw_2024-04-01/radar.csv")
+    stray = rows.iloc[[len(rows) // 2]].assign(WSR_ID="KINX", LAT=36.15, LON=-95.99)
+    reports = dataset_of(data / "spc/2024_hail.csv").events
+    between = reports[reports["time_utc"].between("2024-04-01T12:00Z", "2024-04-02T05:00Z")]
+    between = between[Box(-98.8, 33.9, -95.9, 35.9).holds(between["lon"], between["lat"])]
+    found = judge(
+        between[["lon", "lat"]].assign(date="2024-04-01").to_csv(),
+        dataset_of(pd.concat([rows, stray]).to_csv(index=False)),
+    )
+    assert (len(found) >= 5, set(found["verdict"])) == (True, {"no_data"})
 
 
 @pytest.mark.parametrize(

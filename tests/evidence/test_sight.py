@@ -65,10 +65,11 @@ def test_a_file_that_ends_in_mid_storm():
             swdi_file(cell(-150, 60, "2023-05-19T15:00", 9) + cell(-150, 60, "2023-05-18T23:00", 4) + cells)
         )
 
-    late = cut_at("2023-05-20T02:30")
-    assert re.match("no_data.*ends in mid-storm", said(late, (-96.77, 32.85)))
-    assert re.match("unsupported.*ends in mid-storm", said(late))
-    assert said(cut_at("2023-05-20T00:20")).startswith("no_data")
+    for start in ("2023-05-20T00:20", "2023-05-20T02:30"):
+        assert re.match("no_data.*ends in mid-storm", said(cut_at(start)))
+        assert said(cut_at(start).stated_to_cover(None, (dt.date(2023, 5, 1), dt.date(2023, 5, 31)))).startswith(
+            "no_data"
+        )
 
 
 @pytest.mark.parametrize(
@@ -99,6 +100,13 @@ def test_a_stray_row_is_named_and_covers_nothing():
     dataset = dataset_of(outbreak() + "2023-05-19T22:25:00Z,KFWS,A1,100,60,1.5,33.1,-9.674\n")
     assert said(dataset, (-84.39, 32.8)).startswith("no_data")
     assert re.search("Stray rows.*line 314", " ".join(dataset.notes))
+
+
+@pytest.mark.parametrize("rows", [1, 6])
+def test_a_stray_row_or_cell_within_a_radars_range_covers_no_ground_between(rows):
+    tulsa = cell(0, 0, "2023-05-19T22:00", 6, centre=(-95.99, 36.15), radars=["KINX"])[:rows]
+    dataset = dataset_of(swdi_file(ROWS + tulsa))
+    assert [judge_one(dataset, *place)["verdict"] for place in ((-96.7, 34.8), DRY)] == ["no_data", "unsupported"]
 
 
 def test_a_cell_of_minus_999_is_doubt_unless_a_nearer_radar_judged_it():
@@ -158,7 +166,7 @@ def test_a_track_is_carried_across_a_cone_and_stays_out_of_the_events():
 def test_a_cell_that_comes_out_off_course_or_not_at_all_leaves_the_cone_blind():
     elsewhere = cell(0, 35, "2023-05-19T21:00", 25, 3, centre=BILLINGS_RADAR, radars=["KBLX"])[17:]
     for dataset in (near_billings(GOING_IN), near_billings(GOING_IN, elsewhere)):
-        assert re.match("no_data.*KBLX.*cone of silence", said(dataset, BILLINGS_RADAR))
+        assert re.match("no_data.*cone of silence.*KBLX", said(dataset, BILLINGS_RADAR))
 
 
 def test_a_quiet_day_under_the_radar_is_quiet_and_a_second_radar_sees_into_a_cone():
@@ -210,7 +218,9 @@ def test_a_verdict_is_the_same_alone_among_others_from_files_and_from_the_archiv
         import_file(Archive(), as_file(content, f"file{number}.csv"), ReadOptions())
     dataset = dataset_of(*files)
     near_hail = dataset.events[["lon", "lat"]].sample(6, random_state=seed).to_numpy() + rng.normal(0, 0.04, (6, 2))
-    places = np.vstack([near_hail, centre + rng.uniform(-2, 2, (6, 2))])
+    places = np.vstack(
+        [near_hail, dataset.events.nlargest(1, "size_in")[["lon", "lat"]], centre + rng.uniform(-2, 2, (6, 2))]
+    )
     claims = pd.DataFrame(places, columns=["lon", "lat"]).assign(date="2023-05-19", asset="shingles")
 
     columns = ["verdict", "support", "hail_date", "site_size_in", "other_hail_dates", "flags"]

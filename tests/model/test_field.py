@@ -2,18 +2,19 @@ import numpy as np
 import pytest
 
 from hailchi.model import field
+from hailchi.model.parameters import PARAMETERS
 from hailchi.model.travelling import TravellingStorm
 
 
 @pytest.mark.parametrize(("speed_kmh", "heading_deg", "sigma_t_h"), [(25, 70, 0.5), (15, 200, 1.0), (0, 0, 0.4)])
 def test_a_straight_track_with_a_bell_shaped_strength_gives_the_papers_closed_form(speed_kmh, heading_deg, sigma_t_h):
-    storm = TravellingStorm(speed_kmh, heading_deg, sigma_t_h, field.CELL_KM)
+    storm = TravellingStorm(speed_kmh, heading_deg, sigma_t_h, PARAMETERS.cell_km)
     # Each scan is itself spread over SCAN_H, and variances in time add.
-    of_scans = TravellingStorm(speed_kmh, heading_deg, np.sqrt(sigma_t_h**2 - field.SCAN_H**2), field.CELL_KM)
-    hours, smear = np.arange(-6, 6, 5 / 60), storm.velocity_kmh * field.SCAN_H
+    of_scans = TravellingStorm(speed_kmh, heading_deg, np.sqrt(sigma_t_h**2 - PARAMETERS.scan_h**2), PARAMETERS.cell_km)
+    hours, smear = np.arange(-6, 6, 5 / 60), storm.velocity_kmh * PARAMETERS.scan_h
     points = storm.sample(200, np.random.default_rng(0))[:, :2]
     offsets = points[:, None] - np.outer(hours, storm.velocity_kmh)
-    volume = 2 * np.pi * field.CELL_KM * np.hypot(field.CELL_KM, np.linalg.norm(smear))
+    volume = 2 * np.pi * PARAMETERS.cell_km * np.hypot(PARAMETERS.cell_km, np.linalg.norm(smear))
     shares = of_scans.intensity(hours) * 5 / 60 / volume
     exact = storm.total_damage(points)
     assert field.scan_hail(offsets, smear, edge=np.inf) @ shares == pytest.approx(exact, rel=1e-6)
@@ -21,8 +22,10 @@ def test_a_straight_track_with_a_bell_shaped_strength_gives_the_papers_closed_fo
 
 
 def test_a_scans_hail_ends_within_its_reach():
-    smear = field.travelled_km(np.array([300.0, 0]), field.SCAN_H, field.MAX_SMEAR_KM)
-    assert field.scan_hail(np.array([[field.REACH_KM - 0.1, 0], [field.REACH_KM, 0]]), smear).astype(bool).tolist() == [
+    smear = field.travelled_km(np.array([300.0, 0]), PARAMETERS.scan_h, PARAMETERS.most_smear_km)
+    assert field.scan_hail(
+        np.array([[PARAMETERS.scan_reach_km - 0.1, 0], [PARAMETERS.scan_reach_km, 0]]), smear
+    ).astype(bool).tolist() == [
         True,
         False,
     ]

@@ -161,7 +161,9 @@ def test_claims_get_no_coverage_for_days_that_were_not_read():
     assert (len(dataset.events), [record.start.year for record in dataset.coverage]) == (31, [2024])
     put(to_csv(combine([track(start=f"2021-05-{day}T20:00") for day in range(10, 20)])[EVENT_COLUMNS]))
     dataset = triage(claims_of("date,lon,lat\n2021-05-15,-97,33\n"), Archive(), Settings(1, 1, 1)).dataset
-    assert [day.day for record in dataset.coverage for day in record.days()] == [14, 15, 16]
+    assert str(min(record.start for record in dataset.coverage)) == "2021-05-13 00:00:00"
+    assert str(max(record.end for record in dataset.coverage)) == "2021-05-18 00:00:00"
+    assert dataset.events["time_utc"].dt.day.unique().tolist() == [13, 14, 15, 16, 17]
 
 
 def test_a_deleted_part_is_no_data_until_it_is_imported_again():

@@ -16,6 +16,7 @@ from hailchi.sources.days import DAY
 from hailchi.sources.formats.mesh import read_mesh
 from hailchi.tables.options import ReadOptions
 from hailchi.triage.history import history_at
+from hailchi.views.wording.history_tables import history_rows
 from tests.helpers import as_file, dataset_of, judge_one, read
 from tests.invented import PLANO, mesh_file, mesh_swath, outbreak
 
@@ -124,7 +125,9 @@ def test_mesh_alone_gives_a_verdict_and_a_size_from_a_file_and_from_the_archive(
         assert (found["verdict"], found["mesh_in"]) == ("supported", 1.77)
         assert found["site_size_low_in"] < 1.77 < found["site_size_high_in"]
         assert judge_one(source, *DRY)["verdict"] == "unsupported"
-        assert history_at(Place("", *PLANO), source).days[["hail", "mesh_in"]].to_numpy().tolist() == [["here", 1.77]]
+        assert history_rows(history_at(Place("", *PLANO), source))[["hail", "mesh_in"]].to_numpy().tolist() == [
+            ["here", 1.77]
+        ]
 
 
 def test_small_mesh_never_refutes_and_no_coverage_is_no_data():

@@ -38,7 +38,7 @@ def test_each_place_has_its_status_and_no_data_is_counted_apart(invented_day):
     assert added.loc[4, SIZES].isna().all()
     assert "beyond" not in added["hail_note"][4] and "cannot rule out hail" in added["hail_note"][4]
     assert added["in_county"][[0, 4]].tolist() == ["Collin County, TX", "Chittenden County, VT"]
-    bands = exposure_tables.by_band(found, Units()).set_index("Worst hail")
+    bands = exposure_tables.by_band(found, Units()).set_index("Likely hail")
     assert bands["Insured value"].to_dict() == {
         "1.25 to 1.75 in (half dollar)": 1_700_000,
         "Hail nearby": 70_000,
@@ -47,10 +47,14 @@ def test_each_place_has_its_status_and_no_data_is_counted_apart(invented_day):
         "Not placed": 50_000,
     }
     answer, unknown = exposure_tables.headline(found, Units())
-    assert answer == "Hail of 1 in or more fell on 3 of 7 places on May 19, 2023, insured for 1,700,000."
-    assert unknown.startswith("For 1 place the data cannot rule out hail")
+    assert answer == "Hail of 1 in or more likely fell on 3 of 7 places on May 19, 2023, insured for 1,700,000."
+    assert "For 1 place the data cannot rule out hail" in unknown
     counties = exposure_tables.by_area(found, Units(), by_zip=False).set_index("County")
-    assert counties.loc["Collin County, TX", ["Places", "Hit", "Value hit"]].tolist() == [4, 3, 1_700_000]
+    assert counties.loc["Collin County, TX", ["Places", "Any hail likely", "Value, 1 in likely"]].tolist() == [
+        4,
+        3,
+        1_700_000,
+    ]
     assert counties.loc["Chittenden County, VT", "No data"] == 1
     assert exposure_tables.by_area(found, Units(), by_zip=True)["ZIP code"][0] == "75025"
 
@@ -68,7 +72,8 @@ def test_damaging_hail_is_inspected_first_and_then_the_larger_value():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_sizes_are_those_of_triage_on_the_worst_day(seed, monkeypatch):
-    monkeypatch.setattr(exposure_module, "PLACES_AT_ONCE", 70)
+    for name in ("PLACE_DAYS_AT_ONCE", "FEWEST_PLACES_AT_ONCE"):
+        monkeypatch.setattr(exposure_module, name, 70)
     rng = np.random.default_rng(seed)
     later = invented.swdi_file(invented.cell(*rng.normal(0, 10, 2), "2023-05-20T22:00", 15, 3))
     grid = invented.mesh_file(dt.datetime(2023, 5, 22, 5), invented.mesh_swath(centre=(-96.6, 32.9)))
@@ -98,7 +103,7 @@ def test_a_day_outside_the_data_spares_no_one(invented_day):
 def test_hail_of_unknown_size_is_a_hit_in_no_band():
     found, added = expose("lon,lat\n-89.46,31.58\n", samples.laurel(), *[dt.date(2010, 1, 20)] * 2)
     assert added.loc[0, ["hail_status", "size_band"]].tolist() == ["hit", "Hail of unknown size"]
-    assert exposure_tables.by_band(found, Units()).columns.tolist() == ["Worst hail", "Places"]
+    assert exposure_tables.by_band(found, Units()).columns.tolist() == ["Likely hail", "Places"]
 
 
 def test_a_schedule_of_which_nothing_can_be_placed(invented_day):
@@ -159,7 +164,7 @@ def run(tmp_path, capsys):
 def test_every_format_keeps_the_rows_in_order(run, tmp_path):
     events = ("--events", tmp_path / "radar.csv")
     assert csv_rows(run(*events, "--format", "csv")[1])["Policy No"].tolist()[:4] == ["007", "007", "008", "'=1+1"]
-    assert [row["inspection_order"] for row in json.loads(run(*events, "--format", "json")[1])][2:5] == [2, None, None]
+    assert [row["inspection_order"] for row in json.loads(run(*events, "--format", "json")[1])][2:5] == [1, None, None]
     assert json.loads(run(*events, "--format", "geojson")[1])["features"][5]["geometry"] is None
     assert "no_data" in run(*events)[1].splitlines()[5]
     run(*events, "-o", tmp_path / "out.xlsx")
@@ -169,7 +174,7 @@ def test_every_format_keeps_the_rows_in_order(run, tmp_path):
         "007",
         300_000,
         DAY,
-        3,
+        2,
     )
     assert len(others) == 7
 

@@ -13,15 +13,16 @@ import pytest
 import shapely
 from scipy import optimize
 
+from hailchi.book.rows import with_own_columns
 from hailchi.errors import InputError
 from hailchi.events import combine
 from hailchi.evidence.dataset import Dataset
-from hailchi.evidence.parcels import spots_over
+from hailchi.evidence.spots import spots_over
 from hailchi.geo import WGS84, Box, from_local_km
-from hailchi.triage.results import results, with_own_columns
 from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import triage
 from hailchi.views.documents import report, tables, workbooks
+from hailchi.views.wording.results import results
 from hailchi.words import Units
 from tests.helpers import claims_of, events_at, expose, judge, pdf_pages, schedule_of, track
 
@@ -54,8 +55,8 @@ def test_acres_under_a_standing_cell_are_those_of_its_circles():
     def circle_acres(size_in):
         def excess(r):
             hail = np.exp(-(r**2) / (2 * 2.7**2)) - np.exp(-4.5)
-            aloft_in = 9 * hail / (3 * hail + 0.6)
-            return min(aloft_in, np.sqrt(aloft_in)) - (size_in - 0.025)
+            inches = 9 * hail / (3 * hail + 0.6) / 1.12
+            return min(inches, np.sqrt(inches)) - (size_in - 0.025)
 
         return np.pi * optimize.brentq(excess, 0, 8) ** 2 / ACRE_KM2
 
@@ -111,7 +112,7 @@ def test_a_claim_is_judged_on_its_whole_field():
     judged = triage(claims_of(claims), dataset, Settings())
     reports = zipfile.ZipFile(io.BytesIO(report.claim_reports(judged, [0], Units())))
     page = pdf_pages(reports.read(reports.namelist()[0]))[0]
-    assert "hail on this field" in page and "the field" in page
+    assert "fell on this field" in page and "the field" in page
 
 
 @pytest.mark.parametrize(

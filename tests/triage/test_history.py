@@ -8,8 +8,10 @@ from hailchi.evidence.dataset import Dataset
 from hailchi.geo import KM_PER_MILE
 from hailchi.places.gazetteer import Place
 from hailchi.sources.file_coverage import inferred
-from hailchi.triage.history import finding_for, history_at
+from hailchi.triage.history import history_at
 from hailchi.triage.settings import Settings
+from hailchi.views.wording.history_findings import finding_for
+from hailchi.views.wording.history_tables import history_rows
 from hailchi.words import Units
 from tests.helpers import events_at
 
@@ -26,13 +28,12 @@ DATASET = Dataset("rings", EVENTS, inferred(EVENTS, "a test"))
 
 def test_largest_sizes_by_distance_and_kind():
     history = history_at(Place("here", -97, 33), DATASET)
+    days = history_rows(history)
     rings = ["site", "1mi", "3mi", "5mi", "10mi"]
-    assert history.days["date"].tolist() == history.covered_days == [dt.date(2024, 5, 10), dt.date(2024, 6, 1)]
-    assert history.days["hail"].tolist() == ["here", "nearby"]
-    assert [history.days[f"radar_{ring}_in"][0] for ring in rings] == [0.5, 1, 1.5, 2, 2.5]
-    assert [history.days[f"report_{ring}_in"][0] for ring in rings] == pytest.approx(
-        [np.nan] * 2 + [0.88] * 3, nan_ok=True
-    )
+    assert days["date"].tolist() == history.covered_days == [dt.date(2024, 5, 10), dt.date(2024, 6, 1)]
+    assert days["hail"].tolist() == ["here", "nearby"]
+    assert [days[f"radar_{ring}_in"][0] for ring in rings] == [0.5, 1, 1.5, 2, 2.5]
+    assert [days[f"report_{ring}_in"][0] for ring in rings] == pytest.approx([np.nan] * 2 + [0.88] * 3, nan_ok=True)
     assert finding_for(history, dt.date(2024, 6, 1), Settings(), Units()).verdict == "marginal"
 
 
@@ -45,5 +46,5 @@ def test_outside_the_data_it_does_not_say_no_hail():
 def test_the_search_adds_the_radius():
     events = events_at([20, 21], 0, [0, 0.1], size_in=2.5)
     history = history_at(Place("a city", -97, 33, "town", 25), Dataset.of_events("", events))
-    assert history.days["signatures"].tolist() == [2]
+    assert history_rows(history)["signatures"].tolist() == [2]
     assert "part of this area" in finding_for(history, None, Settings(), Units()).sentence

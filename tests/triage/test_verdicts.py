@@ -6,15 +6,16 @@ import pandas as pd
 import pytest
 from pyproj import Geod
 
+from hailchi.book.rows import with_own_columns
 from hailchi.events import combine
 from hailchi.evidence.dataset import Dataset
 from hailchi.geo import KM_PER_MILE, Box
 from hailchi.places.gazetteer import zip_place
 from hailchi.sources.coverage import overridden
 from hailchi.sources.file_coverage import inferred
-from hailchi.triage.results import results, review_order, with_own_columns
 from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import triage
+from hailchi.views.wording.results import results
 from hailchi.words import Units
 from tests.helpers import claims_of, events_at, judge, place_at, read, track
 
@@ -86,19 +87,40 @@ def test_ground_reports_support_but_never_refute_and_keep_their_own_size():
 
 @pytest.mark.parametrize(
     ("asset", "verdict"),
-    [("concrete tile", "marginal"), ("car", "supported"), ("corn", "supported"), ("", "supported")],
+    [
+        ("concrete tile", "marginal"),
+        ("car", "marginal"),
+        ("shingles", "supported"),
+        ("corn", "supported"),
+        ("", "supported"),
+    ],
 )
 def test_the_size_that_counts_depends_on_the_asset(asset, verdict):
     assert claim(MAY, 0, header=",asset", cells=f",{asset}")["verdict"] == verdict
-    assert claim(may(track(size_in=np.nan)), 0, header=",asset", cells=f",{asset}")["verdict"] == "supported"
+    unsized = claim(may(track(size_in=np.nan)), 0, header=",asset", cells=f",{asset}")
+    assert unsized["verdict"] == ("supported" if asset in ("corn", "") else "marginal")
 
 
-def test_a_coarse_place_is_never_more_than_marginal_and_gets_more_room():
+def test_a_coarse_place_needs_hail_on_most_of_it_and_gets_more_room():
     rural = zip_place("76234")
     assert rural.radius_km > 8
-    for north_deg, verdict in ((0, "marginal"), (0.16, "marginal"), (0.5, "unsupported")):
-        dataset = may(track(centre=(rural.lon, rural.lat + north_deg)))
+    for tracks_deg, verdict in (
+        ([-0.06, 0, 0.06], "supported"),
+        ([0.09], "marginal"),
+        ([0.16], "marginal"),
+        ([0.5], "unsupported"),
+    ):
+        dataset = may(*(track(centre=(rural.lon, rural.lat + north)) for north in tracks_deg))
         assert judge("date,zip\n2024-05-10,76234\n", dataset)["verdict"][0] == verdict
+
+
+def test_possible_hail_on_another_day_counts_for_the_claimant_and_never_against():
+    policy = {"day": "2024-05-25", "header": ",asset,policy_start", "cells": ",shingles,2024-05-15"}
+    weak = claim(may(track(size_in=0.75)), 0.5, **policy)
+    assert (weak["verdict"], weak["flags"]) == ("other_date", "")
+    assert "is possible here on May 10, 2024, though not likely" in weak["reason"]
+    assert "only before the policy" in claim(MAY, 0, **policy)["flags"]
+    assert claim(may(track(), track(size_in=0.75, start="2024-05-20T20:00")), 0.5, **policy)["flags"] == ""
 
 
 def test_hail_only_before_the_policy_is_flagged():
@@ -142,7 +164,7 @@ def test_the_queue_and_a_file_that_is_triaged_again():
         f"2024-05-10,{place_at(0, km)},{amount},old\n" for km, amount in rows
     )
     judged = triage(claims_of(text), MAY, Settings())
-    assert review_order(judged).tolist() == [3, 2, 4, 1, 0]
+    assert judged.review_order().tolist() == [3, 2, 4, 1, 0]
     table = with_own_columns(judged.claims, results(judged, Units()))
     assert table.loc[1, ["verdict (yours)", "verdict"]].tolist() == ["old", "supported"]
 

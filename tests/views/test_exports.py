@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from pyproj import Geod
 
+from hailchi.book.rows import with_own_columns
 from hailchi.errors import InputError
 from hailchi.events import combine
 from hailchi.evidence import samples
@@ -17,12 +18,13 @@ from hailchi.evidence.dataset import Dataset
 from hailchi.places.gazetteer import Place
 from hailchi.sources.file_coverage import inferred
 from hailchi.storms.catalogue import Catalogue
-from hailchi.triage.history import finding_for, history_at
-from hailchi.triage.results import results, with_own_columns
+from hailchi.triage.history import history_at
 from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import triage
 from hailchi.views.documents import ellipses, gis, tables, workbooks
 from hailchi.views.documents.report import location_report
+from hailchi.views.wording.history_findings import finding_for
+from hailchi.views.wording.results import results
 from hailchi.words import Units
 from tests.helpers import claims_of, csv_rows, events_at, pdf_pages, track
 

@@ -63,7 +63,7 @@ def test_a_map_across_the_antimeridian_is_in_one_piece():
 
 
 def test_residuals_add_up_to_the_penalties():
-    chi, lognormal = storm_plots.residuals(storm_of(samples.laurel().events).fits)
+    chi, lognormal = storm_of(samples.laurel().events).fits.residuals()
     assert ((chi**2).sum(), (lognormal**2).sum()) == pytest.approx((0.1256, 0.0646), abs=1e-4)
 
 

@@ -3,11 +3,12 @@
 import datetime as dt
 import sqlite3
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from hailchi.geo import Box
 from hailchi.sources.coverage import MESH, Basis, Coverage
-from hailchi.sources.days import DAY
+from hailchi.sources.days import DAY, midnight, utc_span
 
 FORMAT_VERSION = 2
 FORMAT_1_TABLES = (
@@ -37,7 +38,8 @@ class Part(NamedTuple):
             return False
         if self.is_grid or record.source == MESH:
             return self.is_grid and record.source == MESH and (record.start, record.end) == (self.first, self.last)
-        slack = DAY * record.is_local
+        # A file's quiet hours rest on its rows of the day before or after.
+        slack = DAY * record.is_of_events_file
         return record.start - slack <= self.last and record.end + slack > self.first and record.box.meets(self.box)
 
 
@@ -66,44 +68,38 @@ def list_part(database: sqlite3.Connection, part: Part) -> None:
 
 
 def listed_coverage(database: sqlite3.Connection) -> list[Coverage]:
-    def record(source: str, kind: str, basis: str, *rest: Any) -> Coverage:
-        box, (start, end, obtained, origin, had_events, *added) = Box(*rest[:4]), rest[4:]
-        held_from, held_until, radars, remark, patches = added or [None] * len(FORMAT_2_COLUMNS)
-        moment = dt.datetime.fromisoformat
-        return Coverage(
-            source,
-            kind,
-            Basis(basis),
-            box,
-            moment(start),
-            moment(end),
-            moment(obtained),
-            origin,
-            bool(had_events),
-            moment(held_from) if held_from else dt.datetime.min,
-            moment(held_until) if held_until else dt.datetime.max,
-            tuple((radars or "").split()),
-            remark or "",
-            patches or b"",
-        )
+    records = (_record(*row) for row in database.execute("SELECT * FROM coverage"))
+    return [record for record in records if record.start < record.end]
 
-    return [record(*row) for row in database.execute("SELECT * FROM coverage")]
+
+def _record(source: str, kind: str, basis: str, *rest: Any) -> Coverage:
+    """A file's row has local days as its start and end, and of those it holds the hours from `held_from` in UTC."""
+    box, (origin, had_events, *added) = Box(*rest[:4]), rest[7:]
+    start, end, obtained = map(dt.datetime.fromisoformat, rest[4:7])
+    held_from, held_until, only_radars, remark, patches = added or [None] * len(FORMAT_2_COLUMNS)
+    record = Coverage(
+        source, kind, Basis(basis), box, start, end, obtained, origin, bool(had_events), remark or "", patches or b""
+    )
+    if not record.is_of_events_file:
+        return record
+    start, end = utc_span(box, start.date(), end.date() - DAY)
+    return replace(
+        record,
+        basis=Basis.PARTIAL if only_radars and record.covers else record.basis,
+        start=max(start, dt.datetime.fromisoformat(held_from)) if held_from else start,
+        end=min(end, obtained, dt.datetime.fromisoformat(held_until) if held_until else end),
+    )
 
 
 def list_coverage(database: sqlite3.Connection, coverage: Iterable[Coverage]) -> None:
     for record in coverage:
-        times = (moment.isoformat() for moment in (record.start, record.end, record.obtained))
-        held = (record.held_from.isoformat(), record.held_until.isoformat())
-        row: tuple = (
-            record.source,
-            record.kind,
-            record.basis.value,
-            *record.box,
-            *times,
-            record.origin,
-            record.had_events,
-        )
-        row += (*held, " ".join(record.radars), record.remark, record.patches)
+        start, end = held = record.start, record.end
+        if record.is_of_events_file:
+            # Local days that hold the span in any zone.
+            start, end = midnight(start.date() - DAY), midnight(end.date() + 2 * DAY)
+        times = [moment.isoformat() for moment in (start, end, record.obtained, *held)]
+        row: list = [record.source, record.kind, record.basis.value, *record.box, *times[:3], record.origin]
+        row += [record.had_events, *times[3:], "", record.remark, record.patches]
         database.execute(f"INSERT INTO coverage VALUES ({', '.join('?' * len(row))})", row)
 
 

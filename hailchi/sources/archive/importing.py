@@ -33,5 +33,5 @@ def import_file(
         for grid, record in account.grids:
             writer.add_grid(grid, record)
         account.coverage = overridden(account.coverage, covers_box, covers_dates)
-        writer.cover([record for record in account.coverage if record.is_local])
+        writer.cover([record for record in account.coverage if record.is_of_events_file])
     return account

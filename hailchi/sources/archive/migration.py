@@ -8,7 +8,7 @@ import pandas as pd
 
 from hailchi.events import utc_times
 from hailchi.geo import Box
-from hailchi.sources.coverage import Basis, Coverage, overridden
+from hailchi.sources.coverage import Basis, Coverage
 from hailchi.sources.days import DAY
 from hailchi.sources.file_coverage import FileSurvey
 
@@ -17,17 +17,17 @@ StoredEvents = Callable[[Box, dt.datetime, dt.datetime], Iterable[pd.DataFrame]]
 
 def corrected_from_format_1(coverage: list[Coverage], stored_events: StoredEvents) -> list[Coverage]:
     """Each file's coverage is worked out again, from the events that the archive has in its box and days."""
-    queries = [record for record in coverage if not record.is_local]
+    queries = [record for record in coverage if not record.is_of_events_file]
     by_file: dict[tuple, list[Coverage]] = {}
     for record in coverage:
-        if record.is_local:
+        if record.is_of_events_file:
             by_file.setdefault((record.file, record.kind), []).append(record)
     return queries + [new for records in by_file.values() for new in _surveyed_again(records, queries, stored_events)]
 
 
 def _surveyed_again(records: list[Coverage], queries: list[Coverage], stored_events: StoredEvents) -> list[Coverage]:
     old = records[0]
-    survey, days = FileSurvey(old.origin, old.obtained), {day for record in records for day in record.days()}
+    survey = FileSurvey(old.origin, old.obtained)
     start, end = min(record.start for record in records) - DAY, max(record.end for record in records) + DAY
     for events in stored_events(old.box, start, end):
         ours = ((events["source"] == old.source) & (events["kind"] == old.kind)).to_numpy(copy=True)
@@ -39,10 +39,9 @@ def _surveyed_again(records: list[Coverage], queries: list[Coverage], stored_eve
                 ours &= ~(during & query.box.holds(events["lon"], events["lat"]))
         if ours.any():
             survey.add(events[ours])
-    surveyed = [record for record in survey.coverage if record.start.date() in days]
-    if old.basis != Basis.STATED:
-        return surveyed
-    stated = [
-        overridden(surveyed, record.box, (record.start.date(), record.last_day)) or [record] for record in records
+    surveyed = [
+        new
+        for new in survey.coverage
+        if any(record.start <= new.start + (new.end - new.start) / 2 < record.end for record in records)
     ]
-    return list(dict.fromkeys(new for alike in stated for new in alike))
+    return records if old.basis == Basis.STATED and all(new.covers for new in surveyed) else surveyed

@@ -13,6 +13,7 @@ import zlib
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,7 +31,6 @@ from hailchi.sources.archive.migration import corrected_from_format_1
 from hailchi.sources.archive.parts import as_events, read_grid, read_part
 from hailchi.sources.archive.writer import Writer
 from hailchi.sources.coverage import Coverage
-from hailchi.sources.days import DAY
 from hailchi.sources.grids import MeshGrid
 from hailchi.words import day_span
 
@@ -69,10 +69,11 @@ class Archive:
         events = as_events(pa.concat_tables(tables)) if tables else no_events()
         times = utc_times(events)
         events = events[(times >= np.datetime64(start, "s")) & (times < np.datetime64(end, "s"))]
+        # The archive may cover more hours than were read, and those must not pass for hours with no hail.
         coverage = [
-            record
+            replace(record, start=max(record.start, start), end=min(record.end, end))
             for record in all_coverage
-            if record.start - DAY < end and record.end + DAY > start and any(map(record.box.meets, halves))
+            if record.start < end and record.end > start and any(map(record.box.meets, halves))
         ]
         if any(record.source != "simulated" for record in all_coverage):
             # Simulated rows must never bear on a real claim.

@@ -78,13 +78,15 @@ class Writer:
         given = _by_file(coverage)
         held = list(_by_file(catalogue.listed_coverage(self._database)).values()) if given else []
         new = {file for file, records in given.items() if records not in held}
-        catalogue.list_coverage(self._database, (own for own in coverage if not own.is_local or own.file in new))
+        catalogue.list_coverage(
+            self._database, (own for own in coverage if not own.is_of_events_file or own.file in new)
+        )
 
 
 def _by_file(coverage: Sequence[Coverage]) -> dict[tuple, set[Coverage]]:
     """Each file's records, without its name and date. Only a whole set repeats another: doubts go with their file."""
     files: dict[tuple, set[Coverage]] = {}
     for record in coverage:
-        if record.is_local:
+        if record.is_of_events_file:
             files.setdefault(record.file, set()).add(replace(record, obtained=dt.datetime.min, origin=""))
     return files

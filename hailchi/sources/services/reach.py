@@ -2,12 +2,9 @@
 
 import datetime as dt
 
-import numpy as np
-
 from hailchi.errors import InputError
 from hailchi.geo import Box
-from hailchi.places.zones import day_starts_utc, zone_at
-from hailchi.sources.days import DAY, days_from, now_utc
+from hailchi.sources.days import days_from, now_utc, utc_span
 
 FIRST_DAY = dt.date(1995, 1, 1)
 WORLD = Box(-180, -90, 180, 90)
@@ -18,13 +15,6 @@ US_REGIONS = (
     Box(-69, 16, -63, 20),
     Box(143, 12, 147, 16),
 )
-
-
-def utc_span(box: Box, first: dt.date, last: dt.date) -> tuple[dt.datetime, dt.datetime]:
-    """From the first local midnight to the last, anywhere in the box. A local evening is already tomorrow in UTC."""
-    zones = {zone_at(lon, lat) for lon in (box.west, box.east) for lat in (box.south, box.north)}
-    edges = np.array([day_starts_utc(np.array([first, last + DAY], "M8[D]"), zone) for zone in zones])
-    return edges[:, 0].min().item(), edges[:, 1].max().item()
 
 
 def utc_days(box: Box, first: dt.date, last: dt.date) -> list[dt.date]:

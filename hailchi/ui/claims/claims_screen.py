@@ -6,7 +6,6 @@ from hailchi.book.claims import Claims
 from hailchi.book.roles import ROLES
 from hailchi.evidence import samples
 from hailchi.sources.fetching import Fetched
-from hailchi.triage.results import results
 from hailchi.triage.verdicts import VERDICTS, Triage, question_for, triage
 from hailchi.ui.claims import claim_patterns, money_panel, review_desk
 from hailchi.ui.claims.claims_input import Loaded
@@ -14,6 +13,7 @@ from hailchi.ui.shared import fetch_job, session
 from hailchi.ui.shared.private_tables import how_it_was_read, offer_geocoder
 from hailchi.ui.shared.widgets import plain, stopping_at_errors
 from hailchi.views.palette import CAUTION, VERDICT_LOOKS
+from hailchi.views.wording.results import results
 from hailchi.words import count
 
 

@@ -11,9 +11,7 @@ from hailchi.book.review import STATUSES, Review
 from hailchi.geo import Box
 from hailchi.tables.options import ReadOptions
 from hailchi.tables.positions import UNITED_STATES
-from hailchi.triage.history import Finding, History, claim_finding, claim_history, with_report_count
-from hailchi.triage.reasons import WORTH_NAMING_KM
-from hailchi.triage.results import review_order
+from hailchi.triage.history import History, claim_history
 from hailchi.triage.verdicts import Triage
 from hailchi.ui.claims.claims_input import Loaded, guard_unsaved
 from hailchi.ui.shared import finding_card, map_panel, session
@@ -24,7 +22,9 @@ from hailchi.views.maps import place_maps
 from hailchi.views.maps.basemap import Picture, Viewport
 from hailchi.views.maps.hail_layers import hail_region
 from hailchi.views.palette import VERDICT_LOOKS
+from hailchi.views.wording.history_findings import Finding, claim_finding, map_day, with_report_count
 from hailchi.views.wording.history_tables import evidence_table
+from hailchi.views.wording.witnesses import WORTH_NAMING_KM
 
 MAP = "claims-map"
 MOST_SHOWN, MOST_REPORTS = 3000, 200
@@ -45,15 +45,15 @@ class Picked:
         self.row, self.by_user, claim = row, True, judged.findings.loc[row]
         if pd.notna(claim["lon"]):
             # Far enough out to show the nearest hail, where there was none at the place.
-            is_dry = claim["verdict"] == "unsupported" and claim["nearest_km"] <= WORTH_NAMING_KM
+            km = judged.deciding["nearest_km"][row] if claim["verdict"] == "unsupported" else 0
             box = place_maps.row_box(claim)
-            self.look_at(box.padded(claim["nearest_km"]) if is_dry else box)
+            self.look_at(box.padded(km) if km <= WORTH_NAMING_KM else box)
 
 
 @st.fragment
 def show(loaded: Loaded, judged: Triage, added: pd.DataFrame, verdicts: list[str]) -> None:
     review, units = loaded.review, session.units()
-    order = session.remembered("queue", judged, lambda: judged.findings.loc[review_order(judged)])
+    order = session.remembered("queue", judged, lambda: judged.findings.loc[judged.review_order()])
     picked = session.remembered("picked", review, lambda: Picked(0, Viewport(_box(order), id(review) // 16)))
     left, right = st.columns([1, 1])
     with left:
@@ -254,5 +254,5 @@ def _map(
         "claim-picture", (judged, filters), lambda: place_maps.claims_picture(judged, shown, viewport)
     )
     picture += place_maps.picked_picture(judged.findings.loc[picked.row], viewport) if history else Picture()
-    subject = f", {history.map_day(day)}" if history and day else ""
+    subject = f", {map_day(history, day)}" if history and day else ""
     map_panel.show_map(picture, viewport, MAP, switches, clicked, around_px=300, subject=subject)

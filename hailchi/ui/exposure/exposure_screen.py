@@ -6,12 +6,12 @@ import streamlit as st
 
 from hailchi.book.claims import Claims
 from hailchi.book.roles import SCHEDULE_ROLES
+from hailchi.book.rows import with_own_columns
 from hailchi.book.schedule import Schedule
 from hailchi.evidence import samples
 from hailchi.patterns.demo import demo
-from hailchi.patterns.losses import HARD_HIT_IN, loss_table, losses
+from hailchi.patterns.losses import loss_table, losses
 from hailchi.triage.exposure import Exposure, exposure
-from hailchi.triage.results import with_own_columns
 from hailchi.ui.claims import claims_input, claims_screen, money_panel
 from hailchi.ui.exposure import inspection_desk, schedule_input
 from hailchi.ui.shared import fetch_job, finding_card, session
@@ -110,13 +110,13 @@ def _claims(found: Exposure) -> None:
     st.markdown(f"{badge}**The schedule has {count(joined.joined, 'claim')} for these days.** {' '.join(joined.notes)}")
     places = joined.places[found.schedule.is_place]
     table = loss_table(places, exposure_tables.groups(places, units))
-    figures_table(exposure_tables.loss_rows(table, "Worst hail"), height="content")
+    figures_table(exposure_tables.loss_rows(table, "Likely hail"), height="content")
     st.caption(exposure_tables.PATCHY)
 
     silent = found.places.loc[joined.silent]
     st.markdown(
-        f"**Hit hard, with no claim yet: {count(len(silent), 'place')}.** Someone could call them. They had hail "
-        f"that usually damages their roof or crop or, where that is not given, {units.round_size(HARD_HIT_IN)} or more."
+        f"**Likely hit, with no claim yet: {count(len(silent), 'place')}.** Someone could call them. A claim from any "
+        "of them would be supported. The largest hail comes first."
     )
     if len(silent):
         inspection_desk.show_list(found, silent)

@@ -68,7 +68,7 @@ def show(found: Exposure, bands: pd.DataFrame, unknown: str, below_list: Callabl
             st.markdown(f":material/info: {plain(unknown)}")
         figures_table(bands, height="content")
         with st.container(horizontal=True, vertical_alignment="center"):
-            order = "Hail that could do damage comes first, then the larger hail, then the larger insured value."
+            order = "Likely damage comes first, then possible damage; within each, larger hail and larger value."
             st.markdown("**Inspect in this order**", help=order, width="content")
             sought = search_box("Search any column", f"search-{id(found.schedule)}")
         listed = state.listed

@@ -4,7 +4,7 @@ import datetime as dt
 
 import streamlit as st
 
-from hailchi.triage.history import Finding, History, finding_for, history_at, scope_of
+from hailchi.triage.history import History, history_at
 from hailchi.ui.location import place_form
 from hailchi.ui.shared import fetch_job, finding_card, map_panel, session
 from hailchi.ui.shared.widgets import download, plain, plot, stopping_at_errors
@@ -14,7 +14,8 @@ from hailchi.views.maps import place_maps
 from hailchi.views.maps.basemap import Viewport
 from hailchi.views.palette import CAUTION
 from hailchi.views.plots.triage_plots import timeline_plot
-from hailchi.views.wording.history_tables import evidence_table, hail_days_table
+from hailchi.views.wording.history_findings import Finding, finding_for, map_day, scope_of
+from hailchi.views.wording.history_tables import evidence_table, hail_days_table, history_rows
 from hailchi.words import day_name
 
 MAP = "location-map"
@@ -43,7 +44,7 @@ def show() -> None:
         _downloads(history, finding, filling_in=bool(job and job.running))
         place_form.offer_geocoder(asked)
         st.caption(CAUTION)
-        days = sorted({*history.days["date"], *filter(None, [finding.day])}, reverse=True)
+        days = sorted({*history.days["day"].dt.date, *filter(None, [finding.day])}, reverse=True)
         day = st.selectbox("Day on the map", days, days.index(finding.day), day_name) if len(days) > 1 else finding.day
     with right:
         _map(history, day)
@@ -59,7 +60,7 @@ def _downloads(history: History, finding: Finding, *, filling_in: bool) -> None:
             lambda: location_report(history, finding, settings, units, maps),
             type="primary",
         )
-        download("Hail days (CSV)", "hail_days.csv", lambda: to_spreadsheet_csv(history.days))
+        download("Hail days (CSV)", "hail_days.csv", lambda: to_spreadsheet_csv(history_rows(history)))
     if filling_in:
         st.caption("Other dates are still coming in. A report made now says which days it covers.")
 
@@ -71,7 +72,7 @@ def _map(history: History, day: dt.date | None) -> None:
     picture = map_panel.ground(dataset, day, viewport.box.padded(40), switches)
     picture += place_maps.surroundings(dataset, place, day, viewport, units, switches)
     picture += place_maps.place_picture(place, viewport, units)
-    subject = f", {history.map_day(day)}" if day else ""
+    subject = f", {map_day(history, day)}" if day else ""
     map_panel.show_map(picture, viewport, MAP, switches, around_px=290, subject=subject)
 
 

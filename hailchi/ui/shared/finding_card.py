@@ -3,9 +3,9 @@
 import streamlit as st
 
 from hailchi.sources.coverage import Coverage, describe
-from hailchi.triage.history import Finding
 from hailchi.ui.shared.widgets import plain
 from hailchi.views.palette import VERDICT_LOOKS
+from hailchi.views.wording.history_findings import Finding
 
 BADGES = {"supported": "blue", "marginal": "yellow", "other_date": "violet", "unsupported": "orange"}
 

@@ -5,9 +5,8 @@ from collections.abc import Callable
 import pandas as pd
 import streamlit as st
 
-from hailchi.book.rows import Rows
+from hailchi.book.rows import Rows, with_own_columns
 from hailchi.errors import InputError
-from hailchi.triage.results import with_own_columns
 from hailchi.ui.shared import session
 from hailchi.ui.shared.reading_forms import Upload, columns_form
 from hailchi.ui.shared.widgets import download, plain

@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from hailchi.book.schedule import Schedule
-from hailchi.evidence import Source, samples
+from hailchi.evidence import samples
+from hailchi.evidence.archived import Source
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.hail_map import HailMaps
 from hailchi.patterns.demo import demo

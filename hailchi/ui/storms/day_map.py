@@ -6,7 +6,6 @@ import numpy as np
 import streamlit as st
 
 from hailchi.evidence.dataset import Dataset
-from hailchi.evidence.hail_field import middle_of
 from hailchi.geo import Box
 from hailchi.model.bootstrap import Bands
 from hailchi.places.zones import local_clocks, local_days, zone_at
@@ -71,7 +70,7 @@ def show_grids(dataset: Dataset) -> None:
     lon, lat = grid.positions()
     square = np.unique(np.column_stack([lon, lat]).round(), axis=0, return_inverse=True)
     centre = square[0][np.bincount(square[1], grid.mm**2).argmax()]
-    day = local_days(np.array([middle_of(grid) - 1], "M8[s]"), zone_at(*centre))[0].item()
+    day = local_days(np.array([grid.middle], "M8[s]"), zone_at(*centre))[0].item()
     switches, box = map_panel.switches(KEY), Box(*centre, *centre).padded(150)
     map_panel.show_map(
         map_panel.ground(dataset, day, box.padded(100), switches),

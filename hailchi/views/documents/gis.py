@@ -7,29 +7,37 @@ import geopandas
 import numpy as np
 import shapely
 
-from hailchi.evidence.hail_field import BANDS_IN
 from hailchi.evidence.hail_map import HailMap
+from hailchi.evidence.sizes import BANDS_IN
 from hailchi.geo import WGS84
-from hailchi.views.palette import SIZE_COLOURS, band_names
-from hailchi.words import Units
+from hailchi.views.palette import MAP_COLOURS, band_names
+from hailchi.words import Units, day_name
 
 
 def hail_layer(found: HailMap) -> geopandas.GeoDataFrame:
-    """A row for each band of size that has any hail."""
+    """A row for the ground where hail is only possible, and for each band of size, if it has any."""
     layer = geopandas.GeoDataFrame(
         {
             "date": str(found.day),
-            "size_min_in": BANDS_IN,
-            "size_max_in": [*BANDS_IN[1:], np.nan],
-            "label": band_names(Units()),
+            "size_min_in": [0, *BANDS_IN],
+            "size_max_in": [*BANDS_IN, np.nan],
+            "label": ["hail possible, not likely", *band_names(Units())],
             "area_km2": [round(abs(WGS84.geometry_area_perimeter(band)[0]) / 1e6, 2) for band in found.bands],
-            "colour": SIZE_COLOURS,
-            "note": "Simulated." if found.dataset.simulated else "Estimated size on the ground.",
+            "colour": MAP_COLOURS,
+            "note": "Simulated." if found.dataset.simulated else "Likely size on the ground.",
         },
         geometry=found.bands,
         crs=4326,
     )
     return layer[~layer.is_empty]
+
+
+def hail_note(found: HailMap) -> str:
+    if not all(band.is_empty for band in found.bands):
+        return "Sizes are estimates. Ground outside the polygons had no hail only where the data cover it."
+    if found.has_data:
+        return f"The data show no hail on {day_name(found.day)}, which means none only where they cover that day."
+    return f"There are no data for {day_name(found.day)} here. That is not 'no hail'."
 
 
 def to_geojson(layer: geopandas.GeoDataFrame, name: str = "") -> bytes:

@@ -19,17 +19,18 @@ from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import KeepTogether, Paragraph, SimpleDocTemplate, Table
 
 from hailchi.evidence.hail_map import HailMaps
-from hailchi.evidence.question import NEAR_KM
+from hailchi.model.parameters import PARAMETERS
 from hailchi.places.gazetteer import coordinates_label, nearest_towns
 from hailchi.places.outlines import CREDIT
 from hailchi.sources.coverage import describe
 from hailchi.sources.days import now_utc
-from hailchi.triage.history import Finding, History, claim_finding, claim_history, finding_for, with_report_count
-from hailchi.triage.reasons import Explanation
+from hailchi.triage.history import History, claim_history
 from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import Triage
 from hailchi.views.documents.report_map import report_map
 from hailchi.views.palette import CAUTION, CHI, LABEL, MUTED, VERDICT_LOOKS
+from hailchi.views.wording.findings import Explanation
+from hailchi.views.wording.history_findings import Finding, claim_finding, finding_for, map_day, with_report_count
 from hailchi.views.wording.history_tables import evidence_table, hail_days_table
 from hailchi.words import Units, count, day_name
 
@@ -71,7 +72,7 @@ def location_report(
         _text(facts, "small"),
         _text(f"Finding{loss}" + (f": {look.name.lower()}" if look else ""), "heading"),
         *_finding(finding.explanation),
-        _text(f"Hail on {history.map_day(finding.day)}" if finding.day else "Map", "heading"),
+        _text(f"Hail on {map_day(history, finding.day)}" if finding.day else "Map", "heading"),
         report_map(history, maps or HailMaps(history.dataset), finding.day, units, FONT),
     ]
     if len(rows := evidence_table(history, finding.day, units, EVIDENCE_ROWS)):
@@ -88,7 +89,7 @@ def location_report(
     ]
     if len(days):
         key = (
-            "The estimate here with its likely range; then each witness's largest size at the site (half a mile) and "
+            "The estimate here with its range; then each witness's largest size at the site (half a mile) and "
             "within each distance. A dash: no event of known size there."
         )
         more = f" The latest {DAY_ROWS} of {len(days)} rows." if len(days) > DAY_ROWS else ""
@@ -166,9 +167,9 @@ def _finding(explanation: Explanation) -> list[Paragraph]:
 
 def _settings(settings: Settings, units: Units) -> str:
     return (
-        "Hail counts as here where a storm's track on radar, NOAA's MESH grid, or a ground report within "
-        f"{units.ring(3)} shows it; as nearby within {units.distance(NEAR_KM)}; and as in the area within "
-        f"{units.ring(10)}. The likely range of a size holds about four ground reports in five. Days are "
+        "A size is likely up to the estimate, and possible up to the top of its range, which holds about four ground "
+        f"reports in five. Hail is nearby within {units.distance(PARAMETERS.near_km)}, and in the area within "
+        f"{units.ring(10)}. A storm is dated by when most of its hail fell here. Days are "
         f"local. The date of loss may be off by {count(settings.tolerance_days, 'day')}; other dates are sought from "
         f"{settings.days_before} days before it to {settings.days_after} days after."
     )

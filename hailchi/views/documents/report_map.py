@@ -17,7 +17,18 @@ from hailchi.places.radars import blind_spots
 from hailchi.triage.history import History
 from hailchi.views.maps.hail_layers import footprint_outlines
 from hailchi.views.maps.place_maps import RINGS_MI, circles, distance_rings, events_around, own_swath, place_box
-from hailchi.views.palette import ELLIPSE, INK, LABEL, MUTED, SELECTED, SIZE_COLOURS, rgba, scale_names, size_colours
+from hailchi.views.palette import (
+    ELLIPSE,
+    INK,
+    LABEL,
+    MAP_ALPHA,
+    MAP_COLOURS,
+    MUTED,
+    SELECTED,
+    rgba,
+    scale_names,
+    size_colours,
+)
 from hailchi.words import Units
 
 WIDTH, HEIGHT, KEY_HEIGHT = 504, 270, 44
@@ -30,7 +41,7 @@ FONT_SIZE, MOST_TOWNS = 7.5, 16
 def report_map(history: History, maps: HailMaps, day: dt.date | None, units: Units, font: str) -> Drawing:
     place, dataset = history.place, history.dataset
     sheet, box = _Sheet(place.lon, place.lat, font), place_box(place.lon, place.lat).padded(20)
-    for band, colour in zip(maps.around(day, box) if day else [], SIZE_COLOURS, strict=False):
+    for band, colour in zip(maps.around(day, box) if day else [], MAP_COLOURS, strict=False):
         sheet.fill(band, _paler(colour))
     is_blind = [sheet.fill(shape, Color(0.5, 0.5, 0.5, alpha=0.25)) for shape in blind_spots(box).values()]
     for name, width in (("counties", 0.4), ("states", 1.2), ("countries", 1.2)):
@@ -145,8 +156,8 @@ class _Sheet:
         self.drawing.add(
             Rect(0, KEY_HEIGHT, WIDTH, HEIGHT, fillColor=None, strokeColor=HexColor(MUTED), strokeWidth=0.5)
         )
-        step = WIDTH / len(SIZE_COLOURS)
-        for at, (colour, (size, thing)) in enumerate(zip(SIZE_COLOURS, scale_names(units), strict=True)):
+        step = WIDTH / len(MAP_COLOURS)
+        for at, (colour, (size, thing)) in enumerate(zip(MAP_COLOURS, scale_names(units), strict=True)):
             self.drawing.add(Rect(at * step, 32, step, 7, fillColor=_paler(colour), strokeColor=None))
             self.write(at * step, 23, f"{size} {thing}")
         x = 6.0
@@ -157,7 +168,8 @@ class _Sheet:
 
 
 def _paler(colour: str) -> Color:
-    return Color(*(0.25 + 0.75 * np.array(rgba(colour)[:3]) / 255))
+    opacity = MAP_ALPHA[MAP_COLOURS.index(colour)] / 255
+    return Color(*(1 - opacity + opacity * np.array(rgba(colour)[:3]) / 255))
 
 
 def _signature(x: float, y: float, colour: str) -> Circle:

@@ -12,10 +12,10 @@ import shapely
 from hailchi.book.claims import Claims
 from hailchi.book.review import SETTINGS_SHEET, STATUSES, Review, settings_of
 from hailchi.book.roles import STATUS
+from hailchi.book.rows import with_own_columns
 from hailchi.errors import InputError
 from hailchi.tables.block import OUTLINE
 from hailchi.tables.options import ReadOptions
-from hailchi.triage.results import with_own_columns
 
 MAX_ROWS, MAX_CELL_CHARS = 1_048_575, 32_767
 # Excel's calendar is wrong before this.

@@ -45,7 +45,7 @@ def places_picture(places: pd.DataFrame, listed: pd.DataFrame, viewport: Viewpor
             viewport.positions(places["lon"], places["lat"]),
             colours,
             listed["Place"],
-            listed["Hail (likely range)"],
+            listed["Hail (range)"],
             strict=True,
         )
     ]
@@ -53,8 +53,8 @@ def places_picture(places: pd.DataFrame, listed: pd.DataFrame, viewport: Viewpor
     for own, shape, size, key_colour, meaning in (
         (NO_DATA, "square-open", 8, MUTED, "no data"),
         (NO_HAIL, "circle", 4, MUTED, "no hail seen"),
-        (NEARBY, "circle", 5, MUTED, "hail nearby"),
-        (HIT, "square", 7, SIZE_COLOURS[3], "hit, by size"),
+        (NEARBY, "circle", 5, MUTED, "hail possible or nearby"),
+        (HIT, "square", 7, SIZE_COLOURS[3], "likely hit, by size"),
     ):
         if data := list(compress(items, status == own)):
             rims = [icon_layer(f"rims-{own}", [{"at": item["at"]} for item in data], shape, rgba(INK), size + 2.5)]

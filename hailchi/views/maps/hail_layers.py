@@ -18,7 +18,7 @@ from hailchi.places.radars import blind_spots
 from hailchi.places.zones import local_clocks
 from hailchi.storms.grouping import FOOTPRINT_RADIUS, Grouping
 from hailchi.views.maps.basemap import Picture, Switches, Viewport, icon_layer, layer, pixel_lines, rings_of
-from hailchi.views.palette import BAND_ALPHA, EVENT, FOOTPRINT, INK, MUTED, SIZE_COLOURS, rgba, size_colours
+from hailchi.views.palette import EVENT, FOOTPRINT, INK, MAP_ALPHA, MAP_COLOURS, MUTED, SIZE_COLOURS, rgba, size_colours
 from hailchi.words import CLOCK, Units, count
 
 # Beyond this, contouring would keep the user waiting.
@@ -39,7 +39,7 @@ def ground_bands(maps: HailMaps, day: dt.date | None, box: Box, switches: Switch
 def band_picture(bands: Bands | None) -> Picture:
     data = [
         {"rings": rings_of(polygon), "colour": rgba(colour, alpha)}
-        for band, colour, alpha in zip(bands or [], SIZE_COLOURS, BAND_ALPHA, strict=False)
+        for band, colour, alpha in zip(bands or [], MAP_COLOURS, MAP_ALPHA, strict=False)
         for polygon in shapely.get_parts(band)
         if not polygon.is_empty
     ]

@@ -4,7 +4,7 @@ import base64
 import html
 from collections.abc import Iterable
 
-from hailchi.views.palette import BAND_ALPHA, SIZE_COLOURS, scale_names
+from hailchi.views.palette import MAP_ALPHA, MAP_COLOURS, scale_names
 from hailchi.words import Units
 
 SIDE = 64
@@ -51,7 +51,7 @@ def size_scale(title: str, units: Units) -> str:
     cells = "".join(
         f'<span style="flex:1;border-top:9px solid {colour}{alpha:02x};padding:1px 2px 0 0">{html.escape(size)}<br>'
         f'<span style="opacity:.75">{html.escape(thing)}</span></span>'
-        for colour, alpha, (size, thing) in zip(SIZE_COLOURS, BAND_ALPHA, scale_names(units), strict=True)
+        for colour, alpha, (size, thing) in zip(MAP_COLOURS, MAP_ALPHA, scale_names(units), strict=True)
     )
     steps = f'<div style="display:flex;line-height:1.15">{cells}</div>'
     return f'<div style="font-size:.82rem">{html.escape(title)}{steps}</div>'

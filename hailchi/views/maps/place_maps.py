@@ -57,7 +57,7 @@ def own_swath(dataset: Dataset, place: Place, day: dt.date | None) -> Ints:
     if not day:
         return np.zeros(0, int)
     lon, lat, zone = np.array([place.lon]), np.array([place.lat]), np.array([zone_at(place.lon, place.lat)], object)
-    swath = deepest_swaths(dataset, lon, lat, zone, np.array([day], "M8[D]"))[0]
+    swath = deepest_swaths(dataset, lon, lat, zone, np.array([day], "M8[D]"))
     return swath[swath >= 0]
 
 

@@ -3,9 +3,10 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from hailchi.evidence.hail_field import BANDS_IN
+from hailchi.evidence.sizes import BANDS_IN, by_radar
 from hailchi.model import field
 from hailchi.model.normal import ellipse_outline
+from hailchi.model.parameters import PARAMETERS
 from hailchi.storms.grouping import FOOTPRINT_RADIUS
 from hailchi.views.palette import CHI_LINE, SIZE_COLOURS, band_names
 from hailchi.views.plots.figures import dots, figure, line
@@ -25,11 +26,11 @@ def bent_storm_plot(turn_deg: float, units: Units) -> go.Figure:
 
     east, north = np.arange(-62, 62.0), np.arange(-40, 26.0)
     points = np.stack(np.meshgrid(east, north), axis=-1).reshape(-1, 1, 2)
-    hail = field.scan_hail(points - track, field.travelled_km(velocity, field.SCAN_H, field.MAX_SMEAR_KM))
+    hail = field.scan_hail(points - track, field.travelled_km(velocity, PARAMETERS.scan_h, PARAMETERS.most_smear_km))
     place = np.repeat(np.arange(len(points)), SCANS)
-    ground_in = field.ground_size_in(
-        field.radar_size_in(place, hail.ravel(), np.tile(size_in, len(points)), len(points))
-    )
+    aloft_in = field.radar_size_in(place, hail.ravel(), np.tile(size_in, len(points)), len(points))
+    no_mesh = np.zeros(len(points))
+    ground_in = by_radar(aloft_in, hail.sum(axis=1), no_mesh, no_mesh == 0, no_mesh > 0).estimate_in
     x, y, z = east * units.per_km, north * units.per_km, ground_in.reshape(len(north), -1)
     bands = [
         go.Contour(
@@ -45,7 +46,7 @@ def bent_storm_plot(turn_deg: float, units: Units) -> go.Figure:
         for low_in, name, colour in zip(BANDS_IN, band_names(units), SIZE_COLOURS, strict=True)
         if low_in < z.max()
     ]
-    covariance = np.cov(track.T, aweights=size_in, bias=True) + field.CELL_KM**2 * np.eye(2)
+    covariance = np.cov(track.T, aweights=size_in, bias=True) + PARAMETERS.cell_km**2 * np.eye(2)
     ellipse = ellipse_outline(covariance, FOOTPRINT_RADIUS) * units.per_km
     traces = [
         *bands,

@@ -85,15 +85,9 @@ def qq_plot(fits: RadialFits, selected: Ints = NONE_SELECTED) -> go.Figure:
     return figure(traces, "Distance that the fit expects", "Distance seen", dragmode="select", selectdirection="d")
 
 
-def residuals(fits: RadialFits) -> tuple[Floats, Floats]:
-    """Seen less fitted, for chi and for the log-normal."""
-    lognormal = radial.lognormal_cdf(fits.distance, fits.lognormal_mu, fits.lognormal_sigma)
-    return fits.cdf - radial.chi_cdf(fits.distance, fits.chi_lambda), fits.cdf - lognormal
-
-
 def residual_plot(fits: RadialFits, selected: Ints) -> go.Figure:
     shown, selected = _dots_for(fits, selected)
-    order, (chi, lognormal) = shown[np.argsort(fits.distance[shown])], residuals(fits)
+    order, (chi, lognormal) = shown[np.argsort(fits.distance[shown])], fits.residuals()
     traces = [
         line(fits.distance[order], chi[order], "Chi", CHI_LINE),
         line(fits.distance[order], lognormal[order], "Log-normal", LOGNORMAL_LINE),

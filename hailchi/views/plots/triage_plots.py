@@ -23,6 +23,8 @@ from hailchi.views.palette import (
 )
 from hailchi.views.plots.figures import as_text, dots, figure, line
 from hailchi.views.plots.storm_plots import DISTANCE, THIN_LINE
+from hailchi.views.wording.history_tables import history_rows
+from hailchi.views.wording.witnesses import as_named_in
 from hailchi.words import Units, day_name
 
 
@@ -98,19 +100,20 @@ def party_plot(parties: pd.DataFrame) -> go.Figure:
 
 def timeline_span(history: History, loss_day: dt.date | None) -> list[dt.date]:
     """The days from a little before anything that is known to a little after."""
-    known = [*history.covered_days, *history.unconfirmed_days, *history.days["date"], *filter(None, [loss_day])] or [
-        dt.date.today()
-    ]
+    known = [
+        *history.covered_days,
+        *history.unconfirmed_days,
+        *history.days["day"].dt.date,
+        *filter(None, [loss_day]),
+    ] or [dt.date.today()]
     margin = max((max(known) - min(known)) // 20, 7 * DAY)
     return days_from(min(known) - margin.days * DAY, max(known) + margin.days * DAY)
 
 
 def timeline_plot(history: History, loss_day: dt.date | None, units: Units) -> go.Figure:
-    top = (
-        max(2.0, 1.15 * np.fmax.reduce([0, *history.events["size_in"], *history.days["site_size_in"]])) * units.per_inch
-    )
+    top = max(2.0, 1.15 * np.fmax.reduce([0, *history.events["size_in"], *history.days["size_in"]])) * units.per_inch
     span, covered = timeline_span(history, loss_day), set(history.covered_days)
-    traces = []
+    traces, rows = [], history_rows(history)
     for name, days, fill in (
         (
             "No radar data",
@@ -135,7 +138,7 @@ def timeline_plot(history: History, loss_day: dt.date | None, units: Units) -> g
         ("radar", "signatures", f"Largest by radar within {units.ring(10)}", EVENT, "circle"),
         ("report", "reports", "Largest reported", REPORT, "triangle-up"),
     ):
-        own = history.days[history.days[counted] > 0]
+        own = rows[rows[counted] > 0]
         sizes = own[f"{kind}_10mi_in"]
         tips = [
             f"{day_name(day)}: {'size unknown' if np.isnan(size) else units.size(size)}, hail {where}"
@@ -144,10 +147,13 @@ def timeline_plot(history: History, loss_day: dt.date | None, units: Units) -> g
         marker = {"color": colour, "symbol": symbol, "size": 8}
         noons = pd.to_datetime(own["date"]) + pd.Timedelta(hours=12)
         traces.append(dots(noons, sizes.fillna(0) * units.per_inch, name, marker, hovertext=tips, hoverinfo="text"))
-    here = history.days[(history.days["hail"] == "here") & (history.days["site_size_in"] > 0)]
+    here = rows[rows["site_size_in"] > 0]
     sizes = here["site_size_in"].to_numpy()
     marker = {"color": size_colours(sizes), "symbol": "diamond", "size": 15, "line": {"color": MUTED, "width": 1}}
-    tips = [f"{day_name(day)}: about {units.size(size)} here" for day, size in zip(here["date"], sizes, strict=True)]
+    tips = [
+        f"{day_name(day)}: about {units.round_size(as_named_in(size))} here"
+        for day, size in zip(here["date"], sizes, strict=True)
+    ]
     noons = pd.to_datetime(here["date"]) + pd.Timedelta(hours=12)
     traces.append(dots(noons, sizes * units.per_inch, "Size here", marker, hovertext=tips, hoverinfo="text"))
     if loss_day:

@@ -6,42 +6,38 @@ import numpy as np
 import pandas as pd
 
 from hailchi.book.roles import ACRE_COLUMNS
-from hailchi.evidence.hail_field import BANDS_IN
-from hailchi.evidence.nearby import POINT_KM
-from hailchi.evidence.question import NEAR_KM
-from hailchi.evidence.sight import Blind
+from hailchi.evidence.judgement import SIZES, Blind, Cause, Chance, chance
+from hailchi.evidence.sizes import BANDS_IN
+from hailchi.model.parameters import PARAMETERS
 from hailchi.patterns.losses import totals
 from hailchi.places.gazetteer import nearest_zip_codes
 from hailchi.triage.exposure import HIT, INVALID, NEARBY, NO_DATA, NO_HAIL, Exposure
-from hailchi.triage.reasons import FIELD_FROM_ACRES, size_sentence
-from hailchi.triage.results import field_columns, size_columns
-from hailchi.triage.verdicts import SIZES
 from hailchi.views.palette import band_names
+from hailchi.views.wording.findings import FIELD_FROM_ACRES, SEVERE_IN
+from hailchi.views.wording.results import field_columns, size_columns
+from hailchi.views.wording.witnesses import BLIND_SPOTS, size_sentence
 from hailchi.words import Units, count, day_name, day_span
 
-UNKNOWN_SIZE = "Hail of unknown size"
+UNKNOWN_SIZE, POSSIBLE = "Hail of unknown size", "Hail possible"
 STATUS_NAMES = {NEARBY: "Hail nearby", NO_HAIL: "No hail seen", NO_DATA: "No data", INVALID: "Not placed"}
-SEVERE_IN = 1.0
+CHANCE_NAMES = {Chance.LIKELY: "likely", Chance.POSSIBLE: "possible"}
 PATCHY = (
     "Real damage is patchy: under the same hail, one roof or field is ruined and its neighbor is spared. Sizes and "
     "expected amounts hold for many places together, and say nothing against any one claim."
 )
-BLIND_SPOTS = {
-    Blind.OUTSIDE: "the data do not cover it",
-    Blind.UNCONFIRMED: "NOAA sent no rows, and it is unconfirmed that it has every day",
-    Blind.PART_OF_DAY: "the data hold only part of a local day",
-    Blind.FAULTY_FILE: "a file of events is cut or filtered there",
-    Blind.HOLE: "the radar data have a hole",
-    Blind.CONE: "a storm was near, and radar cannot see overhead",
-    Blind.OUT_OF_RANGE: "it is beyond radar range",
-}
+
+
+def _chance(places: pd.DataFrame, size_in: float) -> np.ndarray:
+    """Rows that were not placed have no judgement."""
+    return chance(places[["hail", *SIZES]].assign(unsized=places["unsized"].eq(True)), size_in)
 
 
 def groups(places: pd.DataFrame, units: Units) -> pd.Series:
     """Each place's band of size, or else its status. The largest hail sorts first."""
-    names = [*band_names(units)[::-1], UNKNOWN_SIZE, *STATUS_NAMES.values()]
-    band = places["band"].fillna(-1).to_numpy(int)
-    codes = np.where(band >= 0, len(BANDS_IN) - 1 - band, len(BANDS_IN) + places["status"].cat.codes)
+    names = [*band_names(units)[::-1], UNKNOWN_SIZE, POSSIBLE, *STATUS_NAMES.values()]
+    band, status = places["band"].fillna(-1).to_numpy(int), places["status"].cat.codes.to_numpy()
+    is_last = (status > 1) | ((places["status"] == NEARBY) & (_chance(places, 0) == Chance.UNLIKELY))
+    codes = np.where(band >= 0, len(BANDS_IN) - 1 - band, len(BANDS_IN) + status + is_last)
     return pd.Series(pd.Categorical.from_codes(codes, names), places.index)
 
 
@@ -53,8 +49,9 @@ def added_columns(exposure: Exposure, units: Units) -> pd.DataFrame:
         .astype("category")
         .cat.rename_categories(lambda day: f"{day:%Y-%m-%d}")
         .astype("str"),
-        **size_columns(places, places["day"].notna()),
+        **size_columns(places),
         "size_band": groups(places, units).where(places["status"] == HIT),
+        "damaging_hail": places["chance"].map(CHANCE_NAMES).astype("str"),
         "inspection_order": places["order"],
         "days_covered": places["days_covered"].astype("Int64"),
         "in_county": places["county"],
@@ -68,10 +65,8 @@ def added_columns(exposure: Exposure, units: Units) -> pd.DataFrame:
 
 def notes(exposure: Exposure, places: pd.DataFrame) -> pd.Series:
     """What to keep in mind about each of these rows."""
-    facts = places[
-        ["status", "fault", "remark", "days_covered", "blind", "provisional", "inferred", "too_small", "asset"]
-    ]
-    facts = facts.assign(coarse=places["radius_km"] > POINT_KM)
+    facts = places[["status", "fault", "remark", "days_covered", "blind", "provisional", "cause", "chance", "asset"]]
+    facts = facts.assign(coarse=places["radius_km"] > PARAMETERS.point_km, undated=places["or_day"].notna())
     which = facts.groupby(list(facts.columns), sort=False, dropna=False, observed=True).ngroup().to_numpy()
     distinct = facts.iloc[np.unique(which, return_index=True)[1]]
     codes, texts = pd.factorize(np.array([_note(exposure, place) for place in distinct.itertuples()], object))
@@ -90,36 +85,50 @@ def _note(exposure: Exposure, place: Any) -> str:
         parts.append(
             f"{covered if exposure.days > 1 else 'The data do not cover this day wholly'}, so it may have been worse"
         )
-    if place.status == NEARBY:
-        parts.append(
-            f"Hail fell near it{', or on part of its ZIP code or town' * place.coarse}, and may have reached it"
-        )
+    if place.cause == Cause.LONE_REPORT:
+        parts.append("Hail was reported near it, but radar disagrees")
+    elif place.status == NEARBY:
+        where = "likely fell on part of its ZIP code or town" if place.cause == Cause.PART_OF_AREA else "passed near it"
+        parts.append(f"Hail {where}, and may have reached it")
     elif place.coarse and place.status == HIT:
         parts.append("The size is the median over its ZIP code or town")
-    parts += [f"The hail was likely too small to damage {place.asset}"] * place.too_small
-    parts += ["The hail is inferred across a gap in radar"] * (place.inferred and place.status == HIT)
+    if place.status == HIT and place.chance < Chance.LIKELY:
+        parts.append(
+            f"Hail that damages {place.asset} is {'possible, not likely' if place.chance else 'not indicated'}"
+        )
+    parts += ["The hail is inferred across a gap in radar"] * (place.cause == Cause.INFERRED_TRACK)
+    parts += ["It may be the hail of the day before or after"] * place.undated
     parts += ["NOAA's data can still grow, so fetch again later"] * place.provisional
     parts += [place.remark[0].upper() + place.remark[1:]] if place.remark else []
     return " ".join(f"{part}." for part in parts)
 
 
 def headline(exposure: Exposure, units: Units) -> tuple[str, str]:
-    """The answer, and then what is not known."""
+    """The answer, and then what is less sure or not known."""
     places, when = exposure.places[exposure.schedule.is_place], day_span(exposure.first, exposure.last)
     status, when = places["status"], f"{'on' if exposure.days == 1 else 'from'} {when}"
     hit, of_all = status == HIT, f"of {count(len(places), 'place')}"
-    severe = hit & (places["size_in"] >= SEVERE_IN)
-    if hit.any():
-        leading, size = (severe, f" of {units.round_size(SEVERE_IN)} or more") if severe.any() else (hit, "")
-        value = places["insured_value"][leading].sum()
-        answer = f"Hail{size} fell on {leading.sum():,} {of_all} {when}{f', insured for {value:,.0f}' * bool(value)}."
+    severe, size = _chance(places, SEVERE_IN), f"{units.round_size(SEVERE_IN)} or more"
+    likely, possible = severe == Chance.LIKELY, severe == Chance.POSSIBLE
+
+    def insured(some: np.ndarray) -> str:
+        return f", insured for {value:,.0f}" if (value := places["insured_value"][some].sum()) else ""
+
+    if likely.any():
+        answer = f"Hail of {size} likely fell on {likely.sum():,} {of_all} {when}{insured(likely)}."
+    elif hit.any():
+        hail = "Small hail" if places["size_in"][hit].notna().all() else "Hail"
+        answer = f"{hail} likely fell on {hit.sum():,} {of_all} {when}{insured(hit)}."
     elif (status == NEARBY).any():
-        answer = f"Hail passed near {(status == NEARBY).sum():,} {of_all} {when}, but is not indicated at any."
+        answer = f"Hail passed near {(status == NEARBY).sum():,} {of_all} {when}, but is not likely at any."
     elif (status == NO_HAIL).any():
         answer = f"Radar shows no hail at {(status == NO_HAIL).sum():,} {of_all} {when}."
     else:
         answer = f"The data cannot say whether any {of_all} had hail {when}."
     unknown = []
+    if number := int(possible.sum()):
+        at = count(number, "more place" if likely.any() else "place")
+        unknown.append(f"Hail of {size} is possible, but not likely, at {at}{insured(possible)}.")
     if number := int((status == NO_DATA).sum()):
         unknown.append(f"For {count(number, 'place')} the data cannot rule out hail. That is not 'no hail'.")
     if number := int((status == INVALID).sum()):
@@ -137,12 +146,12 @@ def by_band(exposure: Exposure, units: Units) -> pd.DataFrame:
     if exposure.schedule.has_outlines:
         bands = places[list(ACRE_COLUMNS)]
         rest = places["acres"] - bands.sum(axis=1)
-        # The unhit part of a field that was hit had hail nearby.
+        # The rest of a field that was hit had hail nearby.
         acres = rest.groupby(own.mask(places["status"] == HIT, STATUS_NAMES[NEARBY]), observed=False).sum()
         acres.iloc[: len(BANDS_IN)] = bands.sum().to_numpy()[::-1]
         table = table.reindex(acres.index).assign(**{units.area_name.capitalize(): (acres * units.per_acre).round()})
         table = table[table["Places"].notna() | (acres >= 0.5)].fillna({"Places": 0}).astype({"Places": int})
-    return table.dropna(axis=1, how="all").rename_axis("Worst hail").reset_index()
+    return table.dropna(axis=1, how="all").rename_axis("Likely hail").reset_index()
 
 
 def by_area(exposure: Exposure, units: Units, *, by_zip: bool) -> pd.DataFrame:
@@ -154,13 +163,14 @@ def by_area(exposure: Exposure, units: Units, *, by_zip: bool) -> pd.DataFrame:
         area[lacking.index] = nearest_zip_codes(lacking["lon"].to_numpy(), lacking["lat"].to_numpy())
     area = area.fillna("").replace("", "Outside the US").rename("ZIP code" if by_zip else "County")
     hit, size = places["status"] == HIT, units.round_size(SEVERE_IN)
-    severe, value = hit & (places["size_in"] >= SEVERE_IN), places["insured_value"]
-    columns = {"Places": 1, "Hit": hit, f"{size} or more": severe, "No data": places["status"] == NO_DATA}
+    severe, value = _chance(places, SEVERE_IN), places["insured_value"]
+    grades = {f"{size} {name}": severe == grade for grade, name in CHANCE_NAMES.items()}
+    columns = {"Places": 1, "Any hail likely": hit, **grades, "No data": places["status"] == NO_DATA}
     if value.notna().any():
-        columns |= {"Insured value": value, "Value hit": value * hit, f"Value, {size} or more": value * severe}
+        columns |= {"Insured value": value} | {f"Value, {name}": value * own for name, own in grades.items()}
     table = pd.DataFrame(columns).groupby(area).sum(min_count=1)
     table[f"Largest ({units.size_name})"] = (places["size_in"].where(hit).groupby(area).max() * units.per_inch).round(2)
-    return table.sort_values([f"{size} or more", "Hit", "Places"], ascending=False).reset_index()
+    return table.sort_values([*grades, "Places"], ascending=False).reset_index()
 
 
 def place_list(places: pd.DataFrame, units: Units) -> pd.DataFrame:
@@ -168,13 +178,15 @@ def place_list(places: pd.DataFrame, units: Units) -> pd.DataFrame:
     sizes = zip(places["size_in"], places["size_low_in"], places["size_high_in"], places["status"], strict=True)
     hail = [
         f"{units.size(size)} ({low * units.per_inch:.3g} to {high * units.per_inch:.3g})"
-        if status == HIT and size > 0
+        if size > 0
+        else f"Up to {units.round_size(high)} possible"
+        if high > 0
         else STATUS_NAMES.get(status, UNKNOWN_SIZE)
         for size, low, high, status in sizes
     ]
     columns = {
         "Place": places["label"],
-        "Hail (likely range)": hail,
+        "Hail (range)": hail,
         "Day": places["day"],
         "Value": places["insured_value"].round(),
     }
@@ -185,13 +197,13 @@ def about_place(exposure: Exposure, row: int, units: Units) -> tuple[str, str]:
     """Its name, and what is known of it."""
     place, parts = exposure.places.loc[row], []
     if place["status"] == HIT:
-        parts.append(f"Hail is indicated on {day_name(place['day'])}.")
-        parts += [size_sentence(*place[SIZES], units)] if place["size_in"] > 0 else []
+        parts.append(f"Hail likely fell on {day_name(place['day'])}.")
     elif place["status"] == NO_HAIL:
-        parts.append(f"Radar shows no hail within {units.distance(NEAR_KM + place['radius_km'])}.")
+        parts.append(f"Radar shows no hail within {units.distance(PARAMETERS.near_km + place['radius_km'])}.")
+    parts += filter(None, [size_sentence(*place[SIZES], units)])
     if place["acres"] >= FIELD_FROM_ACRES and place["status"] == HIT:
         bands = zip(place[list(ACRE_COLUMNS)], band_names(units), strict=True)
-        hit = [f"{units.area(acres)} had {name}" for acres, name in bands if acres > 0][::-1]
+        hit = [f"{units.area(acres)} likely had {name}" for acres, name in bands if acres > 0][::-1]
         parts.append(f"Of its {units.area(place['acres'])}, {'; '.join(hit)}.")
     return place["label"], " ".join([*parts, notes(exposure, exposure.places.loc[[row]]).iloc[0]]).strip()
 

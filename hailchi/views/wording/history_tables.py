@@ -3,14 +3,44 @@
 import datetime as dt
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from hailchi.events import utc_times
-from hailchi.evidence.question import AROUND_KM
+from hailchi.evidence.judgement import Hail
+from hailchi.geo import KM_PER_MILE
+from hailchi.model.parameters import PARAMETERS
 from hailchi.places.zones import local_clocks
-from hailchi.triage.history import RINGS_MI, History
-from hailchi.triage.reasons import WORTH_SIZING_IN
+from hailchi.triage.history import History
+from hailchi.views.wording.results import size_columns
+from hailchi.views.wording.witnesses import as_named_in
 from hailchi.words import CLOCK, Units, day_name
+
+# Positions are seldom better than half a mile, so that much counts as the site itself.
+RINGS_MI = {"site": 0.5, "1mi": 1.0, "3mi": 3.0, "5mi": 5.0, "10mi": 10.0}
+
+
+def history_rows(history: History) -> pd.DataFrame:
+    """A row for each hail day, as `hailchi history` prints them."""
+    days = history.days.set_index("day")
+    rows = pd.DataFrame(
+        {
+            "date": days.index.to_numpy("M8[D]").astype(object),
+            "hail": days["hail"].map({Hail.HERE: "here", Hail.NEAR: "nearby"}).astype("str").fillna("in the area"),
+            "nearest_km": days["nearest_km"].replace(np.inf, np.nan).round(2),
+        }
+    )
+    for kind, counted in (("radar", "signatures"), ("report", "reports")):
+        of_kind = history.events[history.events["kind"] == kind]
+        rows[counted] = of_kind.groupby("day").size().reindex(rows.index, fill_value=0)
+        for name, miles in RINGS_MI.items():
+            rows[f"{kind}_{name}_in"] = of_kind[of_kind["km"] <= miles * KM_PER_MILE].groupby("day")["size_in"].max()
+    notes = {
+        day: f"MESH cannot tell the day: it may have been {day_name(other)}."
+        for day, other in days["or_day"].dropna().items()
+    }
+    note = ["Simulated. " * history.simulated + notes.get(day, "") for day in days.index]
+    return rows.join(size_columns(days)).assign(note=[text.strip() for text in note]).reset_index(drop=True)
 
 
 def _size(inches: float, units: Units) -> str:
@@ -18,20 +48,18 @@ def _size(inches: float, units: Units) -> str:
 
 
 def _size_here(day: dict[str, Any], units: Units) -> str:
-    if day["hail"] != "here" or not day["site_size_in"] > 0:
+    middle, low, high = (day[f"site_size{end}_in"] for end in ("", "_low", "_high"))
+    if not high > 0:
         return "–"
-    middle = max(round(4 * day["site_size_in"]) / 4, WORTH_SIZING_IN)
-    middle, low, high = (
-        units.round_size(size).split()[0] for size in (middle, day["site_size_low_in"], day["site_size_high_in"])
-    )
-    return f"{middle} ({low} to {high})"
+    named = [units.round_size(size).split()[0] for size in (as_named_in(middle), low, high)]
+    return "{} ({} to {})".format(*named) if middle else f"up to {named[2]}"
 
 
 def hail_days_table(history: History, units: Units) -> pd.DataFrame:
     """A row for each day and witness, so that radar's and reported sizes never share a cell."""
     rings = {"Site" if name == "site" else units.ring(miles): name for name, miles in RINGS_MI.items()}
     rows = []
-    for day in history.days[::-1].to_dict("records"):
+    for day in history_rows(history)[::-1].to_dict("records"):
         witnesses = [
             [f"{title} ({day[counted]})", *(_size(day[f"{kind}_{name}_in"], units) for name in rings.values())]
             for kind, counted, title in (("radar", "signatures", "Radar"), ("report", "reports", "Reports"))
@@ -41,7 +69,11 @@ def hail_days_table(history: History, units: Units) -> pd.DataFrame:
             witnesses.append(
                 ["MESH" if day["mesh_in"] >= 0 else "Inferred", _size(day["mesh_in"], units), *["–"] * (len(rings) - 1)]
             )
-        lead = [day_name(day["date"]), day["hail"], _size_here(day, units)]
+        lead = [
+            day_name(day["date"]) + " (unsure)" * ("MESH" in day["note"]),
+            day["hail"].replace("here", "likely here"),
+            _size_here(day, units),
+        ]
         rows += [[*(["", "", ""] if number else lead), *witness] for number, witness in enumerate(witnesses)]
     return pd.DataFrame(rows, columns=["Day", "Hail", f"Size here ({units.size_name})", "Largest by", *rings])
 
@@ -49,7 +81,7 @@ def hail_days_table(history: History, units: Units) -> pd.DataFrame:
 def evidence_table(history: History, day: dt.date | None, units: Units, most: int) -> pd.DataFrame:
     """The day's nearest events. The nearest reports, and the largest of each kind within five miles, are always in."""
     events = history.events[history.events["day"] == pd.Timestamp(day)].sort_values("km")
-    around = events[events["km"] <= AROUND_KM].sort_values("size_in", ascending=False, kind="stable")
+    around = events[events["km"] <= PARAMETERS.around_km].sort_values("size_in", ascending=False, kind="stable")
     events = pd.concat([events[events["kind"] == "report"].head(3), around.drop_duplicates("kind"), events])
     events = events[~events.index.duplicated()].head(most).sort_values("km")
     is_radar = events["kind"] == "radar"

@@ -5,8 +5,8 @@ import pandas as pd
 
 from hailchi.arrays import Ints
 from hailchi.geo import to_local_km
-from hailchi.model.field import CELL_KM
 from hailchi.model.normal import quadratic_norm
+from hailchi.model.parameters import PARAMETERS
 from hailchi.model.radial import chi_cdf, chi_quantile
 from hailchi.model.radial_fit import RadialFits
 from hailchi.model.travelling import TravellingStorm, bend_km, fit_motion
@@ -16,7 +16,6 @@ from hailchi.storms.catalogue import Catalogue
 from hailchi.storms.grouping import Grouping
 from hailchi.storms.selected import SelectedStorm
 from hailchi.views.maps.storm_map import chosen_box
-from hailchi.views.plots.storm_plots import residuals
 from hailchi.words import Units, compass, count, time_span
 
 OUTER = float(chi_quantile(0.95))
@@ -24,7 +23,7 @@ LONG_KM = 300
 # About the time in which the earth's turning bends a track at middle latitudes.
 LONG_H = 4
 # A track that bends by two cell radii leaves its ellipse's centre line outside the hail.
-MOST_BEND_KM, BEND_FROM_EVENTS = 2 * CELL_KM, 15
+MOST_BEND_KM, BEND_FROM_EVENTS = 2 * PARAMETERS.cell_km, 15
 CITY_PEOPLE = 50_000
 TABLE_ROWS = 1000
 
@@ -71,7 +70,7 @@ def fit_quality(chosen: SelectedStorm, units: Units) -> str:
 
 
 def curve_quality(fits: RadialFits, of: str, why_not_independent: str) -> str:
-    worst, pvalue = round(100 * np.abs(residuals(fits)[0]).max()), fits.f_pvalue[0]
+    worst, pvalue = round(100 * np.abs(fits.residuals()[0]).max()), fits.f_pvalue[0]
     how = "closely" if worst < 10 else "roughly" if worst < 20 else "poorly"
     rival = "fits better" if pvalue < 0.05 else "fits no better, beyond chance"
     return (

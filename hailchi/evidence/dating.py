@@ -1,0 +1,128 @@
+"""Gives each storm one date: the local day on which most of its hail fell at the place."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hailchi.arrays import Bools, Floats, Records, Times
+from hailchi.evidence.dataset import Dataset
+from hailchi.evidence.mesh import GRID_SLACK, MeshAt, span_of
+from hailchi.evidence.sightings import for_each, tree_of
+from hailchi.evidence.timed import TimedWitnesses
+from hailchi.geo import to_earth_km
+from hailchi.model.parameters import PARAMETERS
+from hailchi.sources.grids import DAY_MINUTES, MeshGrid
+
+NIGHT, LULL, SHARED = (
+    np.timedelta64(round(3600 * hours), "s") for hours in (PARAMETERS.night_h, PARAMETERS.lull_h, PARAMETERS.shared_h)
+)
+# Grids hold tenths of a millimetre.
+SAME_MM = 0.05
+
+
+def day_turns(witnesses: TimedWitnesses, midnight: np.datetime64, points: Floats, reach_km: Floats) -> Times:
+    """When one day's hail ends at each place, and the next day's begins.
+
+    That is midnight, unless a storm is then passing. The day then turns at the lull before or after that storm.
+    """
+    turns, steps, within_km = np.full(len(points), midnight), int(NIGHT // LULL), reach_km + PARAMETERS.area_km
+
+    def is_stormy(step: int, rows: np.ndarray) -> Bools:
+        start, scans = midnight + step * LULL, witnesses.scans
+        # Reporters' clocks are loose, so a report also fills the steps beside its own.
+        reports = witnesses.reports.between(
+            max(start - LULL, midnight - NIGHT), min(start + 2 * LULL, midnight + NIGHT)
+        )
+        events = np.vstack(
+            [scans.point_km[slice(*np.searchsorted(scans.time, [start, start + LULL]))], reports.point_km]
+        )
+        if not len(events):
+            return np.zeros(len(rows), bool)
+        return tree_of(events).query(points[rows], distance_upper_bound=within_km.max(initial=0))[0] <= within_km[rows]
+
+    passing = np.flatnonzero(is_stormy(0, np.arange(len(points))))
+    if not len(passing := passing[is_stormy(-1, passing)]):
+        return turns
+    stormy = np.array([is_stormy(step, passing) for step in range(-steps, steps)])
+    start = midnight - LULL * stormy[steps - 1 :: -1].cumprod(axis=0).sum(axis=0)
+    end = midnight + LULL * stormy[steps:].cumprod(axis=0).sum(axis=0)
+    peak = witnesses.when(points[passing], np.column_stack([start, end]), within_km.max())[0]
+    turns[passing] = np.where(peak < midnight, end, start)
+    return turns
+
+
+@dataclass(frozen=True, eq=False)
+class GridDate(Records):
+    """Whether a grid's hail at each point is of the day in question."""
+
+    is_of_day: Bools
+    # It is counted on one day, but may be of another: -1 for the day before this one, 1 for the day after, or 0.
+    doubt: np.ndarray
+
+
+class DayGrids:
+    """The MESH grids that bear on one local day. A grid has the largest hail of its hours, and not when it fell."""
+
+    def __init__(self, dataset: Dataset, midnights: Times) -> None:
+        self._dataset, self._midnights = dataset, midnights
+        spans, self._timed = dataset.grid_spans, dict[MeshGrid, TimedWitnesses]()
+        meets = np.abs(spans[:, :, None] - midnights) <= GRID_SLACK
+        # A grid from midnight to midnight leaves no use for another zone's, or for a part day's.
+        has_own = (meets[:, 0, 0] & meets[:, 1, 1]).any()
+        self._usable = meets.any(axis=(1, 2)) & (np.diff(spans)[:, 0] == np.timedelta64(DAY_MINUTES, "m")) | ~has_own
+
+    def within(self, start: np.datetime64, end: np.datetime64) -> list[MeshGrid]:
+        spans = self._dataset.grid_spans
+        return [
+            self._dataset.grids[at] for at in np.flatnonzero(self._usable & (spans[:, 0] < end) & (spans[:, 1] > start))
+        ]
+
+    def date(self, grid: MeshGrid, found: MeshAt, lon: Floats, lat: Floats, hours: Times) -> GridDate:
+        """A timed witness nearby dates the hail. Failing that, it goes to the likeliest of its hours."""
+        span = span_of(grid)
+        meets = (span[0] < hours[:, 1]) & (span[1] > hours[:, 0])
+        straddles = meets & ((span[0] < hours[:, 0] - GRID_SLACK) | (span[1] > hours[:, 1] + GRID_SLACK))
+        dated = GridDate(meets, np.zeros(len(lon), int))
+        if not len(rows := np.flatnonzero(straddles & (found.anything > 0))):
+            return dated
+        lon, lat, (start, end) = lon[rows], lat[rows], hours[rows].T
+        edges, possible, likeliest = self._stretches(grid, found.anything[rows], lon, lat)
+
+        points = to_earth_km(lon, lat)
+        if grid not in self._timed:
+            self._timed[grid] = TimedWitnesses(self._dataset, *span)
+        time, km = self._timed[grid].when(points, for_each(span, points), PARAMETERS.dating_km)
+        stretch = np.searchsorted(edges[1:-1], time, side="right")
+        witnessed = ~np.isnat(time) & possible[np.arange(len(rows)), stretch]
+        time = np.where(witnessed, time, edges[likeliest] + (np.diff(edges)[likeliest] - np.timedelta64(1, "s")) // 2)
+        dated.is_of_day[rows] = (start <= time) & (time < end)
+
+        def may_fall(since: np.datetime64, until: np.datetime64) -> Bools:
+            return possible @ np.diff(edges.clip(since, until)).astype(int) > SHARED.astype(int)
+
+        first, last = self._midnights
+        if_ours = np.where(may_fall(span[0], first), -1, may_fall(last, span[1]))
+        if_not = np.where(time < start, -1, 1) * may_fall(first, last)
+        is_sure = witnessed & (km <= PARAMETERS.area_km)
+        dated.doubt[rows] = np.where(dated.is_of_day[rows], if_ours, if_not) * ~is_sure
+        return dated
+
+    def _stretches(self, grid: MeshGrid, mm: Floats, lon: Floats, lat: Floats) -> tuple[Times, Bools, np.ndarray]:
+        """Cuts a grid's hours where other grids start and end. Gives the edges, and for each point the stretches in
+        which its hail can have fallen, and the likeliest of those."""
+        span = span_of(grid)
+        others = [other for other in self.within(span[0] + GRID_SLACK, span[1] - GRID_SLACK) if other is not grid]
+        spans = np.array([span_of(other) for other in others], "M8[s]").reshape(-1, 2)
+        edges = np.unique([*span, *spans[(spans > span[0] + GRID_SLACK) & (spans < span[1] - GRID_SLACK)]])
+        length = np.diff(edges)
+        holds = (spans[:, :1] <= edges[:-1] + length // 2) & (edges[:-1] + length // 2 < spans[:, 1:])
+        theirs = [self._dataset.mesh.at(other, lon, lat) for other in others]
+        more_mm = np.reshape(
+            [np.where(np.isnan(own.raw), np.inf, own.anything) - mm for own in theirs], (-1, len(mm))
+        ).T
+        # It did not fall in the hours of a grid that shows less. A grid that shows the same saw the same hail.
+        agreeing = np.where((more_mm < -SAME_MM) @ holds, -1, (np.abs(more_mm) <= SAME_MM).astype(int) @ holds)
+        possible = agreeing == agreeing.max(axis=1, keepdims=True)
+        # Hail that another grid's storm can account for is not made into a second storm.
+        is_shared = holds.any(axis=0) & (length > SHARED)
+        return edges, possible, np.argmax(possible * (length / np.timedelta64(1, "D") + is_shared), axis=1)

@@ -1,0 +1,133 @@
+"""What the witnesses that have a clock, radar signatures and ground reports, show at some points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from hailchi.arrays import Bools, Floats, Ints, Records, Times
+from hailchi.evidence.dataset import Dataset
+from hailchi.evidence.sightings import tree_of
+from hailchi.model import field
+from hailchi.model.parameters import PARAMETERS
+
+POINTS_AT_ONCE = 4000
+
+
+@dataclass(frozen=True, eq=False)
+class Timed(Records):
+    """One entry for each point."""
+
+    # The sum of the scans' hail: of all, of those with no size, and of those that were filled in along a track.
+    scans: Floats
+    unsized_scans: Floats
+    inferred_scans: Floats
+    aloft_in: Floats
+    # The sizes that the reports make likely and possible, and whether one with no size is close.
+    reported_in: Floats
+    reported_high_in: Floats
+    unsized_report: Bools
+    # Their mean size by nearness, and its weight. Reports gather in towns, so they weigh only as much as the nearest.
+    report_mean_in: Floats
+    report_weight: Floats
+    # The largest of each kind around.
+    radar_size_in: Floats
+    report_size_in: Floats
+    # When the most hail fell. Radar's clock is trusted over a reporter's.
+    time: Times
+
+
+class TimedWitnesses:
+    """Those of a span of UTC. Each point is then asked about for its own `hours` within it: a start and an end."""
+
+    def __init__(self, dataset: Dataset, start: np.datetime64, end: np.datetime64) -> None:
+        self.scans = dataset.scans.take(slice(*np.searchsorted(dataset.scans.time, [start, end])))
+        self.signatures, self.reports = dataset.signatures.between(start, end), dataset.reports.between(start, end)
+        self._is_lone = np.isin(self.reports.row, dataset.lone_reports.row)
+        drift_km = field.travelled_km(self.scans.velocity_kmh, PARAMETERS.fall_h, PARAMETERS.most_drift_km)
+        self._smear_km = field.travelled_km(self.scans.velocity_kmh, PARAMETERS.scan_h, PARAMETERS.most_smear_km)
+        self._landings, self._report_tree = tree_of(self.scans.point_km + drift_km), tree_of(self.reports.point_km)
+
+    def at(self, points: Floats, hours: Times) -> Timed:
+        batches = [slice(first, first + POINTS_AT_ONCE) for first in range(0, max(len(points), 1), POINTS_AT_ONCE)]
+        return Timed.joined([self._at(points[batch], hours[batch]) for batch in batches])
+
+    def nearest_km(self, points: Floats, within_km: float = np.inf) -> Floats:
+        """To a report, or to where a scan's hail comes down, at any time of the span."""
+        trees = self._landings, self._report_tree
+        return np.minimum(*(tree.query(points, distance_upper_bound=within_km)[0] for tree in trees))
+
+    def when(self, points: Floats, hours: Times, within_km: float) -> tuple[Times, Floats]:
+        """The time of the most hail at each point, or else of the nearest event; and how far off that event is."""
+        (radar_km, signature), (report_km, report) = (
+            kind.nearest(points, hours, within_km) for kind in (self.signatures, self.reports)
+        )
+        time, nearest = self.at(points, hours).time, np.where(radar_km <= report_km, signature.time, report.time)
+        return np.where(np.isnat(time), nearest, time), np.minimum(radar_km, report_km)
+
+    def _at(self, points: Floats, hours: Times) -> Timed:
+        by_scans, by_reports = self._by_scans(points, hours), self._by_reports(points, hours)
+        only_reported = np.isnat(by_scans["time"])
+        by_scans["time"][only_reported] = by_reports["time"][only_reported]
+        return Timed(**by_reports | by_scans)
+
+    def _by_scans(self, points: Floats, hours: Times) -> dict[str, np.ndarray]:
+        pairs = _Pairs(points, hours, self._landings, self.scans.time, PARAMETERS.scan_reach_km)
+        here, scans = points.take(pairs.point, axis=0), self.scans
+        landing_km, smear_km, aloft_km = (
+            rows.take(pairs.event, axis=0) for rows in (self._landings.data, self._smear_km, scans.point_km)
+        )
+        hail = field.scan_hail(here - landing_km, smear_km)
+        size_in, inferred, offsets = scans.size_in[pairs.event], scans.inferred[pairs.event], here - aloft_km
+        around = (np.einsum("ni,ni->n", offsets, offsets) <= PARAMETERS.around_km**2) & ~inferred
+        sized_in = np.nan_to_num(size_in)
+        return {
+            "scans": pairs.total(hail),
+            "unsized_scans": pairs.total(hail * np.isnan(size_in)),
+            "inferred_scans": pairs.total(hail * inferred),
+            "aloft_in": field.radar_size_in(pairs.point, hail, sized_in, len(points)),
+            "radar_size_in": pairs.largest(np.where(around, size_in, np.nan)),
+            "time": pairs.time_of_most(hail * (sized_in + PARAMETERS.pea_in)),
+        }
+
+    def _by_reports(self, points: Floats, hours: Times) -> dict[str, np.ndarray]:
+        pairs = _Pairs(points, hours, self._report_tree, self.reports.time, PARAMETERS.around_km)
+        size_in, km = self.reports.size_in[pairs.event], pairs.km
+        least_in = np.nan_to_num(size_in, nan=PARAMETERS.pea_in)
+        likely = np.interp(km, [PARAMETERS.report_holds_km, PARAMETERS.report_reach_km], [1, 0])
+        possible = np.interp(km, [PARAMETERS.report_reach_km, PARAMETERS.around_km], [1, 0])
+        nearness = possible * np.exp(-((km / PARAMETERS.report_pull_km) ** 2) / 2)
+        weight = nearness * ~np.isnan(size_in)
+        return {
+            "reported_in": pairs.largest(least_in * likely * ~self._is_lone[pairs.event], 0),
+            "reported_high_in": pairs.largest(least_in * possible, 0),
+            "unsized_report": pairs.total(np.isnan(size_in) * likely) > 0,
+            "report_mean_in": pairs.total(weight * least_in) / (pairs.total(weight) + 1e-12),
+            "report_weight": pairs.largest(weight, 0),
+            "report_size_in": pairs.largest(size_in),
+            "time": pairs.time_of_most(nearness * least_in),
+        }
+
+
+class _Pairs:
+    """Every point with every event that is within a distance of it, and within its hours."""
+
+    def __init__(self, points: Floats, hours: Times, events: "scipy.spatial.KDTree", times: Times, km: float) -> None:
+        pairs = tree_of(points if events.n else points[:0]).sparse_distance_matrix(events, km, output_type="ndarray")
+        time = times[pairs["j"]]
+        own = (hours[:, 0][pairs["i"]] <= time) & (time < hours[:, 1][pairs["i"]])
+        self.point: Ints = pairs["i"][own]
+        self.event, self.km, self._time, self._points = pairs["j"][own], pairs["v"][own], time[own], len(points)
+
+    def total(self, values: Floats) -> Floats:
+        return np.bincount(self.point, values, self._points).astype(float, copy=False)
+
+    def largest(self, values: Floats, of_none: float = np.nan) -> Floats:
+        largest = np.full(self._points, of_none, float)
+        np.fmax.at(largest, self.point, values)
+        return largest
+
+    def time_of_most(self, weight: Floats) -> Times:
+        best, time = (weight == self.largest(weight)[self.point]) & (weight > 0), np.full(self._points, "NaT", "M8[s]")
+        np.maximum.at(time.view(np.int64), self.point[best], self._time[best].view(np.int64))
+        return time

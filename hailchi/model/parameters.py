@@ -1,0 +1,131 @@
+"""Every scientific figure that storms and findings rest on, each with its reason. docs/method.md has the formulas."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Parameters:
+    # Grouping events into storms and swaths.
+
+    # A typical storm's speed: an hour apart counts as much as this far apart.
+    storm_kmh: float = 50.0
+    # The least and the most gap at which storms are cut apart. A radar loses a pulsing cell for half an hour at a time,
+    # and beyond twice that, separate systems chain. Reports come only from where people are, so they need more.
+    signature_cut_km: tuple[float, float] = (40.0, 80.0)
+    report_cut_km: tuple[float, float] = (60.0, 120.0)
+    # A swath's ellipse is widened by this (one sigma), as signatures mark only the centre of a cell.
+    swath_margin_km: float = 3.0
+    # What a split must gain in log-likelihood: about one unit for each of a swath's ten parameters, as in AIC.
+    swath_penalty: float = 10.0
+
+    # Following a cell from scan to scan.
+
+    # Its neighbours are the two or three scans to either side, with an hour counted as `neighbour_kmh`.
+    neighbour_km: float = 14.0
+    neighbour_kmh: float = 45.0
+    # Within less time, an apparent motion is only the radars' disagreement. A slower cell has no course to go by.
+    still_h: float = 2 / 60
+    slowest_kmh: float = 10.0
+    # A neighbour this near to where a cell was heading is the same cell.
+    same_cell_km: float = 8.0
+    # A cell may drop out for a few scans anywhere, and near a radar for as long as it takes to cross its cone.
+    short_gap_h: float = 20 / 60
+    cone_gap_h: float = 90 / 60
+    near_cone_km: float = 45.0
+    longest_bridge_km: float = 80.0
+    # It comes out on course if it misses the expected place by no more than this, and this share of the way.
+    off_course_km: float = 4.0
+    off_course_share: float = 0.35
+
+    # The hail that one scan leaves.
+
+    # The paper's s: hail falls about this far (one sigma) to either side of a cell's centre.
+    cell_km: float = 2.7
+    # The paper's sigma_t for one scan, and a bound on the way that it covers.
+    scan_h: float = 6 / 60
+    most_smear_km: float = 2.95
+    # Radar sees hail aloft, and the storm moves on while it falls.
+    fall_h: float = 2 / 60
+    most_drift_km: float = 2.0
+    # A scan's hail ends at this distance d, and so within `scan_reach_km`.
+    edge: float = 3.0
+    scan_reach_km: float = 12.0
+    # A place needs this much of one scan's hail, in inches, to be given half the size that radar saw.
+    fade_in: float = 0.6
+    # Hail of some size is likely where the scans' hail adds up to this: 2 miles from a lone scan, and 4 from a track.
+    # So it is at the edge of a strong cell, out to where the size aloft has faded to this.
+    some_hail: float = 0.5
+    some_aloft_in: float = 0.85
+
+    # MESH. Extents are in cells, north to south and west to east. A cell is 1.1 km tall and about 0.85 km wide.
+
+    # Hail lands a kilometre or two from where radar sees it aloft.
+    mesh_smoothing: tuple[float, float] = (2.0, 2.6)
+    # A real core of 20 mm lies in a patch of 40 cells or more. A smaller patch is clutter, or too weak to matter.
+    speck_cells: int = 30
+    # Four inches. Larger values, which reach 457 mm, are nearly always faults.
+    most_mesh_mm: float = 101.6
+
+    # From radar to the size on the ground. `python -m benchmarks.accuracy` fits the first two,
+    # and the top of the range.
+
+    # What the signatures show aloft, and what smoothed MESH shows, where hail of 1 in is likely.
+    inch_aloft_in: float = 1.12
+    inch_mesh_mm: float = 11.25
+    # Under this share of that, MESH alone makes hail only possible: fewer than one town in ten there reports any.
+    pea_mesh_share: float = 0.8
+    # From this up, it makes hail of 1 in possible. Only 3 reports in 100 lie under less.
+    some_mesh_mm: float = 2.0
+    # Inside the edge of the hail, the size may rise this steeply: from a pea to an inch as the witness gains a quarter.
+    fringe_slope_in: float = 3.0
+    # The range runs from the first of these times the estimate, to the second times the stronger witness's size.
+    range_factors: tuple[float, float] = (2 / 3, 1.6)
+    # Any hail at all is at least a pea. For ranking, hail of unknown size counts as an inch.
+    pea_in: float = 0.25
+    usual_size_in: float = 1.0
+
+    # Ground reports.
+
+    # One stands for its own size out to a mile, and for less and less of it out to three: positions are that far off.
+    report_holds_km: float = 1.61
+    report_reach_km: float = 4.83
+    # Sizes on the ground change within this distance (one sigma), and so does a report's pull on radar's estimate.
+    report_pull_km: float = 2.5
+    # Reports are often an hour and some kilometres off, so a signature within this distance or two hours explains one.
+    explained_km: float = 30.0
+    explained_kmh: float = 15.0
+
+    # Distances from a place.
+
+    # One known to within this is a point. A coarser one, such as a ZIP code, is judged over a disc.
+    point_km: float = 1.0
+    # Five miles. Most ground reports have a signature this near, so the largest size is taken from this far around.
+    around_km: float = 8.04672
+    # Four cell radii, for wind drift and for radars' errors of position.
+    near_km: float = 12.0
+    # Ten miles. Hail farther off has no bearing on a place.
+    area_km: float = 16.09344
+
+    # Dating hail.
+
+    # A storm over midnight is followed this far to either side, until a lull of a whole step.
+    night_h: float = 3.0
+    lull_h: float = 0.5
+    # A storm goes this far in about an hour, so a timed witness within it is the best guess at when MESH's hail fell.
+    dating_km: float = 50.0
+    # A grid that holds more than this of a second day may be showing that day's hail.
+    shared_h: float = 1.5
+
+    # Where silence means nothing.
+
+    # A storm that crosses a cone of silence is seen coming or going, this near to it.
+    storm_by_cone_km: float = 40.0
+    # A report that no signature explains shows missing rows, unless its hail is smaller than this, which radar often
+    # misses, or it is this near the edge of the data.
+    hole_from_in: float = 0.75
+    hole_inside_km: float = 20.0
+    # One such report may be a slip of the pen, and casts doubt only nearby. Two show a hole.
+    hole_reach_km: tuple[float, float] = (40.0, 100.0)
+
+
+PARAMETERS = Parameters()

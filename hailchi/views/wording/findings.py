@@ -1,0 +1,235 @@
+"""A claim's verdict in plain words: a headline, the size, the evidence, and what to keep in mind."""
+
+import datetime as dt
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from hailchi.book.roles import ACRE_COLUMNS
+from hailchi.evidence.judgement import Blind, Cause, Chance, Hail, Judgement, each_of
+from hailchi.model.parameters import PARAMETERS
+from hailchi.sources.formats.weather import NOT_SHOWN_TO_BE_HAIL
+from hailchi.triage.verdicts import Triage
+from hailchi.views.wording import witnesses
+from hailchi.words import Units, clock, count, day_name
+
+OTHER_DATES_NAMED = 3
+# A smaller outline is a building or a lot.
+FIELD_FROM_ACRES = 2
+# With no asset named, smaller hail is called small.
+SEVERE_IN = 1.0
+UNCONFIRMED_FILE = "nothing in one of the files of events shows that it is about hail, so check that it is"
+CLAIM_COLUMNS = [
+    *("verdict", "fault", "remark", "zone", "located_by", "radius_km", "acres", "asset", "damage_from_in"),
+    *("may_be_other_peril", "before_covered", "after_covered", "hail_before_policy", "hail_after_policy"),
+]
+
+
+class Explanation(NamedTuple):
+    headline: str
+    size: str
+    evidence: list[str]
+    # How the place was found, and then the flags as sentences.
+    cautions: list[str]
+    flags: list[str]
+
+    @property
+    def text(self) -> str:
+        return " ".join(filter(None, [self.headline, self.size, *self.evidence, *self.cautions]))
+
+
+class _Case(NamedTuple):
+    # A row of `Triage.findings`.
+    claim: Any
+    deciding: Judgement
+    # That the deciding day's hail could damage the asset.
+    chance: Chance
+    loss: Judgement
+    other_days: list[tuple[dt.date, Chance]]
+
+
+def explanations(triage: Triage, rows: pd.Index, units: Units) -> Iterator[Explanation]:
+    findings, label = triage.findings.loc[rows], "SIMULATED: " * triage.simulated
+    claims = findings[CLAIM_COLUMNS].assign(
+        acres_hit=findings.filter(ACRE_COLUMNS).sum(axis=1),
+        **{
+            name: pd.Series(findings[name].to_numpy("M8[D]").astype(object), rows, object)
+            for name in ("policy_start", "policy_end")
+        },
+    )
+    usable, other_days = rows[findings["verdict"] != "invalid"], dict[int, list[tuple[dt.date, Chance]]]()
+    listed = triage.other_days[triage.other_days.index.isin(usable)]
+    for row, *other in zip(
+        listed.index.tolist(), listed["day"].to_numpy("M8[D]").tolist(), listed["chance"].tolist(), strict=True
+    ):
+        other_days.setdefault(row, []).append((other[0], other[1]))
+    deciding = triage.deciding.loc[usable]
+    judged = zip(each_of(deciding), deciding["chance"].tolist(), each_of(triage.loss_days.loc[usable]), strict=True)
+    is_doubted = any(NOT_SHOWN_TO_BE_HAIL in warning for warning in triage.dataset.warnings)
+    for claim in claims.astype(object).itertuples():
+        if claim.verdict == "invalid":
+            yield Explanation(f"{label}This row is not checked: {claim.fault}.", "", [], [], [])
+            continue
+        case = _Case(claim, *next(judged), other_days.get(claim.Index, []))
+        flags = _flags(case, triage.settings.tolerance_days) + [UNCONFIRMED_FILE] * (
+            is_doubted and case.deciding.by_reports
+        )
+        yield Explanation(
+            label + _headline(case, triage.settings.tolerance_days, units),
+            _size(case, units),
+            [*_acres(claim, units), *_witnesses(case, units), *_other_days(case, units)],
+            placed_by(claim.located_by, claim.radius_km, units) + [f"{flag[0].upper()}{flag[1:]}." for flag in flags],
+            flags,
+        )
+
+
+def placed_by(located_by: str, radius_km: float, units: Units) -> list[str]:
+    return [f"It was placed by {located_by}, to within about {units.distance(radius_km)}."] if radius_km else []
+
+
+def _headline(case: _Case, tolerance_days: int, units: Units) -> str:
+    claim, day, loss_day = case.claim, case.deciding, day_name(case.loss.day)
+    if claim.verdict == "no_data":
+        return f"The data cannot say whether it hailed here on {loss_day}. {witnesses.blind_spot(case.loss, units)}"
+    if claim.verdict == "unsupported":
+        whole = tolerance_days and claim.before_covered and claim.after_covered
+        either_side = f" or within {count(tolerance_days, 'day')} of it" if whole else ""
+        reach = units.distance(PARAMETERS.near_km + claim.radius_km)
+        return f"Radar shows no hail within {reach} on {loss_day}{either_side}."
+    if claim.verdict != "other_date":
+        off = (day.day - case.loss.day).days
+        shift = f" That is {count(abs(off), 'day')} {'before' if off < 0 else 'after'} the date of loss." if off else ""
+        return (_likely(case) if claim.verdict == "supported" else _not_likely(case, units)) + shift
+    hail = (
+        _likely(case)
+        if case.chance == Chance.LIKELY
+        else f"{_damaging(claim)} is possible {_where(claim)} on {day_name(day.day)}, though not likely."
+    )
+    if case.loss.covered:
+        return f"No hail {'was found here on' if case.loss.hail < Hail.NEAR else 'here is dated to'} {loss_day}. {hail}"
+    why = "" if case.loss.blind == Blind.OUTSIDE else f" {witnesses.blind_spot(case.loss, units)}"
+    return f"{hail} The claimed day, {loss_day}, is outside the data.{why}"
+
+
+def _damaging(claim: Any) -> str:
+    return "Damaging hail" if claim.asset else "Hail"
+
+
+def _where(claim: Any) -> str:
+    if claim.acres >= FIELD_FROM_ACRES:
+        return "on this field"
+    return "here" if claim.radius_km <= PARAMETERS.point_km else "in this area"
+
+
+def _likely(case: _Case) -> str:
+    claim, day = case.claim, case.deciding
+    hail = "Small hail" if not claim.asset and day.size_in < SEVERE_IN else _damaging(claim)
+    time = f", at about {clock(day.time, claim.zone)}" if day.time else ""
+    return f"{hail} likely fell {_where(claim).replace('in this', 'on most of this')} on {day_name(day.day)}{time}."
+
+
+def _not_likely(case: _Case, units: Units) -> str:
+    claim, day = case.claim, case.deciding
+    when, where = day_name(day.day), _where(claim)
+    possible = (
+        f"{_damaging(claim)} is possible {where} on {when}"
+        if case.chance
+        else f"Hail may have reached this place on {when}"
+    )
+    match day.cause:
+        case Cause.WITNESSED | Cause.INFERRED_TRACK if case.chance:
+            return f"{possible}. Some hail likely fell, but the evidence does not settle its size."
+        case Cause.WITNESSED | Cause.INFERRED_TRACK:
+            return f"Hail likely fell {where} on {when}, but {_threshold(claim, units)} is not indicated."
+        case Cause.PART_OF_AREA:
+            return f"Hail likely fell on part of this area on {when}. The location is too coarse to tell if it was hit."
+        case Cause.LONE_REPORT:
+            return f"Hail was reported near this place on {when}, but radar disagrees: it shows no storm there."
+        case Cause.WEAK_MESH:
+            return f"{possible}. Radar shows only a weak storm there."
+        case Cause.UNDATED_GRID:
+            return f"MESH shows hail at or near this place in 24 hours that include part of {when}."
+        case Cause.SPECK | Cause.UNDATED_SPECK:
+            return f"MESH shows only an isolated speck near this place on {when}. That is often clutter, not a storm."
+        case Cause.MIDNIGHT:
+            return f"A storm passed near this place around midnight. Its hail is dated {day_name(day.or_day)}."
+    return f"{possible}. A storm passed nearby."
+
+
+def _threshold(claim: Any, units: Units) -> str:
+    return f"the {units.round_size(claim.damage_from_in)} that usually damages {claim.asset}"
+
+
+def _size(case: _Case, units: Units) -> str:
+    claim = case.claim
+    if claim.verdict in ("unsupported", "no_data") or not (sentence := witnesses.size(case.deciding, units)):
+        return ""
+    if claim.acres >= FIELD_FROM_ACRES:
+        sentence = f"At its worst, {sentence[0].lower()}{sentence[1:]}"
+    if claim.asset and (case.chance or case.deciding.hail < Hail.HERE):
+        sentence += f" Damage to {claim.asset} starts at about {units.round_size(claim.damage_from_in)}."
+    return sentence
+
+
+def _acres(claim: Any, units: Units) -> list[str]:
+    if not claim.acres >= FIELD_FROM_ACRES:
+        return []
+    if not claim.acres_hit > 0:
+        return [f"The whole field was checked: {units.area(claim.acres)}."]
+    share = "all" if claim.acres_hit > 0.995 * claim.acres else f"about {units.area(claim.acres_hit)}"
+    return [f"Hail likely fell on {share} of its {units.area(claim.acres)}."]
+
+
+def _witnesses(case: _Case, units: Units) -> list[str]:
+    verdict, day = case.claim.verdict, case.deciding
+    lines = witnesses.evidence(day, case.claim.zone, units, says_what_is_lacking=verdict != "no_data")
+    is_blind = (
+        verdict == "marginal"
+        and day.blind > Blind.PART_OF_DAY
+        and day.cause not in (Cause.INFERRED_TRACK, Cause.LONE_REPORT)
+    )
+    return [witnesses.blind_spot(day, units), *lines] if is_blind else lines
+
+
+def _other_days(case: _Case, units: Units) -> list[str]:
+    if not case.other_days:
+        return []
+    claim, lines = case.claim, []
+    for grade, opening in (
+        (Chance.LIKELY, f"{_damaging(claim)} also likely fell here on"),
+        (Chance.POSSIBLE, f"{_damaging(claim)} is also possible here on"),
+        (Chance.UNLIKELY, f"Hail smaller than {_threshold(claim, units)} is indicated on"),
+    ):
+        days = [day for day, own in case.other_days if own == grade]
+        if days and (grade or claim.verdict != "supported"):
+            named = sorted(sorted(days, key=lambda day: abs(day - case.loss.day))[:OTHER_DATES_NAMED])
+            more = f" and {count(len(days) - len(named), 'more day')}" if len(days) > len(named) else ""
+            lines.append(f"{opening} {'; '.join(map(day_name, named))}{more}.")
+    return lines
+
+
+def _flags(case: _Case, tolerance_days: int) -> list[str]:
+    claim, loss = case.claim, case.loss
+    flags = [claim.remark] if claim.remark else []
+    if claim.verdict in ("unsupported", "other_date") and loss.covered:
+        if loss.provisional:
+            flags.append("this is provisional, as NOAA's data for a day can grow for two weeks; fetch again later")
+        if loss.file_remark:
+            flags.append(loss.file_remark)
+        if loss.near_edge:
+            flags.append("the place is near the edge of the data, so hail just beyond it would be missed")
+        if sides := ["before"] * (not claim.before_covered) + ["after"] * (not claim.after_covered):
+            days = "the day " if tolerance_days == 1 else "the days "
+            verb = "is not" if tolerance_days == len(sides) == 1 else "are not"
+            flags.append(f"{' and '.join(days + side for side in sides)} {verb} wholly in the data")
+    if claim.may_be_other_peril and claim.verdict in ("unsupported", "other_date", "marginal"):
+        flags.append("the cause of loss may also be wind or other weather, which is not checked")
+    outside = [f"before the policy began on {day_name(claim.policy_start)}"] if claim.hail_before_policy else []
+    outside += [f"after the policy ended on {day_name(claim.policy_end)}"] if claim.hail_after_policy else []
+    if outside:
+        hail = "this hail fell" if claim.verdict == "supported" else "the hail in the data fell only"
+        flags.append(f"{hail} {' and '.join(outside)}")
+    if (claim.policy_start and loss.day < claim.policy_start) or (claim.policy_end and loss.day > claim.policy_end):
+        flags.append("the date of loss is outside the policy period")
+    return flags

@@ -1,0 +1,121 @@
+"""One `Judgement` in plain words: its size, what each witness shows, and why radar was blind."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from hailchi.evidence.judgement import DATED_ELSEWHERE, FAINT, Blind, Cause, Hail, Judgement
+from hailchi.evidence.mesh import MM_PER_INCH
+from hailchi.geo import to_earth_km
+from hailchi.model.parameters import PARAMETERS
+from hailchi.places.radars import radar_view, site_name
+from hailchi.words import Units, clock, compass, day_name, size_name
+
+# An event farther off than this says nothing about the place, and naming it would only confuse.
+WORTH_NAMING_KM = 80
+# Under this, MESH is usually smaller than the hail that people report.
+MESH_RUNS_LOW_IN = 1.0
+DISAGREE = "The witnesses disagree: "
+BLIND_SPOTS = {
+    Blind.OUTSIDE: "the radar data do not cover this place on that day",
+    Blind.UNCONFIRMED: "NOAA sent no rows for that day, and it is unconfirmed that it has the day at all",
+    Blind.PART_OF_DAY: "the radar data hold only part of that local day",
+    Blind.FAULTY_FILE: "a file of events is cut, filtered or unsure there",
+    Blind.HOLE: "hail was reported in the region when the radar data have no rows, so they have a hole that day",
+    Blind.CONE: "a storm was near, and radar cannot see hail overhead, in its cone of silence",
+    Blind.OUT_OF_RANGE: "it is beyond radar range",
+}
+
+
+def blind_spot(day: Judgement, units: Units) -> str:
+    why = BLIND_SPOTS[day.blind]
+    if day.blind in (Blind.CONE, Blind.OUT_OF_RANGE):
+        view = radar_view(to_earth_km([day.spot_lon], [day.spot_lat]))
+        why += f". The nearest radar ({site_name(view.site[0])}) is {units.distance(view.km[0])} away"
+    elif day.blind == Blind.FAULTY_FILE:
+        why = day.file_remark or why
+    return f"{why[0].upper()}{why[1:]}." + " Fetch that date." * (day.blind == Blind.UNCONFIRMED)
+
+
+def size(day: Judgement, units: Units) -> str:
+    return size_sentence(day.size_in, day.size_low_in, day.size_high_in, units)
+
+
+@lru_cache(4096)
+def size_sentence(size_in: float, low_in: float, high_in: float, units: Units) -> str:
+    """
+    >>> size_sentence(1.8, 1.25, 2.5, Units()), size_sentence(0, 0, 1, Units())
+    ('About 1.75 in (golf ball); between 1.25 and 2.5 in.', 'Up to 1 in is possible.')
+    """
+    if not size_in > 0:
+        return f"Up to {units.round_size(high_in)} is possible." if high_in > 0 else ""
+    named_in, top = as_named_in(size_in), units.round_size(high_in)
+    span = f"between {units.round_size(low_in).split()[0]} and {top}" if low_in else f"up to {top}"
+    return f"About {units.round_size(named_in)} ({size_name(named_in)}); {span}."
+
+
+def as_named_in(size_in: float) -> float:
+    """Down to a quarter of an inch, so that no size is named that is not likely."""
+    return math.floor(4 * size_in) / 4
+
+
+def evidence(day: Judgement, zone: str, units: Units, *, says_what_is_lacking: bool) -> list[str]:
+    # With no hail the day may be a neighbour of the date of loss, so it is named.
+    on_day = f" on {day_name(day.day)}" if day.hail < Hail.NEAR else ""
+    lines = _radar(day, on_day, units) + (_mesh(day, units) if says_what_is_lacking else [])
+    if day.report_km <= WORTH_NAMING_KM:
+        return lines + _ground(day, on_day, zone, units)
+    lacking = "No hail was reported nearby." if day.reports_covered else "The data have no ground reports for here."
+    return lines + [lacking] * says_what_is_lacking
+
+
+def _radar(day: Judgement, on_day: str, units: Units) -> list[str]:
+    lines = []
+    if day.cause == Cause.INFERRED_TRACK:
+        view = radar_view(to_earth_km([day.spot_lon], [day.spot_lat]))
+        gap = f"in the cone of silence over {site_name(view.site[0])}," if view.in_cone[0] else "for a few scans"
+        lines.append(f"Radar lost the storm {gap} and found it again on course, so its hail here is inferred.")
+    if day.radar_km <= WORTH_NAMING_KM:
+        line = (
+            f"The nearest radar signature was {units.distance(day.radar_km)} {compass(day.radar_bearing_deg)}{on_day}"
+        )
+        if not on_day and day.radar_size_in > 0:
+            within = f" within {units.distance(PARAMETERS.around_km)}" if day.radar_km <= PARAMETERS.around_km else ""
+            line += f"; radar estimate up to {units.size(day.radar_size_in)} aloft{within}"
+        lines.append(line + ".")
+    return lines
+
+
+def _mesh(day: Judgement, units: Units) -> list[str]:
+    lines = []
+    if day.mesh_around_in > 0:
+        is_capped = np.isclose(day.mesh_around_in * MM_PER_INCH, PARAMETERS.most_mesh_mm)
+        largest = (
+            f"{units.size(day.mesh_around_in)} or more" if is_capped else f"up to {units.size(day.mesh_around_in)}"
+        )
+        remark = "; it often runs low" * (day.mesh_around_in < MESH_RUNS_LOW_IN) + ", which is often a fault" * int(
+            is_capped
+        )
+        lines.append(f"MESH, NOAA's radar grid, shows {largest} within {units.ring(3)}{remark}.")
+        if day.by_mesh and not day.by_signatures and day.signatures_covered:
+            lines.append(f"{DISAGREE}the radar signatures show no hail at the place itself.")
+        elif day.by_signatures and not day.by_mesh:
+            lines.append(f"{DISAGREE}MESH has next to nothing at the place itself.")
+    elif day.mesh_in >= 0 and day.cause not in (Cause.SPECK, *DATED_ELSEWHERE):
+        lines.append(f"{DISAGREE * (day.by_signatures or day.by_reports)}MESH, NOAA's radar grid, shows no storm here.")
+    if day.or_day and day.cause not in FAINT:
+        counted = day.or_day if day.cause == Cause.UNDATED_GRID else day.day
+        either = " or ".join(map(day_name, sorted([day.day, day.or_day])))
+        lines.append(
+            f"MESH cannot tell whether this hail fell on {either}. It is counted once, on {day_name(counted)}."
+        )
+    return lines
+
+
+def _ground(day: Judgement, on_day: str, zone: str, units: Units) -> list[str]:
+    what = f"Hail of {units.size(day.nearest_report_in)}" if day.nearest_report_in > 0 else "Hail of unknown size"
+    line = f"{what} was reported {units.distance(day.report_km)} away, at {clock(day.report_time, zone)}{on_day}."
+    if day.report_size_in > 0 and not day.report_size_in <= day.nearest_report_in:
+        line += f" The largest report within {units.ring(5)} was {units.size(day.report_size_in)}."
+    return [line]
