@@ -81,9 +81,10 @@ class HailField:
             radar_in + pull * (timed.report_mean_in - radar_in), np.minimum(radar_in, PARAMETERS.pea_in)
         )
         estimate_in = np.where(timed.reported_in > 0, np.maximum(estimate_in, timed.reported_in), estimate_in)
+        also_possible_in = np.maximum(timed.reported_high_in, estimate_in / PARAMETERS.range_factors[0])
         return HailAt(
             estimate_in=estimate_in,
-            high_in=np.maximum.reduce([high_in, timed.reported_high_in, estimate_in / PARAMETERS.range_factors[0]]),
+            high_in=np.where(also_possible_in > 0, np.maximum(high_in, also_possible_in), high_in),
             fringe_in=np.where(timed.reported_in > 0, np.maximum(fringe_in, timed.reported_in), fringe_in),
             unsized=(timed.unsized_scans >= PARAMETERS.some_hail) | timed.unsized_report,
             strength=np.maximum(strength, timed.unsized_scans / (timed.unsized_scans + 1)) + timed.reported_in,

@@ -36,8 +36,8 @@ def by_radar(aloft_in: Floats, scans: Floats, mesh_mm: Floats, signatures_watch:
     alone_in = np.minimum(on_the_ground_in(np.array([signatures, mesh])), fringes_in).max(axis=0)
     # Radar seldom knows that hail was under an inch, so wherever it shows any, an inch is possible.
     high_in = np.maximum(PARAMETERS.range_factors[1] * np.sqrt(stronger), 1)
-    # Beyond that, the top of the range runs down to nothing where radar shows half as much.
-    high_in *= (2 * np.maximum(presence, mesh_mm / PARAMETERS.some_mesh_mm) - 1).clip(0, 1)
+    # Beyond that, the top of the range falls evenly, through nothing where radar shows half as much.
+    high_in *= (2 * np.maximum(presence, mesh_mm / PARAMETERS.some_mesh_mm) - 1).clip(max=1)
     return ByRadar(np.minimum(on_the_ground_in(strength), alone_in), fringes_in.max(axis=0), high_in, strength)
 
 
@@ -66,7 +66,9 @@ def range_in(least_in: Floats, high_in: Floats) -> tuple[Floats, Floats]:
     >>> [end.tolist() for end in range_in(np.array([0, 0.3, 1.5]), np.array([0.1, 1, 2.6]))]
     [[0.0, 0.25, 1.0], [0.0, 1.0, 2.5]]
     """
-    low, high = (np.rint(end / RANGE_STEP_IN) for end in (PARAMETERS.range_factors[0] * rounded_in(least_in), high_in))
+    low, high = (
+        np.rint(end / RANGE_STEP_IN) for end in (PARAMETERS.range_factors[0] * rounded_in(least_in), high_in.clip(0))
+    )
     return low * RANGE_STEP_IN, high * RANGE_STEP_IN
 
 

@@ -98,11 +98,14 @@ class TimedWitnesses:
         possible = np.interp(km, [PARAMETERS.report_reach_km, PARAMETERS.around_km], [1, 0])
         nearness = possible * np.exp(-((km / PARAMETERS.report_pull_km) ** 2) / 2)
         weight = nearness * ~np.isnan(size_in)
+        # Each spot takes after its nearest reports, and not the largest. One with no size counts only if alone.
+        likely *= ~self._is_lone[pairs.event]
+        say = likely / (km**2 + 0.1) * np.where(np.isnan(size_in), 1e-3, 1)
         return {
-            "reported_in": pairs.largest(least_in * likely * ~self._is_lone[pairs.event], 0),
+            "reported_in": pairs.largest(likely, 0) * pairs.mean(least_in, say),
             "reported_high_in": pairs.largest(least_in * possible, 0),
-            "unsized_report": pairs.total(np.isnan(size_in) * likely) > 0,
-            "report_mean_in": pairs.total(weight * least_in) / (pairs.total(weight) + 1e-12),
+            "unsized_report": pairs.total(np.isnan(size_in) & (km <= PARAMETERS.report_reach_km)) > 0,
+            "report_mean_in": pairs.mean(least_in, weight),
             "report_weight": pairs.largest(weight, 0),
             "report_size_in": pairs.largest(size_in),
             "time": pairs.time_of_most(nearness * least_in),
@@ -121,6 +124,9 @@ class _Pairs:
 
     def total(self, values: Floats) -> Floats:
         return np.bincount(self.point, values, self._points).astype(float, copy=False)
+
+    def mean(self, values: Floats, weight: Floats) -> Floats:
+        return self.total(weight * values) / np.maximum(self.total(weight), 1e-12)
 
     def largest(self, values: Floats, of_none: float = np.nan) -> Floats:
         largest = np.full(self._points, of_none, float)

@@ -26,7 +26,7 @@ SIZE_COLOURS = ("#BFE3D0", "#F7E26B", "#FBB04B", "#F0703F", "#C22F5E", "#6A1B8A"
 # Borders and streets show through the bands.
 BAND_ALPHA = (130, 185, 185, 185, 195, 205)
 # A hail map has one more band before those, for the ground where hail is only possible.
-POSSIBLE = "#8FA3BF"
+POSSIBLE = "#5FA8F5"
 MAP_COLOURS, MAP_ALPHA = (POSSIBLE, *SIZE_COLOURS), (60, *BAND_ALPHA)
 
 CHI_LINE = {"color": CHI, "width": 2.5}

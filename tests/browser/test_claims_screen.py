@@ -47,7 +47,7 @@ def test_from_a_cold_start_one_button_gives_the_answers_and_one_more_the_report(
     screen.sees("no address and no claim")
     assert (services.requests, finding(screen).count()) == ([], 0)
     screen.click(ASK)
-    screen.sees("Hail fell on part of this area on May 19, 2021")
+    screen.sees("likely fell on most of this area on May 19, 2021")
     assert "Hail report: claim A" in pdf_pages(screen.download("Report (PDF)"))[0]
     assert (services.uploads, screen.page.url.rpartition("/")[2]) == ([], "claims")
 
@@ -67,7 +67,7 @@ def test_the_queue_and_the_map_follow_each_other(screen):
     shows(screen, "000125", "Other date")
     assert screen.layer("picked") == [{"at": [-96.705, 33.115]}]
     assert screen.view()[:2] == pytest.approx([-96.705, 33.115], abs=1e-3)
-    screen.sees("Estimated hail size on the ground, May 19, 2023")
+    screen.sees("Likely hail size on the ground, May 19, 2023")
     assert screen.layer("hail")
     screen.click_map([-96.745, 33.105])
     shows(screen, "000123", "Supported")

@@ -32,7 +32,7 @@ def test_from_a_schedule_to_its_export(visit, services):
     screen.fill_day("Day of the storm", "05/19/2021")
     assert services.requests == []
     screen.click("Ask NOAA about these places")
-    screen.sees("Hail of 1 in or more fell on 3 of 5 places on May 19, 2021, insured for 890,000")
+    screen.sees("Hail of 1 in or more likely fell on 3 of 5 places on May 19, 2021, insured for 890,000")
     screen.waits_for_fetch()
     screen.sees("For 1 place the data cannot rule out hail")
     assert screen.map_shows_band(SIZE_COLOURS[2])
@@ -78,10 +78,10 @@ def test_claims_join_the_book_which_no_other_session_sees(visit):
 def test_the_demo_shows_a_book_its_fields_and_its_claims(visit):
     screen = visit("exposure")
     screen.click("Try the demo")
-    screen.sees("SIMULATED Hail of 1 in or more fell on")
+    screen.sees("SIMULATED Hail of 1 in or more likely fell on")
     assert screen.layer("fields")
     screen.click("Claims against the book")
-    screen.sees("Hit hard, with no claim yet")
+    screen.sees("Likely hit, with no claim yet")
     screen.sees("Real damage is patchy")
     screen.click("The money")
     screen.sees("The money lies where the hail and your book would put it")

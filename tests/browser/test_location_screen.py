@@ -30,12 +30,12 @@ def test_from_a_cold_start_one_button_gives_the_answer_and_one_more_the_report(v
     screen = visit("location")
     screen.sees("no address and no claim")
     ask(screen, "12 Elm St, Plano, TX 75025", "05/19/2022")
-    screen.sees("Radar and ground reports show hail across this area on May 19, 2022, at about 6:")
+    screen.sees("Hail likely fell on most of this area on May 19, 2022, at about 6:")
     first_page = pdf_pages(screen.download("Report (PDF)"))[0]
     parts = [
         "May 19, 2022: supported",
-        "Radar and ground reports show",
-        "; likely ",
+        "Hail likely fell",
+        "; between ",
         "2 ground reports",
         "Keep in mind",
     ]
@@ -48,7 +48,7 @@ def test_from_a_cold_start_one_button_gives_the_answer_and_one_more_the_report(v
     screen.waits_for_fetch()
     link, _ = screen.page.url, services.requests.clear()
     assert link.endswith("/location?place=75025&date=2022-05-19")
-    visit(link.rpartition("/")[2]).sees("Radar and ground reports show hail across this area")
+    visit(link.rpartition("/")[2]).sees("Hail likely fell on most of this area")
     assert services.requests == []
 
     services.addresses, services.broken = {"12 Elm St": (-96.745, 33.105)}, "geocoder"

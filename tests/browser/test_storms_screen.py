@@ -75,7 +75,7 @@ def test_play_steps_through_the_day(screen):
     screen.page.wait_for_timeout(1500)
     assert len(screen.layer("trail")) == paused < 312
     screen.page.get_by_role("slider", name="Time").press("End")
-    screen.sees("Estimated hail size on the ground")
+    screen.sees("Likely hail size on the ground")
 
 
 def test_with_many_days_a_bar_picks_one(visit):
@@ -93,7 +93,7 @@ def test_with_many_days_a_bar_picks_one(visit):
 def test_mesh_alone_is_drawn_raw_or_as_size_beside_the_blind_spots(visit):
     screen = visit()
     screen.upload_events(upload("mesh.grib2", invented.mesh_file(dt.datetime(2023, 5, 20, 5), invented.mesh_swath())))
-    screen.sees("Estimated hail size on the ground, May 19, 2023")
+    screen.sees("Likely hail size on the ground, May 19, 2023")
     estimated = screen.layer("hail")
     screen.press_button("Layers")
     screen.click("MESH, NOAA's raw radar grid")

@@ -42,6 +42,14 @@ def test_a_ground_report_pulls_the_size_toward_its_own(invented_day):
     assert 0.75 < size_in(0.75) < judge_one(invented_day, *PLANO)["site_size_in"] < size_in(3) == 3
 
 
+def test_the_size_follows_the_nearest_reports_and_not_the_largest():
+    reports = (
+        f"time_utc,lon,lat,size_in\n2023-05-19T23:46Z,{PLANO[0]},33.107,1\n2023-05-19T23:46Z,{PLANO[0]},33.117,3\n"
+    )
+    found = judge_one(dataset_of(reports), *PLANO)
+    assert 1 <= found["site_size_in"] < 1.25 and found["site_size_high_in"] == 3
+
+
 def test_small_hail_counts_for_crops_and_for_no_asset():
     dataset = dataset_of(swdi_file(cell(0, 0, "2023-05-19T21:00", 9, 0.5)))
     verdicts = [judge_one(dataset, *PLANO, asset=asset)["verdict"] for asset in ("", "wheat", "shingles")]

@@ -18,7 +18,7 @@ from hailchi.views.wording.results import field_columns, size_columns
 from hailchi.views.wording.witnesses import BLIND_SPOTS, size_sentence
 from hailchi.words import Units, count, day_name, day_span
 
-UNKNOWN_SIZE, POSSIBLE = "Hail of unknown size", "Hail possible"
+UNKNOWN_SIZE, POSSIBLE = "Hail of unknown size", "Hail only possible"
 STATUS_NAMES = {NEARBY: "Hail nearby", NO_HAIL: "No hail seen", NO_DATA: "No data", INVALID: "Not placed"}
 CHANCE_NAMES = {Chance.LIKELY: "likely", Chance.POSSIBLE: "possible"}
 PATCHY = (
