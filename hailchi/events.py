@@ -22,6 +22,7 @@ SOURCES = pd.CategoricalDtype(list(SOURCE_NAMES))
 
 # Someone saw the hail, so a report gets the weight of a signature that is certain.
 REPORT_WEIGHT = 1.0
+FAINT_IN = 0.5
 # A large odd number, the golden ratio in 64 bits, whose multiples spread small differences over all the bits.
 MIXER = np.uint64(0x9E3779B97F4A7C15)
 
@@ -106,11 +107,26 @@ def combine(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 
 def without_cells_seen_twice(events: pd.DataFrame) -> pd.DataFrame:
-    """Once SWDI has caught up with a day that came from IEM, the same radar scans are there from both."""
+    """A day that came from both SWDI and IEM has the same radar scans twice. IEM gives their times to the minute."""
     from_iem, from_swdi = events["source"] == "iem-cells", events["source"] == "swdi"
     if not (from_iem.any() and from_swdi.any()):
         return events
-    scans = pd.MultiIndex.from_arrays(
-        [events["radar"].str[-3:], events["time_utc"].dt.floor("min"), events["weight"], events["size_in"]]
-    )
-    return events[~(from_iem & scans.isin(scans[from_swdi]))].reset_index(drop=True)
+    minute = utc_times(events).view(np.int64) // 60
+
+    def scans(rows: pd.Series, later: int) -> pd.MultiIndex:
+        own = events[rows]
+        return pd.MultiIndex.from_arrays([own["radar"].str[-3:], minute[rows] + later, own["weight"], own["size_in"]])
+
+    twice = from_iem.to_numpy(copy=True)
+    twice[twice] = scans(from_iem, 0).isin(scans(from_swdi, 0)) | scans(from_iem, -1).isin(scans(from_swdi, 0))
+    return events[~twice].reset_index(drop=True)
+
+
+def are_faint(events: pd.DataFrame) -> NDArray[np.bool_]:
+    """Radar's cells with no chance of severe hail and the least size, which may mean 'under 0.5 in'.
+
+    Radar gives most of them a chance of any hail of a third or so.
+    """
+    return (
+        events["source"].isin(["swdi", "iem-cells"]) & (events["weight"] == 0) & (events["size_in"] <= FAINT_IN)
+    ).to_numpy()

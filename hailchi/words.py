@@ -123,6 +123,15 @@ def time_span(start: Any, end: Any, zone: str) -> str:
     return without_zeros(f"{day_name(start)}, {start:%I:%M %p}{until} {end:%Z}")
 
 
+def about_how_long(requests: int) -> str:
+    """At two seconds a request, which is a guess.
+
+    >>> about_how_long(20), about_how_long(400)
+    ('under a minute', 'about 13 minutes')
+    """
+    return "under a minute" if requests < 25 else f"about {count(round(requests / 30), 'minute')}"
+
+
 def count(number: int, thing: str) -> str:
     """
     >>> count(1, "storm"), count(1200, "event")

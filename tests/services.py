@@ -15,7 +15,8 @@ from urllib.parse import parse_qsl, urlsplit
 import pandas as pd
 
 MESH, XML = "MESH_Max_1440min_00.50", '<?xml version="1.0" encoding="UTF-8"?>'
-COLUMNS = ["time", "lon", "lat", "size"]
+COLUMNS = ["time", "lon", "lat", "size", "prob", "severe", "radar"]
+NO_CELLS = [("1900", "2005"), ("2007-06", "2008-04"), ("2008-11", "2009-04")]
 REPORT_HEADER = "VALID,VALID2,LAT,LON,MAG,WFO,TYPECODE,TYPETEXT,CITY,COUNTY,STATE,SOURCE,REMARK,UGC,UGCNAME,QUALIFIER"
 CELL_HEADER = (
     "VALID,STORM_ID,NEXRAD,AZIMUTH,RANGE,TVS,MESO,POSH,POH,MAX_SIZE,VIL,MAX_DBZ,MAZ_DBZ_H,TOP,DRCT,SKNT,LAT,LON"
@@ -23,13 +24,14 @@ CELL_HEADER = (
 
 
 def rows(*items):
-    """From (UTC time, lon, lat, size)."""
-    return pd.DataFrame(list(items), columns=COLUMNS).astype({"time": "datetime64[s]"})
+    """From (UTC time, lon, lat, size), and for a cell maybe its chances of hail and of severe hail, and its radar."""
+    whole = [(*item, *(100, 60, "KFWS")[len(item) - 4 :]) for item in items]
+    return pd.DataFrame(whole, columns=COLUMNS).astype({"time": "datetime64[s]"})
 
 
 class Services:
     """`faults` are played one for each request, in order; None lets a request through. `broken` fails every path that
-    it matches."""
+    it matches. SWDI's holes and lateness are rows that `cells` has and `signatures` lacks."""
 
     def __enter__(self):
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
@@ -45,7 +47,8 @@ class Services:
     def reset(self):
         self.signatures, self.cells, self.reports = rows(), rows(), rows()
         self.addresses, self.requests, self.uploads, self.faults, self.broken = {}, [], [], [], None
-        self.cap = 10_000
+        # Whether SWDI has its table of all cells, and replies to give word for word, by a pattern of their path.
+        self.has_all_cells, self.saved = True, {}
         # MESH files by their stamp, the paths that never answer, and the clients' ports.
         self.grids, self.hanging, self.connections = {}, None, set()
         # Makes the MESH file of any stamp.
@@ -58,20 +61,24 @@ class Services:
             "HAILCHI_IEM_URL": base,
             "HAILCHI_CENSUS_URL": base,
             "HAILCHI_MRMS_URL": f"{base}/mrms",
+            "HAILCHI_MRMS_MIRROR_URL": f"{base}/mirror",
         }
 
     def asked(self, pattern):
         return [path for path in self.requests if re.search(pattern, path)]
 
     def swdi(self, path, query):
-        first, end, limit = re.fullmatch(r"/swdiws/csv/nx3hail/(\d{8}):(\d{8})(?:/(\d+))?", path).groups()
+        table, first, end, limit = re.fullmatch(r"/swdiws/csv/(nx3hail\w*)/(\d{8}):(\d{8})(?:/(\d+))?", path).groups()
         start, end = pd.Timestamp(first), pd.Timestamp(end)
         if end - start > dt.timedelta(hours=744):
             return 500, "error,The date range must be 744 hours or less"
-        box = query.get("bbox", "-180,-90,180,90").split(",")
-        found = _within(self.signatures, start, end, box).head(int(limit or self.cap))
+        if table != "nx3hail" and not (table == "nx3hail_all" and self.has_all_cells):
+            return 500, "error,No such dataset"
+        found = _within(self.signatures, start, end, query.get("bbox", "-180,-90,180,90").split(","))
+        found = found if table == "nx3hail_all" else found[(found["prob"] == 100) & (found["size"] > 0)]
         lines = [
-            f"{r.time:%Y-%m-%dT%H:%M:%SZ},KFWS,E1,100,60,{r.size},{r.lat:.3f},{r.lon:.3f}" for r in found.itertuples()
+            f"{r.time:%Y-%m-%dT%H:%M:%SZ},{r.radar},E1,{r.prob},{r.severe},{r.size},{r.lat:.3f},{r.lon:.3f}"
+            for r in found.head(int(limit or len(found))).itertuples()
         ]
         header = ["ZTIME,WSR_ID,CELL_ID,PROB,SEVPROB,MAXSIZE,LAT,LON"] if lines else []
         return 200, "\n".join([*header, *lines, "summary", f"count,{len(lines)}", "totalTimeInSeconds,0.1"])
@@ -83,15 +90,19 @@ class Services:
             lines = [
                 f"{r.time:%Y%m%d%H%M},{r.time:%Y/%m/%d %H:%M},{r.lat},{r.lon},{size},FWD,{kind},A, B,C,TX,Public,,T,C,M"
                 for r in found.itertuples()
+                if r.time.year >= 2003
                 for size, kind in ((r.size, "H,HAIL"), (60, "G,TSTM WND GST"))
             ]
             return 200, "\n".join([REPORT_HEADER, *lines, ""])
-        if end - start > dt.timedelta(days=10):
-            return 422, "ERROR: too many days"
+        radars = query["radar"].split(",") if "radar" in query else []
+        if (end - start).days * (len(radars) or 150) > 1500:
+            return 422, "Request is too large"
         found = _within(self.cells, start, end, [-180, -90, 180, 90])
+        found = found[found["size"] >= float(query.get("min_hail_size", 0))]
         lines = [
-            f"{r.time:%Y%m%d%H%M},E1,FWS,1,1,NONE,0,60,100,{r.size},1,1,1,1,1,1,{r.lat},{r.lon}"
+            f"{r.time:%Y%m%d%H%M},E1,{r.radar[1:]},1,1,NONE,0,{r.severe},{r.prob},{r.size},1,1,1,1,1,1,{r.lat},{r.lon}"
             for r in found.itertuples()
+            if r.radar[1:] in (radars or [r.radar[1:]]) and not any(a <= str(r.time) < b for a, b in NO_CELLS)
         ]
         return 200, "\n".join([CELL_HEADER, *lines, ""]) if lines else "ERROR: no results found for your query"
 
@@ -114,6 +125,13 @@ class Services:
             return 200, gzip.compress(content)
         return 404, f"{XML}<Error><Code>NoSuchKey</Code></Error>"
 
+    def mirror(self, path, query):
+        named = re.fullmatch(
+            rf"/mirror/(\d{{4}})/(\d\d)/(\d\d)/mrms/ncep/MESH_Max_1440min/{MESH}_(\1\2\3-\d{{6}}).grib2.gz", path
+        )
+        content = named and self.grids.get(dt.datetime.strptime(named[4], "%Y%m%d-%H%M%S"))
+        return (200, gzip.compress(content)) if content else (404, "<html>Not Found</html>")
+
     def census(self, content_type, body):
         message = email.message_from_bytes(f"Content-Type: {content_type}\n\n".encode() + body)
         form = {
@@ -122,6 +140,8 @@ class Services:
         if form.get("benchmark") != b"Public_AR_Current":
             return 400, "Benchmark cannot be empty"
         self.uploads.append(form["addressFile"].decode())
+        if self.uploads[-1].count("\n") > 200:
+            return 504, "Gateway Timeout"
         reply = io.StringIO()
         for number, street, town, state, code in reversed(list(csv.reader(io.StringIO(self.uploads[-1])))):
             match = self.addresses.get(street, "No_Match")
@@ -146,8 +166,8 @@ class _Handler(BaseHTTPRequestHandler):
 
     def do_GET(self):
         url, services = urlsplit(self.path), self.server.services
-        answer = {"swdiws": services.swdi, "mrms": services.mrms}.get(url.path.split("/")[1], services.iem)
-        self._send(*answer(url.path, dict(parse_qsl(url.query))))
+        answer = {"swdiws": services.swdi, "mrms": services.mrms, "mirror": services.mirror}
+        self._send(*answer.get(url.path.split("/")[1], services.iem)(url.path, dict(parse_qsl(url.query))))
 
     def do_POST(self):
         body = self.rfile.read(int(self.headers["Content-Length"]))
@@ -160,6 +180,7 @@ class _Handler(BaseHTTPRequestHandler):
         services.connections.add(self.client_address)
         while services.hanging and re.search(services.hanging, self.path):
             time.sleep(0.05)
+        status, text = next((own for path, own in services.saved.items() if re.search(path, self.path)), (status, text))
         fault = services.faults.pop(0) if services.faults else None
         if fault == "500" or (services.broken and re.search(services.broken, self.path)):
             status, text = 500, "Internal Server Error"

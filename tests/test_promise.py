@@ -57,6 +57,7 @@ FLAGS = {
         f"--events a b --bbox={BOX} -o a.kml",
         *(f"--format {form}" for form in ("geojson", "gpkg", "kml")),
     ],
+    "check": [""],
     "import a b": [*READING, *COVERS],
     "simulate --events 5": [*output("geojson"), "--seed 1"],
 }

@@ -73,6 +73,8 @@ def build_parser() -> argparse.ArgumentParser:
     )
     fetch.add_argument("--refresh", action="store_true", help="ask again for days that were empty")
 
+    command("check", commands.check, "try each service on a known answer; the output holds nothing private")
+
     importing = command("import", commands.import_files, "put files into the archive")
     importing.add_argument("files", nargs="+", metavar="FILE")
     _add_coverage(importing)

@@ -5,7 +5,9 @@ import re
 import socket
 from argparse import Namespace
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import fields, replace
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 from hailchi.cli.output import chosen_format, is_large, progress_bar, save, tell, write_events, write_rows
@@ -17,12 +19,12 @@ from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.question import HailQuestion
 from hailchi.sources.archive.store import Archive
 from hailchi.sources.coverage import describe
-from hailchi.sources.reading import read_files
+from hailchi.sources.reading import Progress, read_files
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
 from hailchi.triage.settings import Settings
 from hailchi.views.documents import tables
-from hailchi.words import Units, count
+from hailchi.words import Units, about_how_long, count
 
 if TYPE_CHECKING:
     from hailchi.sources.fetching import Fetched, Fetcher
@@ -137,24 +139,45 @@ def fetch(arguments: Namespace) -> int:
     from hailchi.evidence.fetching import fetch_area
     from hailchi.sources.fetching import MESH, SERVICES
 
-    fetcher = _fetcher(refresh=arguments.refresh)
     services = [arguments.source] if arguments.source else SERVICES
-    fetched = fetch_area(arguments.bbox, arguments.start, arguments.end, fetcher, services)
-    _tell_fetched(fetched)
+    fetched = _fetch(
+        lambda fetcher: fetch_area(arguments.bbox, arguments.start, arguments.end, fetcher, services),
+        refresh=arguments.refresh,
+    )
     # MESH is a second witness, so its failure counts only where it was asked for by name.
     return 1 if fetched.failed - {MESH} or (fetched.failed and arguments.source) else 0
 
 
-def _fetcher(*, refresh: bool = False) -> "Fetcher":
+def check(arguments: Namespace) -> int:
+    from hailchi.sources.services.check import check_services
+
+    checked = check_services()
+    save(None, [f"{checked.text}\n".encode()])
+    return 0 if checked.works else 1
+
+
+def _fetch(work: Callable[["Fetcher"], "Fetched"], *, refresh: bool = False) -> "Fetched":
     from hailchi.sources.fetching import Fetcher
 
-    return Fetcher(Archive(), refresh=refresh, on_step=lambda text: tell(text + " ..."))
+    with ExitStack() as bars:
 
+        @cache
+        def bar() -> Progress:
+            """Made at the first request, so that an archive that has everything shows none."""
+            requests = fetcher.expected
+            tell(f"Asking the weather services: about {count(requests, 'request')}, {about_how_long(requests)}.")
+            return bars.enter_context(progress_bar("Fetching", shown=True))
 
-def _tell_fetched(fetched: "Fetched") -> None:
+        fetcher: Fetcher = Fetcher(Archive(), refresh=refresh, on_step=lambda _: bar()(fetcher.share_done))
+        fetched = work(fetcher)
+        if fetcher.asked:
+            bar()(1)
     tell(*fetched.gaps, _added(fetched.added, fetched.grids))
     if fetched.offline:
         tell("With no connection, 'hailchi import' takes files that were downloaded elsewhere.")
+    if fetched.failed:
+        tell("'hailchi check' tries each service, and says where the fault lies.")
+    return fetched
 
 
 def _added(events: int, grids: int) -> str:
@@ -236,7 +259,7 @@ def _source(arguments: Namespace, question: Callable[[], HailQuestion] | None = 
         return files or Archive()
     from hailchi.evidence.fetching import fetch_for
 
-    _tell_fetched(fetch_for(question(), _fetcher()))
+    _fetch(partial(fetch_for, question()))
     return (Archive(), files) if files else Archive()
 
 

@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from hailchi.arrays import Times
-from hailchi.events import combine, is_simulated, utc_times, without_cells_seen_twice
+from hailchi.arrays import Bools, Ints, Times
+from hailchi.events import are_faint, combine, is_simulated, utc_times, without_cells_seen_twice
 from hailchi.evidence import holes
 from hailchi.evidence.mesh import MeshReader
 from hailchi.evidence.sightings import Sightings
@@ -18,7 +18,7 @@ from hailchi.geo import Box
 from hailchi.model.travelling import TravellingStorm
 from hailchi.places.gazetteer import Place
 from hailchi.places.zones import local_days, zone_at
-from hailchi.sources.coverage import Coverage, overridden
+from hailchi.sources.coverage import Basis, Coverage, overridden
 from hailchi.sources.days import DAY, midnight
 from hailchi.sources.file_coverage import inferred
 from hailchi.sources.grids import MeshGrid
@@ -99,7 +99,24 @@ class Dataset:
 
     @cached_property
     def catalogue(self) -> Catalogue:
-        return Catalogue.of(self.events)
+        return Catalogue.of(self.events if self.in_storms.all() else self.events[self.in_storms].reset_index(drop=True))
+
+    @cached_property
+    def in_storms(self) -> Bools:
+        """Which events are grouped. A fetch brings so many faint cells that they would chain the storms together."""
+        is_fetched = any(record.basis in (Basis.QUERY, Basis.UNCONFIRMED) for record in self.coverage)
+        faint = are_faint(self.events)
+        return ~faint | (faint.all() or not is_fetched)
+
+    def swaths_of(self, rows: Ints) -> Ints:
+        """The swaths that these events are in."""
+        return np.unique(
+            self.catalogue.swaths.group_of[np.searchsorted(self._grouped_rows, rows[self.in_storms[rows]])]
+        )
+
+    @cached_property
+    def _grouped_rows(self) -> Ints:
+        return np.flatnonzero(self.in_storms)
 
     @cached_property
     def scans(self) -> Scans:

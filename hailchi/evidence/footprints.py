@@ -27,7 +27,7 @@ def deepest_swaths(dataset: Dataset, lon: Floats, lat: Floats, zones: Texts, day
     )
     major_km, inverse = ellipse_axes(swaths.footprint_covariance)[0], np.linalg.inv(swaths.footprint_covariance)
     for hours, places in by_local_day(zones, days):
-        of_day = np.unique(swaths.group_of[dataset.signatures.between(*hours).row])
+        of_day = dataset.swaths_of(dataset.signatures.between(*hours).row)
         of_day = of_day[swaths.has_footprint[of_day]]
         reached = tree_of(points[places]).query_ball_point(centres[of_day], MAX_DEPTH * major_km[of_day])
         swath = np.repeat(of_day, list(map(len, reached)))

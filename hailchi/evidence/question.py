@@ -26,6 +26,8 @@ class HailQuestion(Records):
     outline: Shapes
     # How far any part of the place may be from its point.
     reach_km: Floats
+    # The size at which damage starts. It bears only on what is worth fetching.
+    damage_from_in: Floats
     # The close days are judged whether or not they had hail: a date of loss and its tolerance. NaT for none.
     first_close: Days
     last_close: Days
@@ -38,7 +40,8 @@ class HailQuestion(Records):
         lon, lat, radius_km = (places[name].to_numpy(float) for name in ("lon", "lat", "radius_km"))
         zone, outline = (places[name].to_numpy(object) for name in ("zone", "outline"))
         days = (np.full(len(places), day) for day in (NEVER, NEVER, EARLIEST, LATEST))
-        return cls(lon, lat, to_earth_km(lon, lat), zone, radius_km, outline, radius_km + spans_km(outline), *days)
+        reach_km, damage_from_in = radius_km + spans_km(outline), places["damage_from_in"].to_numpy(float)
+        return cls(lon, lat, to_earth_km(lon, lat), zone, radius_km, outline, reach_km, damage_from_in, *days)
 
     def only_on(self, first: Days | np.datetime64, last: Days | np.datetime64) -> Self:
         """With these as its close days, and no others to search."""

@@ -22,6 +22,8 @@ class Timed(Records):
     scans: Floats
     unsized_scans: Floats
     inferred_scans: Floats
+    # That of faint cells, which is in none of those.
+    faint_scans: Floats
     aloft_in: Floats
     # The sizes that the reports make likely and possible, and whether one with no size is close.
     reported_in: Floats
@@ -77,17 +79,19 @@ class TimedWitnesses:
         landing_km, smear_km, aloft_km = (
             rows.take(pairs.event, axis=0) for rows in (self._landings.data, self._smear_km, scans.point_km)
         )
-        hail = field.scan_hail(here - landing_km, smear_km)
+        any_hail = field.scan_hail(here - landing_km, smear_km)
+        hail = any_hail * ~scans.faint[pairs.event]
         size_in, inferred, offsets = scans.size_in[pairs.event], scans.inferred[pairs.event], here - aloft_km
         around = (np.einsum("ni,ni->n", offsets, offsets) <= PARAMETERS.around_km**2) & ~inferred
         sized_in = np.nan_to_num(size_in)
         return {
             "scans": pairs.total(hail),
+            "faint_scans": pairs.total(any_hail - hail),
             "unsized_scans": pairs.total(hail * np.isnan(size_in)),
             "inferred_scans": pairs.total(hail * inferred),
             "aloft_in": field.radar_size_in(pairs.point, hail, sized_in, len(points)),
             "radar_size_in": pairs.largest(np.where(around, size_in, np.nan)),
-            "time": pairs.time_of_most(hail * (sized_in + PARAMETERS.pea_in)),
+            "time": pairs.time_of_most(hail * sized_in + any_hail * PARAMETERS.pea_in),
         }
 
     def _by_reports(self, points: Floats, hours: Times) -> dict[str, np.ndarray]:

@@ -13,7 +13,7 @@ import pandas as pd
 import scipy
 
 from hailchi.arrays import Bools, Floats, Ints, Records, Times
-from hailchi.events import utc_times
+from hailchi.events import are_faint, utc_times
 from hailchi.geo import to_earth_km
 from hailchi.model.field import local_velocities
 from hailchi.model.parameters import PARAMETERS
@@ -34,13 +34,22 @@ class Scans(Records):
     size_in: Floats
     # Not seen, but filled in between two that were. These never join the events.
     inferred: Bools
+    # As in `are_faint`.
+    faint: Bools
 
 
 def scans_of(events: pd.DataFrame) -> Scans:
     signatures = events[events["kind"] == "radar"]
     points = to_earth_km(signatures["lon"], signatures["lat"])
     none = np.zeros(len(points), bool)
-    seen = Scans(utc_times(signatures), points, np.zeros_like(points), signatures["size_in"].to_numpy(), none)
+    seen = Scans(
+        utc_times(signatures),
+        points,
+        np.zeros_like(points),
+        signatures["size_in"].to_numpy(),
+        none,
+        are_faint(signatures),
+    )
     if not len(seen):
         return seen
     is_last, is_first = none.copy(), none.copy()
@@ -105,6 +114,7 @@ def _bridges(lost: Scans, found: Scans) -> Scans:
         velocity_kmh=way_km[bridge] / gap_h[bridge, None],
         size_in=np.fmin(lost.size_in, found.size_in)[bridge],
         inferred=np.ones(len(bridge), bool),
+        faint=(lost.faint | found.faint)[bridge],
     )
 
 

@@ -17,6 +17,8 @@ from hailchi.words import day_span
 # The source and the kind of a grid's record.
 MESH = "mesh"
 NAMES = SOURCE_NAMES | {MESH: "NOAA MRMS radar grid of hail size (MESH)"}
+# The origin of an answer from SWDI's table of all cells. The value is stored in the archive.
+UNFILTERED = "its unfiltered table"
 # Late rows and reports keep reaching the services for about this long.
 SETTLES_AFTER = dt.timedelta(days=14)
 # Areas of one file that lie this near each other are parts of one area.
@@ -29,7 +31,7 @@ class Basis(StrEnum):
 
     # A service answered for the box.
     QUERY = "query"
-    # A service had no rows for the box, and it was not checked whether it has these days at all.
+    # SWDI answered for the box, but nothing shows that it has all the hours of these days.
     UNCONFIRMED = "unconfirmed"
     # A service holds nothing anywhere for these days.
     ABSENT = "absent"
@@ -89,9 +91,9 @@ class Coverage:
         return self.basis in (Basis.QUERY, Basis.GRID, Basis.FILE, Basis.STATED)
 
     @property
-    def file(self) -> tuple[str, str, dt.datetime]:
-        """Shared by the records of one reading of one file."""
-        return self.source, self.origin, self.obtained
+    def file(self) -> tuple:
+        """Shared by the records of one reading of one file. The services' answers of one kind count as one file."""
+        return (self.source, self.origin, self.obtained) if self.origin and self.is_of_events_file else (self.kind,)
 
     def days(self) -> list[dt.date]:
         """The UTC days that it touches."""
@@ -175,7 +177,7 @@ def _how(basis: Basis, records: list[Coverage]) -> str:
     patches = " in some small patches" * bool(records[0].patches)
     return {
         Basis.QUERY: f"covers {when} (UTC) in {where}; fetched {obtained}",
-        Basis.UNCONFIRMED: f"no rows for {when} (UTC), unconfirmed, as the service may lack them; asked {obtained}",
+        Basis.UNCONFIRMED: f"searched for {when} (UTC), of which it may lack some hours; asked {obtained}",
         Basis.ABSENT: f"no data for {when} (UTC); asked {obtained}",
         Basis.FILE: f"taken to cover {_hours(records)} in {where}, going by its events; read {obtained}",
         Basis.STATED: f"stated to cover {_hours(records)} in {where}; read {obtained}",

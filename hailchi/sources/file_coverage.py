@@ -56,6 +56,15 @@ class FileSurvey:
         cells = cells.assign(nearest=nearest, seen_by_another=~by_nearest & ~view.hidden_in_cone)
         self._unsure.append(cells[view.in_range])
 
+    def doubts_of_a_reply(self) -> list[Coverage]:
+        """A service's reply has every radar, so where the nearest has no row it saw no hail."""
+        if not self._unsure:
+            return []
+        cells, now = pd.concat(self._unsure), self._obtained
+        return _doubts(
+            Coverage("swdi", "radar", Basis.DOUBT, Box(0, 0, 0, 0), now, now, now, ""), cells[~cells["seen_by_another"]]
+        )
+
     @cached_property
     def coverage(self) -> list[Coverage]:
         records, now = [], self._obtained

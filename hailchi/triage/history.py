@@ -35,7 +35,7 @@ class History:
     # The events in reach, with their local `day` and their distance `km`.
     events: pd.DataFrame
     coverage: list[Coverage]
-    # The days on which radar could see the place, and the quiet days that NOAA may simply lack.
+    # The days on which radar could see the place, and those that only SWDI, which has holes, speaks for.
     covered_days: list[dt.date]
     unconfirmed_days: list[dt.date]
     simulated: bool
@@ -79,7 +79,6 @@ def history_at(place: Place, source: Source) -> History:
         day: sight_of(dataset, question, day_starts_utc(np.datetime64(day) + np.arange(2), zone)).blind[0]
         for day in sorted(touched)
     }
-    with_hail = set(days["day"].dt.date)
     return History(
         place=place,
         zone=zone,
@@ -88,7 +87,7 @@ def history_at(place: Place, source: Source) -> History:
         events=events,
         coverage=coverage,
         covered_days=[day for day in blind if blind[day] == Blind.NO],
-        unconfirmed_days=[day for day in blind if blind[day] == Blind.UNCONFIRMED and day not in with_hail],
+        unconfirmed_days=[day for day in blind if blind[day] == Blind.UNCONFIRMED],
         simulated=dataset.simulated,
     )
 

@@ -117,6 +117,16 @@ def test_addresses_are_sent_only_on_request_and_alone(services):
     ]
 
 
+def test_addresses_go_200_at_a_time_and_a_failed_batch_costs_no_other(services):
+    services.addresses = {f"{number} Elm St": (-96.745, 33.105) for number in range(1, 451)}
+    services.faults = ["refuse"]
+    text = "date,address,zip\n" + "".join(f"2023-05-19,{street},75025\n" for street in services.addresses)
+    claims = claims_of(text, send_addresses=True)
+    assert [upload.count("\n") for upload in services.uploads] == [200, 200, 50]
+    assert claims.parsed["located_by"].tolist() == ["ZIP"] * 200 + ["address"] * 250
+    assert "refused" in claims.geocoder_failure
+
+
 def test_a_broken_geocoder_falls_back_and_says_so(services):
     services.broken = "geocoder"
     claims = claims_of(ADDRESSES, send_addresses=True)

@@ -61,6 +61,22 @@ def test_from_a_cold_start_one_button_gives_the_answers_and_one_more_the_report(
     assert set(services.uploads) == {"0,12 Elm St,Plano,TX,75025\r\n"}
 
 
+def test_each_claim_gets_its_finding_as_its_day_arrives(visit, services):
+    services.signatures, services.hanging = rows(("2019-05-19T23:00", -96.74, 33.1, 1.75)), "attrs.*sts=2019-07"
+    screen = visit("claims")
+    give_claims(
+        screen, "id,date,lon,lat\nA,2019-05-19,-96.74,33.101\nB,2019-05-19,-96.75,33.101\nC,2019-07-10,-97.5,32.51\n"
+    )
+    screen.sees("It should take")
+    screen.click(ASK)
+    screen.sees("2 of 3 have a finding")
+    screen.sees("Supported 2")
+    expect(screen.page.get_by_role("progressbar")).to_have_count(1)
+    services.hanging = None
+    screen.sees("Unsupported 1")
+    screen.waits_for_fetch()
+
+
 def test_the_queue_and_the_map_follow_each_other(screen):
     shows(screen, "000124", "Unsupported")
     screen.click_row(1)

@@ -63,16 +63,16 @@ def test_from_a_cold_start_one_button_gives_the_answer_and_one_more_the_report(v
 def test_the_answer_comes_before_the_history_which_outlives_clicks_and_can_be_cancelled(
     visit, services, storm, tmp_path
 ):
-    services.hanging = r"nx3hail/2021"
+    services.hanging = r"nx3hail_all/2021"
     with server(tmp_path, services.environment()) as url:
         screen = visit("location", url)
         ask(screen, "33.105, -96.745", "05/19/2022")
-        screen.sees("show hail here on May 19, 2022")
+        screen.sees("likely fell here on May 19, 2022")
         screen.click("Metric units")
         screen.sees("Filling in the history")
         screen.click("Cancel")
         screen.sees("The fetch was cancelled")
-        screen.sees("show hail here on May 19, 2022")
+        screen.sees("likely fell here on May 19, 2022")
 
 
 def test_offline_it_says_so_and_answers_from_uploads(visit, services, tmp_path):
@@ -81,6 +81,8 @@ def test_offline_it_says_so_and_answers_from_uploads(visit, services, tmp_path):
         # The sample storm passed here, and must not count.
         ask(screen, "31.58, -89.46", "01/20/2010")
         screen.sees("this computer may be offline")
+        screen.click("Check the services")
+        screen.sees("The cause is the network")
         screen.sees("The data cannot say whether it hailed here")
         screen.sees("blank is not 'no hail'")
         screen.upload_events(upload("radar.csv", invented.outbreak()), upload("reports.csv", invented.REPORTS))

@@ -16,7 +16,7 @@ def ask(screen, area, first, last=None):
 
 def test_a_query_survives_the_services_quirks_and_is_then_archived(visit, services):
     every_day = [(day, -80, 40, 1) for day in np.arange("2023-04-01T12", "2023-05-22", 24, "M8[h]").astype("M8[s]")]
-    # More than the cap, on the last local evening: that is the next UTC day, which an exclusive end would lose.
+    # Many rows, on the last local evening: that is the next UTC day, which an exclusive end would lose.
     evening = np.datetime64("2023-05-20T01:00:00") + np.arange(10_050).astype("m8[s]")
     storm = [(time, -96.9 + n % 400 / 1000, 33 + n % 37 / 1000, 1.5) for n, time in enumerate(evening)]
     services.signatures = rows(
@@ -30,7 +30,7 @@ def test_a_query_survives_the_services_quirks_and_is_then_archived(visit, servic
     ask(screen, "Plano, TX", "04/01/2023", "05/19/2023")
     screen.sees("10,052 events")
     screen.sees("reported up to 2.75 in")
-    screen.sees("Gap in radar data, May 6, 2023")
+    screen.sees("MESH grid could not be had")
     screen.sees("Too many events to draw")
     assert screen.layer("hail")
     assert len(services.asked("20230401:20230502")) == 4

@@ -1,5 +1,6 @@
 import datetime as dt
 
+import numpy as np
 import pytest
 
 from hailchi import InputError
@@ -9,7 +10,7 @@ from hailchi.geo import Box
 from hailchi.sources.archive.store import Archive
 from hailchi.sources.days import DAY, days_from, now_utc
 from hailchi.sources.fetching import Fetcher
-from hailchi.sources.services import client, swdi
+from hailchi.sources.services import client
 from hailchi.sources.services.reach import utc_days
 from tests.helpers import free_port, judge, times
 from tests.services import rows
@@ -58,24 +59,20 @@ def test_long_ranges_are_split_and_a_failed_part_is_a_gap(services):
     first = dt.date(2023, 3, 1)
     services.signatures = rows(*((f"{day}T20:00", -96.2, 33.8, 1) for day in days_from(first, MAY_19 + DAY)))
     services.broken = "20230401:"
-    fetched, found = query(first)
+    fetched, found = query(first, services=["swdi"])
     assert len(fetched.gaps) == 1
     assert "Apr 1, 2023 to May 1, 2023" in fetched.gaps[0]
     assert (found.events["kind"] == "radar").sum() == 80 - 31
-    assert [verdict(found, dt.date(2023, month, 15)) for month in (3, 4, 5)] == [
-        "unsupported",
-        "no_data",
-        "unsupported",
-    ]
+    assert [verdict(found, dt.date(2023, month, 15)) for month in (3, 4, 5)] == ["no_data"] * 3
     services.broken, services.requests = None, []
-    assert query(first)[0].added == 31
-    assert len(services.requests) == 1
+    fetched, found = query(first, services=["swdi", "iem-cells"])
+    assert (fetched.added, len(services.asked("swdiws"))) == (31, 1)
+    assert [verdict(found, dt.date(2023, month, 15)) for month in (3, 4, 5)] == ["unsupported"] * 3
 
 
-def test_full_replies_are_split_by_day_and_then_by_area(services, monkeypatch):
-    services.cap = 5
-    monkeypatch.setattr(swdi, "CAP_ROWS", 5)
-    assert query(services=["swdi"])[0].added == 12
+def test_a_reply_of_over_10_000_rows_is_taken_whole(services):
+    services.signatures = rows(*((np.datetime64("2023-05-19T20:00:00") + n, -97, 33, 1) for n in range(10_050)))
+    assert (query(services=["swdi"])[0].added, len(services.requests)) == (10_050, 1)
 
 
 @pytest.mark.parametrize("fault", ["500", "html", "cut", "miscount", "dropped", "slow"])
@@ -91,23 +88,23 @@ def test_a_cut_reply_of_ground_reports_is_retried(services):
 
 
 def test_our_own_errors_are_not_retried(services):
-    services.faults = ["refuse"]
+    services.faults = ["refuse"] * 2
     fetched, found = query(services=["swdi"])
-    assert len(services.requests) == 1
+    assert (len(services.asked("nx3hail_all/")), len(services.asked("nx3hail/"))) == (1, 1)
     assert "Bad request" in fetched.gaps[0]
     assert verdict(found) == "no_data"
 
 
-def test_a_day_that_no_service_has_is_no_data_until_refreshed(services):
-    services.signatures = rows(*EVENING)
-    fetched, found = query()
-    assert "May 19, 2023" in fetched.gaps[0]
-    assert verdict(found) == "no_data"
-    services.signatures, services.requests = rows(*EVENING, *elsewhere(MAY_19, MAY_19)), []
-    assert query()[0].gaps == fetched.gaps
+def test_in_a_year_that_iem_lacks_a_day_that_swdi_lacks_is_no_data_until_refreshed(services):
+    day, evening = dt.date(2007, 7, 19), [("2007-07-20T01:00", -97, 33, 1.5)]
+    services.signatures = rows(*evening)
+    fetched, found = query(day, day)
+    assert ("Jul 19, 2007" in fetched.gaps[0], verdict(found, day), services.asked("attrs")) == (True, "no_data", [])
+    services.signatures, services.requests = rows(*evening, *elsewhere(day, day)), []
+    assert query(day, day)[0].gaps == fetched.gaps
     assert services.requests == []
-    assert verdict(query(refresh=True)[1]) == "unsupported"
-    assert services.asked("20230520:") == []
+    assert verdict(query(day, day, refresh=True)[1], day) == "unsupported"
+    assert services.asked("20070720:") == []
 
 
 def test_iem_cells_stand_in_for_recent_days_and_are_not_counted_twice(services):

@@ -33,8 +33,8 @@ def question(*places, day=MAY_19):
     return question_for(claims_of("date,lon,lat\n" + "".join(f"{day},{x},{y}\n" for x, y in places)), Settings())
 
 
-def fetch(*places, day=MAY_19, on_progress=lambda *_: None, **options):
-    return fetch_for(question(*places, day=day), Fetcher(Archive(), **options), on_progress)
+def fetch(*places, day=MAY_19, on_arrived=lambda _: None, **options):
+    return fetch_for(question(*places, day=day), Fetcher(Archive(), **options), on_arrived)
 
 
 @pytest.fixture(autouse=True)
@@ -57,15 +57,15 @@ CITY = (np.array([-98, 32]) + np.random.default_rng(0).uniform(-0.3, 0.3, (50, 2
 def test_the_answer_takes_12_requests_and_the_year_60(services, places):
     answers = []
 
-    def on_progress(share, answered):
-        if answered and not answers:
+    def on_arrived(places_arrived):
+        if not answers:
             answers.append((len(services.requests), judge_one(Archive(), *places[0])["verdict"]))
 
-    fetch(*places, on_progress=on_progress)
+    fetch(*places, on_arrived=on_arrived)
     assert answers[0][0] <= 12
     assert answers[0][1] == ("supported" if places == [invented.PLANO] else "unsupported")
     assert len(services.requests) <= 60
-    assert len(services.connections) <= 6
+    assert len(services.connections) <= 4
     services.requests.clear()
     fetch(*places)
     assert services.requests == []
@@ -73,7 +73,7 @@ def test_the_answer_takes_12_requests_and_the_year_60(services, places):
 
 def test_quiet_days_stay_unconfirmed_until_a_verdict_rests_on_them(services):
     fetch(invented.PLANO)
-    assert services.asked(r"/1$") == []
+    assert len(services.asked("attrs")) == 1
     history = history_at(Place("Plano", *invented.PLANO), Archive())
     assert dt.date(2023, 6, 10) in history.unconfirmed_days
     assert "quiet days are unconfirmed" in finding_for(history, None, Settings(), Units()).sentence

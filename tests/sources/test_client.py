@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 import trustme
 
-from hailchi.sources.services.client import Client, ServiceError, Unreachable
+from hailchi.sources.services.client import Client, Fault, ServiceError
 from tests.helpers import free_port
 
 
@@ -22,16 +22,27 @@ class Hello(BaseHTTPRequestHandler):
         pass
 
 
+class Secure(ThreadingHTTPServer):
+    def get_request(self):
+        connection, address = super().get_request()
+        if self.handshakes_to_drop:
+            self.handshakes_to_drop -= 1
+            connection.recv(4096)
+            connection.close()
+            raise OSError
+        return self.context.wrap_socket(connection, server_side=True), address
+
+
 @pytest.fixture
-def office(tmp_path, monkeypatch):
+def office(request, tmp_path, monkeypatch):
     """An address whose certificate is signed by the office's own authority, and that authority's file."""
     authority, context = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     authority.issue_cert("127.0.0.1").configure_cert(context)
     authority.cert_pem.write_to_path(tmp_path / "office.pem")
     for name in ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "NO_PROXY", "no_proxy", "HTTPS_PROXY", "https_proxy"):
         monkeypatch.delenv(name, raising=False)
-    with ThreadingHTTPServer(("127.0.0.1", 0), Hello) as server:
-        server.socket = context.wrap_socket(server.socket, server_side=True)
+    with Secure(("127.0.0.1", 0), Hello) as server:
+        server.context, server.handshakes_to_drop = context, getattr(request, "param", 0)
         threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
         yield f"https://127.0.0.1:{server.server_port}", str(tmp_path / "office.pem")
         server.shutdown()
@@ -44,7 +55,7 @@ def get(url, path="/"):
 def fault_of(url, path="/"):
     with pytest.raises(ServiceError) as raised:
         get(url, path)
-    assert not isinstance(raised.value, Unreachable)
+    assert raised.value.fault == Fault.PROXY
     return str(raised.value)
 
 
@@ -56,6 +67,19 @@ def test_an_unknown_certificate_is_named(office):
 def test_the_systems_certificates_are_trusted(office, monkeypatch):
     monkeypatch.setenv("SSL_CERT_FILE", office[1])
     assert get(office[0]) == b"hello"
+
+
+@pytest.mark.parametrize("office", [2], indirect=True)
+def test_a_dropped_handshake_is_tried_again(office, monkeypatch):
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", office[1])
+    assert get(office[0]) == b"hello"
+
+
+@pytest.mark.parametrize("office", [99], indirect=True)
+def test_handshakes_that_keep_dropping_are_not_blamed_on_the_certificate(office):
+    with pytest.raises(ServiceError, match="dropped the secure connection") as raised:
+        get(office[0])
+    assert raised.value.fault == Fault.SERVICE
 
 
 def test_a_proxy_fault_is_named(office, monkeypatch):

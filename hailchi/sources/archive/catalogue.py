@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from hailchi.geo import Box
 from hailchi.sources.coverage import MESH, Basis, Coverage
 from hailchi.sources.days import DAY, midnight, utc_span
+from hailchi.sources.services.reach import FIRST_REPORTS_DAY
 
 FORMAT_VERSION = 2
 FORMAT_1_TABLES = (
@@ -80,6 +81,9 @@ def _record(source: str, kind: str, basis: str, *rest: Any) -> Coverage:
     record = Coverage(
         source, kind, Basis(basis), box, start, end, obtained, origin, bool(had_events), remark or "", patches or b""
     )
+    if source == "iem-reports" and not record.is_of_events_file:
+        # Earlier versions asked for the years before IEM's reports begin, and took the silence for an answer.
+        return replace(record, start=max(start, midnight(FIRST_REPORTS_DAY)))
     if not record.is_of_events_file:
         return record
     start, end = utc_span(box, start.date(), end.date() - DAY)

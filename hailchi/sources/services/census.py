@@ -7,11 +7,10 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from hailchi.places.gazetteer import Place
-from hailchi.sources.services.client import Client, PassingFault, ServiceError
+from hailchi.sources.services.client import Client, Garbled, ServiceError
 
-# The service takes up to 10,000 a time, but then needs many minutes to answer.
-BATCH_ADDRESSES = 1000
-BATCH_TIMEOUT_S = 300
+# The service takes up to 10,000 a time, but large batches hang, and even small ones often fail.
+BATCH_ADDRESSES = 200
 # A match is a point along the street's range of numbers. An inexact one may be on a street of a similar name.
 RADIUS_KM = {"Exact": 0.2, "Non_Exact": 1.0}
 
@@ -34,27 +33,33 @@ def is_street(text: str) -> bool:
     return number[:1].isdigit() and sum(map(str.isalpha, rest)) > 2
 
 
-def geocode(addresses: Collection[Address]) -> tuple[dict[Address, Place], str | None]:
-    """The addresses that matched one place, and why the service stopped if it did. Only addresses are sent."""
-    client = Client("The US Census geocoder", "HAILCHI_CENSUS_URL", "https://geocoding.geo.census.gov")
-    distinct, found = list(dict.fromkeys(addresses)), dict[Address, Place]()
-    for first in range(0, len(distinct), BATCH_ADDRESSES):
-        batch = distinct[first : first + BATCH_ADDRESSES]
+class Geocoder:
+    def __init__(self) -> None:
+        self._client = Client("The US Census geocoder", "HAILCHI_CENSUS_URL", "https://geocoding.geo.census.gov")
+
+    def places(self, batch: list[Address]) -> dict[Address, Place]:
+        """Of the addresses that match one place. Only addresses are sent."""
         text = io.StringIO()
         csv.writer(text).writerows([number, *address.split()] for number, address in enumerate(batch))
+        places = self._client.ask(
+            "/geocoder/locations/addressbatch",
+            _read_reply,
+            "POST",
+            data={"benchmark": "Public_AR_Current"},
+            files={"addressFile": ("addresses.csv", text.getvalue().encode(), "text/csv")},
+        )
+        return {address: places[number] for number, address in enumerate(batch) if number in places}
+
+
+def geocode(addresses: Collection[Address]) -> tuple[dict[Address, Place], str | None]:
+    """The addresses that matched, and why a batch failed if one did. The other batches are still tried."""
+    geocoder, distinct, found, failure = Geocoder(), list(dict.fromkeys(addresses)), dict[Address, Place](), None
+    for first in range(0, len(distinct), BATCH_ADDRESSES):
         try:
-            places = client.ask(
-                "/geocoder/locations/addressbatch",
-                _read_reply,
-                "POST",
-                data={"benchmark": "Public_AR_Current"},
-                files={"addressFile": ("addresses.csv", text.getvalue().encode(), "text/csv")},
-                patience_s=BATCH_TIMEOUT_S,
-            )
+            found |= geocoder.places(distinct[first : first + BATCH_ADDRESSES])
         except ServiceError as error:
-            return found, str(error)
-        found |= {address: places[number] for number, address in enumerate(batch) if number in places}
-    return found, None
+            failure = str(error)
+    return found, failure
 
 
 def _read_reply(body: bytes) -> dict[int, Place]:
@@ -66,5 +71,5 @@ def _read_reply(body: bytes) -> dict[int, Place]:
                 lon, lat = map(float, row[5].split(","))
                 places[int(row[0])] = Place(row[4], lon, lat, "address", RADIUS_KM[row[3]])
     except (csv.Error, IndexError, KeyError, ValueError) as error:
-        raise PassingFault("sent a reply that was cut short or unreadable") from error
+        raise Garbled from error
     return places

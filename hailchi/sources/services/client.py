@@ -6,12 +6,14 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from enum import Enum, auto
 from typing import Any, TypeVar
 
 import requests
 import truststore
 from requests.adapters import HTTPAdapter
 from urllib3.exceptions import MaxRetryError
+from urllib3.util.ssl_match_hostname import CertificateError
 
 Result = TypeVar("Result")
 
@@ -24,12 +26,25 @@ MAX_REPLY_BYTES = 500_000_000
 GIVE_UP_AFTER = 3
 
 
+class Fault(Enum):
+    """Where the cause of a failure lies."""
+
+    NETWORK = auto()
+    PROXY = auto()
+    SERVICE = auto()
+    # The service answers, but not as it used to.
+    CHANGED = auto()
+
+
 class ServiceError(Exception):
-    """A request failed for good. The message says why, in words for the user."""
+    """A request failed for good. The message says why, in words for the user.
 
+    The `summary` leaves out what the reply itself said, which may name the user's network.
+    """
 
-class Unreachable(ServiceError):
-    """No connection could be made."""
+    def __init__(self, summary: str, fault: Fault = Fault.SERVICE, said: str = "") -> None:
+        super().__init__(f"{summary}: {said}" if said else summary)
+        self.summary, self.fault = summary, fault
 
 
 class NotFound(ServiceError):
@@ -43,9 +58,14 @@ class Cancelled(Exception):
 class PassingFault(Exception):
     """A reply that may be better next time."""
 
-    def __init__(self, reason: str, wait_s: float = 0) -> None:
+    def __init__(self, reason: str, fault: Fault = Fault.SERVICE, wait_s: float = 0) -> None:
         super().__init__(reason)
-        self.wait_s = wait_s
+        self.fault, self.wait_s = fault, wait_s
+
+
+class Garbled(PassingFault):
+    def __init__(self) -> None:
+        super().__init__("sent a reply that was cut short or unreadable", Fault.CHANGED)
 
 
 class _SystemCertificates(HTTPAdapter):
@@ -86,14 +106,13 @@ class Client:
             try:
                 result = parse(self._body_by(deadline, method, path, request))
             except PassingFault as fault:
-                reason, wait_s = str(fault), max(back_off_s, fault.wait_s)
+                error, wait_s = ServiceError(f"{self.name} {fault}", fault.fault), max(back_off_s, fault.wait_s)
                 if time.monotonic() + wait_s > deadline:
                     break
                 self._pause(wait_s)
             else:
                 self._failures = 0
                 return result
-        error = ServiceError(f"{self.name} {reason}")
         self._failures += 1
         if self._failures >= GIVE_UP_AFTER or time.monotonic() >= deadline:
             self._down = error
@@ -131,6 +150,8 @@ class Client:
                     if len(body) > MAX_REPLY_BYTES:
                         raise ServiceError(f"{self.name} sent more than {MAX_REPLY_BYTES // 10**6} MB in one reply")
         except requests.RequestException as error:
+            if isinstance(error, requests.exceptions.SSLError) and not _failed_verification(error):
+                raise PassingFault("dropped the secure connection") from error
             if not (fault := self._connection_fault(error)):
                 raise PassingFault("broke off") from error
             self._down = fault
@@ -147,29 +168,43 @@ class Client:
         if isinstance(error, requests.exceptions.SSLError):
             return ServiceError(
                 f"{self.name} has no secure connection with a certificate that this computer trusts. If your network "
-                "inspects traffic, ask IT to install its certificate, or name its file in REQUESTS_CA_BUNDLE"
+                "inspects traffic, ask IT to install its certificate, or name its file in REQUESTS_CA_BUNDLE",
+                Fault.PROXY,
             )
-        return Unreachable(f"{self.name} cannot be reached; this computer may be offline")
+        return ServiceError(f"{self.name} cannot be reached; this computer may be offline", Fault.NETWORK)
 
     def _proxy_fault(self) -> ServiceError:
         return ServiceError(
             f"{self.name} cannot be reached through your network's proxy. Check the proxy's address and log-in "
-            "(HTTPS_PROXY), or ask IT"
+            "(HTTPS_PROXY), or ask IT",
+            Fault.PROXY,
         )
 
     def _check(self, reply: requests.Response, start: str) -> None:
-        status = reply.status_code
+        status, is_xml = reply.status_code, start.startswith(("<?xml", "<ListBucketResult"))
         if status == requests.codes.proxy_authentication_required:
             self._down = self._proxy_fault()
             raise self._down
         # SWDI answers a bad request with status 500 and a body that starts 'error,'.
         if start.startswith("error,") or (400 <= status < 500 and status not in (408, 429)):
-            detail = "" if start.startswith("<") or not start else f": {' '.join(start.split())}"
+            said = "" if start.startswith("<") else " ".join(start.split())
+            # A web page that forbids the request is how an office's proxy blocks a site.
+            fault = Fault.PROXY if status == 403 and start.startswith("<") and not is_xml else Fault.CHANGED
             raise (NotFound if status == 404 else ServiceError)(
-                f"{self.name} refused the request (status {status}{detail})"
+                f"{self.name} refused the request (status {status})", fault, said
             )
         if status != 200:
             retry_after = reply.headers.get("Retry-After", "")
-            raise PassingFault(f"answered with status {status}", float(retry_after) if retry_after.isdecimal() else 0)
-        if start.startswith("<") and not start.startswith(("<?xml", "<ListBucketResult")):
+            raise PassingFault(
+                f"answered with status {status}", wait_s=float(retry_after) if retry_after.isdecimal() else 0
+            )
+        if start.startswith("<") and not is_xml:
             raise PassingFault("sent a web page in place of data")
+
+
+def _failed_verification(error: object) -> bool:
+    """Requests and urllib3 each wrap the error that says so."""
+    if not isinstance(error, BaseException):
+        return False
+    wrapped = (*error.args, getattr(error, "reason", None))
+    return isinstance(error, ssl.SSLCertVerificationError | CertificateError) or any(map(_failed_verification, wrapped))

@@ -3,43 +3,70 @@
 import datetime as dt
 import threading
 
+import numpy as np
 import pandas as pd
 
 from hailchi.geo import Box
-from hailchi.sources.days import DAY
+from hailchi.places.radars import radar_sites
 from hailchi.sources.formats.iem import NO_RESULTS
 from hailchi.sources.reading import Reading
-from hailchi.sources.services.client import Client, PassingFault
+from hailchi.sources.services.client import Client, Garbled
 from hailchi.sources.services.replies import read_reply
 
 MAX_REPORT_DAYS = 366
-# The service allows ten, but each day is the whole country's.
-MAX_CELL_DAYS = 4
-FIRST_CELLS_DAY = dt.date(2005, 1, 1)
+# The service allows 1,500, but a summer's reply of that size would not come in time.
+MAX_RADAR_DAYS = 750
+# From each first day up to each second, it has no cells.
+NO_CELLS = (
+    (dt.date.min, dt.date(2005, 1, 1)),
+    (dt.date(2007, 6, 1), dt.date(2008, 4, 1)),
+    (dt.date(2008, 11, 1), dt.date(2009, 4, 1)),
+)
 MIN_CELL_SIZE_IN = 0.5
+
+
+def has_cells_of(day: dt.date) -> bool:
+    return not any(first <= day < end for first, end in NO_CELLS)
+
+
+def radars_over(box: Box) -> list[str]:
+    """Those that may have some of it in range, as IEM names them."""
+    sites = radar_sites()
+    in_range = [
+        box.padded(km).holds(sites["lon"], sites["lat"]) & (sites["range_km"] == km) for km in set(sites["range_km"])
+    ]
+    return sorted({code[1:] for code in sites.index[np.any(in_range, axis=0)]})
+
+
+def most_cell_days(radars: list[str]) -> int:
+    return MAX_RADAR_DAYS // max(len(radars), 1)
 
 
 class Iem:
     def __init__(self, cancel: threading.Event) -> None:
-        self._client = Client(
-            "The Iowa Environmental Mesonet", "HAILCHI_IEM_URL", "https://mesonet.agron.iastate.edu", cancel
+        # A client that hangs is left alone, and slow cells must not cost the reports.
+        self._reports, self._cells = (
+            Client("The Iowa Environmental Mesonet", "HAILCHI_IEM_URL", "https://mesonet.agron.iastate.edu", cancel)
+            for _ in range(2)
         )
 
-    def reports(self, box: Box, first: dt.date, last: dt.date) -> pd.DataFrame:
-        return self._ask("lsr.py", first, last, type="HAIL", **box._asdict())
+    def reports(self, box: Box, start: dt.datetime, end: dt.datetime) -> pd.DataFrame:
+        return _ask(self._reports, "lsr.py", start, end, type="HAIL", **box._asdict())
 
-    def cells(self, first: dt.date, last: dt.date) -> pd.DataFrame:
-        """The whole country's, as the service takes no box."""
-        return self._ask("nexrad_storm_attrs.py", first, last, min_hail_size=MIN_CELL_SIZE_IN)
+    def cells(self, radars: list[str], start: dt.datetime, end: dt.datetime) -> pd.DataFrame:
+        """The service takes no box."""
+        filters = {"min_hail_size": MIN_CELL_SIZE_IN, "radar": ",".join(radars)}
+        return _ask(self._cells, "nexrad_storm_attrs.py", start, end, **filters)
 
-    def _ask(self, script: str, first: dt.date, last: dt.date, **filters: object) -> pd.DataFrame:
-        query = {"fmt": "csv", "sts": f"{first}T00:00:00Z", "ets": f"{last + DAY}T00:00:00Z"} | filters
-        return self._client.ask(f"/cgi-bin/request/gis/{script}", _read_whole_reply, params=query).events
+
+def _ask(client: Client, script: str, start: dt.datetime, end: dt.datetime, **filters: object) -> pd.DataFrame:
+    query = {"fmt": "csv", "sts": f"{start.isoformat()}Z", "ets": f"{end.isoformat()}Z"} | filters
+    return client.ask(f"/cgi-bin/request/gis/{script}", _read_whole_reply, params=query).events
 
 
 def _read_whole_reply(body: bytes) -> Reading:
     # There is no trailer, so a short last line is the only sign of a broken download.
     lines = body.strip().splitlines() or [b""]
     if lines[0] != NO_RESULTS.encode() and (b"VALID" not in lines[0] or lines[-1].count(b",") < lines[0].count(b",")):
-        raise PassingFault("sent a reply that was cut short or unreadable")
+        raise Garbled
     return read_reply(body)

@@ -1,15 +1,20 @@
-"""NOAA's public bucket of MRMS grids, which has the past 24 hours' MESH every half hour."""
+"""NOAA's public bucket of MRMS grids, which has the past 24 hours' MESH every half hour; and IEM's mirror of it."""
 
 import datetime as dt
+import os
 import re
 import threading
+from contextlib import suppress
 from xml.etree import ElementTree
 
+from hailchi.geo import Box
 from hailchi.sources.grids import DAY_MINUTES, MeshGrid
-from hailchi.sources.services.client import Client, NotFound, PassingFault
+from hailchi.sources.services.client import Client, Garbled, NotFound, ServiceError
 from hailchi.sources.services.replies import read_reply
 
-FIRST_GRID = dt.datetime(2020, 10, 14)
+FIRST_GRID, FIRST_MIRRORED = dt.datetime(2020, 10, 14), dt.datetime(2019, 9, 1)
+# The grid stops short of Alaska, Hawaii and Puerto Rico.
+REACH = Box(-130, 20, -60, 55)
 PRODUCT = "MESH_Max_1440min_00.50"
 # Stamps are not always round, and a few files are missing. One this near will do.
 NEAR_ENOUGH = dt.timedelta(minutes=65)
@@ -23,24 +28,40 @@ class Mrms:
         self._client = Client(
             "NOAA's MRMS bucket", "HAILCHI_MRMS_URL", "https://noaa-mrms-pds.s3.amazonaws.com", cancel
         )
+        # Whoever sends IEM's requests elsewhere does not want these to go out either.
+        mirror_url = os.environ.get("HAILCHI_IEM_URL") or "https://mtarchive.geol.iastate.edu"
+        self._mirror = Client("IEM's mirror of MRMS", "HAILCHI_MRMS_MIRROR_URL", mirror_url, cancel)
+        self._listed: dict[dt.date, list[dt.datetime]] = {}
 
     def grid(self, end: dt.datetime) -> MeshGrid | None:
-        """The 24 hours up to about this time in UTC, or None if the bucket lacks them."""
+        """The 24 hours up to about this time in UTC, or None if there is no such file."""
+        if end < FIRST_GRID:
+            with suppress(NotFound):
+                return self._from_the_mirror(end)
+            return None
         try:
-            return self._download(end)
-        except NotFound:
-            nearest = min(self._stamps(end.date()), key=lambda stamp: abs(stamp - end), default=None)
-        return self._download(nearest) if nearest and abs(nearest - end) <= NEAR_ENOUGH else None
+            return self._nearest_in_the_bucket(end)
+        except ServiceError:
+            with suppress(ServiceError):
+                return self._from_the_mirror(end)
+            raise
 
-    def _download(self, stamp: dt.datetime) -> MeshGrid:
-        def read(body: bytes) -> MeshGrid:
-            for grid, _ in read_reply(body).account.grids:
-                if grid.minutes == DAY_MINUTES:
-                    return grid
-            raise PassingFault("sent something other than a day's grid")
-
+    def from_the_bucket(self, stamp: dt.datetime) -> MeshGrid:
         path = f"/{_folder(stamp.date())}MRMS_{PRODUCT}_{stamp:%Y%m%d-%H%M%S}.grib2.gz"
-        return self._client.ask(path, read, patience_s=PATIENCE_S)
+        return self._client.ask(path, _read_grid, patience_s=PATIENCE_S)
+
+    def _from_the_mirror(self, stamp: dt.datetime) -> MeshGrid:
+        path = f"/{stamp:%Y/%m/%d}/mrms/ncep/MESH_Max_1440min/{PRODUCT}_{stamp:%Y%m%d-%H%M%S}.grib2.gz"
+        return self._mirror.ask(path, _read_grid, patience_s=PATIENCE_S)
+
+    def _nearest_in_the_bucket(self, end: dt.datetime) -> MeshGrid | None:
+        with suppress(NotFound):
+            return self.from_the_bucket(end)
+        days = {(end - NEAR_ENOUGH).date(), (end + NEAR_ENOUGH).date()}
+        self._listed |= {day: self._stamps(day) for day in sorted(days - self._listed.keys())}
+        stamps = (stamp for day in days for stamp in self._listed[day] if abs(stamp - end) <= NEAR_ENOUGH)
+        nearest = min(stamps, key=lambda stamp: abs(stamp - end), default=None)
+        return self.from_the_bucket(nearest) if nearest else None
 
     def _stamps(self, day: dt.date) -> list[dt.datetime]:
         keys, query = list[str](), {"list-type": "2", "prefix": _folder(day)}
@@ -54,6 +75,13 @@ class Mrms:
         return [dt.datetime.combine(day, dt.time.fromisoformat(":".join(clock))) for clock in clocks]
 
 
+def _read_grid(body: bytes) -> MeshGrid:
+    for grid, _ in read_reply(body).account.grids:
+        if grid.minutes == DAY_MINUTES:
+            return grid
+    raise Garbled
+
+
 def _folder(day: dt.date) -> str:
     return f"CONUS/{PRODUCT}/{day:%Y%m%d}/"
 
@@ -62,4 +90,4 @@ def _read_listing(body: bytes) -> ElementTree.Element:
     try:
         return ElementTree.fromstring(body)
     except ElementTree.ParseError as error:
-        raise PassingFault("sent a list of files that was cut short") from error
+        raise Garbled from error

@@ -6,7 +6,7 @@ from hailchi.errors import InputError
 from hailchi.geo import Box
 from hailchi.sources.days import days_from, now_utc, utc_span
 
-FIRST_DAY = dt.date(1995, 1, 1)
+FIRST_DAY, FIRST_REPORTS_DAY = dt.date(1995, 1, 1), dt.date(2003, 1, 1)
 WORLD = Box(-180, -90, 180, 90)
 US_REGIONS = (
     Box(-126, 23, -65, 51),

@@ -2,7 +2,7 @@
 
 from hailchi.errors import InputError
 from hailchi.sources.reading import Reading, read_files
-from hailchi.sources.services.client import PassingFault
+from hailchi.sources.services.client import Garbled
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
 
@@ -11,4 +11,4 @@ def read_reply(body: bytes) -> Reading:
     try:
         return read_files([File("the reply", body)], ReadOptions())
     except InputError as error:
-        raise PassingFault("sent a reply that was cut short or unreadable") from error
+        raise Garbled from error

@@ -6,56 +6,40 @@ import threading
 
 import pandas as pd
 
-from hailchi.events import combine
 from hailchi.geo import Box
+from hailchi.sources.coverage import Coverage
 from hailchi.sources.days import DAY
 from hailchi.sources.reading import Reading
-from hailchi.sources.services.client import Client, PassingFault, ServiceError
+from hailchi.sources.services.client import Client, Garbled
 from hailchi.sources.services.replies import read_reply
 
 MAX_DAYS = 31  # 744 hours
-# A reply of this many rows may have been cut off without a word.
-CAP_ROWS = 10_000
-SMALLEST_BOX_DEG = 0.01
+# The first table has what the bulk files have. The second has a tenth of the rows, and lacks some real hail.
+ALL_CELLS, CERTAIN_HAIL = "nx3hail_all", "nx3hail"
 
 
 class Swdi:
     def __init__(self, cancel: threading.Event) -> None:
         self._client = Client("NOAA's SWDI service", "HAILCHI_SWDI_URL", "https://www.ncei.noaa.gov/swdiws", cancel)
 
-    def signatures(self, box: Box, first: dt.date, last: dt.date, patience_s: float | None) -> pd.DataFrame:
-        """For UTC days, both included. A full reply is split by days, and a single day by area."""
-        reading = self._ask(first, last, f"?bbox={box}", patience_s)
-        if reading.account.read < CAP_ROWS:
-            return reading.events
-        if first < last:
-            middle = first + (last - first) // 2
-            parts = [(box, first, middle), (box, middle + DAY, last)]
-        else:
-            parts = [(half, first, last) for half in _halved(box)]
-        return combine([self.signatures(*part, patience_s) for part in parts])
+    def signatures(
+        self, box: Box, first: dt.date, last: dt.date, table: str, patience_s: float | None
+    ) -> tuple[pd.DataFrame, list[Coverage]]:
+        """For UTC days, both included. With them come the patches where a radar could not judge a cell."""
+        reading = self._ask(table, first, last, f"?bbox={box}", patience_s)
+        return reading.events, [doubt for survey in reading.account.surveys for doubt in survey.doubts_of_a_reply()]
 
     def has_day(self, day: dt.date, patience_s: float) -> bool:
-        """Whether it holds any signature, anywhere. For a box, a missing day and a quiet one look the same."""
-        return self._ask(day, day, "/1", patience_s).account.read > 0
+        """Whether it holds any signature, anywhere."""
+        return self._ask(CERTAIN_HAIL, day, day, "/1", patience_s).account.read > 0
 
-    def _ask(self, first: dt.date, last: dt.date, rest: str, patience_s: float | None) -> Reading:
+    def _ask(self, table: str, first: dt.date, last: dt.date, rest: str, patience_s: float | None) -> Reading:
         # The end is exclusive.
-        return self._client.ask(
-            f"/csv/nx3hail/{first:%Y%m%d}:{last + DAY:%Y%m%d}{rest}", _read_whole_reply, patience_s=patience_s
-        )
+        path = f"/csv/{table}/{first:%Y%m%d}:{last + DAY:%Y%m%d}{rest}"
+        return self._client.ask(path, _read_whole_reply, patience_s=patience_s)
 
 
 def _read_whole_reply(body: bytes) -> Reading:
     if not re.search(rb"(?m)^count,\d+", body[-200:]):
-        raise PassingFault("sent a reply that was cut short")
+        raise Garbled
     return read_reply(body)
-
-
-def _halved(box: Box) -> list[Box]:
-    lon, lat = (round(middle, 4) for middle in box.centre)
-    if max(box.width_deg, box.north - box.south) < SMALLEST_BOX_DEG:
-        raise ServiceError("NOAA's SWDI service has more rows for one spot than it will send")
-    if box.width_deg > box.north - box.south:
-        return [box._replace(east=lon), box._replace(west=lon)]
-    return [box._replace(north=lat), box._replace(south=lat)]

@@ -24,6 +24,7 @@ INTRODUCTION = (
 WORKED_OUT = (
     "triage",
     "results",
+    "how-long",
     "queue",
     "excel-fault",
     "picked",

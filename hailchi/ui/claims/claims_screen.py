@@ -61,7 +61,10 @@ def _headline(loaded: Loaded, judged: Triage) -> list[str] | None:
                 type="primary" if "no_data" in counts else "secondary",
                 on_click=lambda: fetch_job.ask(review, question_for(loaded.claims, judged.settings)),
             )
-            st.caption(fetch_job.WHAT_IS_SENT)
+            how_long = session.remembered(
+                "how-long", judged, lambda: fetch_job.how_long(question_for(loaded.claims, judged.settings))
+            )
+            st.caption(f"{how_long} {fetch_job.WHAT_IS_SENT}")
     fetch_job.show(review)
     fetch_job.show_gaps(judged.dataset.gaps)
     if knows_nothing and session.offline():

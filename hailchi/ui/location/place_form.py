@@ -91,3 +91,5 @@ def _geocoder_button(text: str, day: dt.date | None) -> None:
         st.rerun()
     why = failure or (DISTRUSTED if match else "The geocoder found no single match")
     st.warning(plain(f"{why[0].upper()}{why[1:]}."))
+    if failure:
+        fetch_job.offer_check("geocoder")

@@ -7,7 +7,7 @@ import streamlit as st
 
 from hailchi.book.rows import Rows, with_own_columns
 from hailchi.errors import InputError
-from hailchi.ui.shared import session
+from hailchi.ui.shared import fetch_job, session
 from hailchi.ui.shared.reading_forms import Upload, columns_form
 from hailchi.ui.shared.widgets import download, plain
 from hailchi.views.documents import tables, workbooks
@@ -37,6 +37,7 @@ def offer_geocoder(rows: Rows, upload: Upload | None, noun: str) -> None:
     if rows.geocoder_failure:
         st.warning(plain(f"{rows.geocoder_failure}. Some {noun}s are placed by ZIP code or town instead."))
         st.button("Try the geocoder again", on_click=upload.change)
+        fetch_job.offer_check("geocoder")
 
 
 def how_it_was_read(rows: Rows, upload: Upload | None, roles: list[str], *, in_the_open: bool) -> None:

@@ -65,9 +65,9 @@ def _run(query: Query, miles: int, *, online: bool, refresh: bool) -> None:
     link |= {"to": str(query.last)} if query.last != query.first else {}
     link |= {"miles": str(miles)} if query.circle and miles != USUAL_MILES else {}
 
-    def work(fetcher: Fetcher, on_progress: Callable[[float, bool], None]) -> Fetched:
-        fetcher.refresh = refresh
-        return fetch_area(query.box, query.first, query.last, fetcher, on_progress=on_progress)
+    def work(fetcher: Fetcher, _: Callable[[int], None]) -> Fetched:
+        fetcher.held.refresh = refresh
+        return fetch_area(query.box, query.first, query.last, fetcher)
 
     def load(fetched: Fetched) -> None:
         with plain_errors():

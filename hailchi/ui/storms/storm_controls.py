@@ -134,7 +134,8 @@ def _filtered(dataset: Dataset, zone: str, days: tuple, size_in: float, percent:
     events, times = dataset.events, utc_times(dataset.events)
     start, end = day_starts_utc(np.array([days[0], days[1] + DAY], "M8[D]"), zone)
     keep = (
-        (times >= start)
+        dataset.in_storms
+        & (times >= start)
         & (times < end)
         & (events["weight"] >= percent / 100)
         & (events["size_in"].fillna(0) >= size_in)

@@ -60,6 +60,7 @@ def _headline(dataset: Dataset, catalogue: Catalogue | None) -> None:
         )
         name = dataset.name if len(dataset.name) < 60 else dataset.name[:58] + "…"
         why = "outside the circle, or filtered" if dataset.circle else "hidden by filters"
+        why = why if dataset.in_storms.all() else f"too faint for a storm, or {why}"
         st.markdown(f"{badge}**{plain(name)}**: {text}" + (f" :gray-badge[{hidden:,} more {why}]" if hidden else ""))
     elif len(dataset.events):
         st.info(f"The filters hide all {len(dataset.events):,} events. Loosen them in the sidebar.")

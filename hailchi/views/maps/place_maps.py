@@ -76,7 +76,7 @@ def surroundings(
     zone, events, picture = zone_at(place.lon, place.lat), events_around(dataset, place, day), Picture()
     if switches.tracks and len(events):
         swaths = dataset.catalogue.swaths
-        groups = np.unique(swaths.group_of[events.index])
+        groups = dataset.swaths_of(events.index.to_numpy())
         picture += track_picture(swaths, groups[swaths.has_footprint[groups]], viewport, zone)
     picture += event_picture("events", events, viewport, zone, units, switches, faint=True)
     if switches.ellipses and len(swath := own_swath(dataset, place, day)):

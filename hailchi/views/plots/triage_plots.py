@@ -120,7 +120,7 @@ def timeline_plot(history: History, loss_day: dt.date | None, units: Units) -> g
             set(span) - covered - set(history.unconfirmed_days),
             {"fillpattern": {"shape": "/", "fgcolor": translucent(MUTED, 0.5)}, "fillcolor": translucent(MUTED, 0.08)},
         ),
-        ("No hail sent, unconfirmed", set(history.unconfirmed_days), {"fillcolor": translucent(MUTED, 0.16)}),
+        ("Searched, may have holes", set(history.unconfirmed_days), {"fillcolor": translucent(MUTED, 0.16)}),
         ("Radar data", covered, {"fillcolor": translucent(EVENT, 0.22)}),
     ):
         x = [edge for first, last in runs(days) for edge in (first, first, last + DAY, last + DAY, first, None)]

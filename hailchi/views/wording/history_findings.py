@@ -72,7 +72,7 @@ def finding_for(history: History, loss_day: dt.date | None, settings: Settings, 
         headline = f"Hail is possible {where} {on(possible)}, though not likely."
     elif len(days):
         headline = f"Hail came within {reach} on {count(len(days), 'day')}, but is not indicated at the place itself."
-    elif history.covered_days:
+    elif history.covered_days or history.unconfirmed_days:
         headline = f"The data show no hail within {reach}."
     else:
         headline = "There are no radar data for this place, so they cannot say whether it has hailed."
@@ -86,19 +86,19 @@ def scope_of(history: History) -> list[str]:
     """Which days the history can speak for."""
     lines = []
     if history.covered_days:
-        lines.append(
-            f"Radar data cover {count(len(history.covered_days), 'day')} here, and say nothing of any other day."
-        )
-    elif len(history.days):
+        others = "" if history.unconfirmed_days else ", and say nothing of any other day"
+        lines.append(f"Radar data cover {count(len(history.covered_days), 'day')} here{others}.")
+    elif len(history.days) and not history.unconfirmed_days:
         lines.append("Radar data cover no whole day here, so there may have been hail on any other day.")
     if history.unconfirmed_days:
         lines.append(
-            f"NOAA sent no hail for {name_days(history.unconfirmed_days)}, but these quiet days are unconfirmed: "
-            "it may lack some."
+            f"NOAA's archive was searched for {name_days(history.unconfirmed_days)}. It has holes, so its quiet days "
+            "are unconfirmed until one is checked as a date of loss."
         )
     return lines
 
 
 def map_day(history: History, day: dt.date) -> str:
     """The day's name for a map's title, with a warning if its blank ground could pass for no hail."""
-    return day_name(day) + " (data are missing, so blank is not 'no hail')" * (day not in history.covered_days)
+    gap = "may be" if day in history.unconfirmed_days else "are"
+    return day_name(day) + f" (data {gap} missing, so blank is not 'no hail')" * (day not in history.covered_days)

@@ -19,7 +19,7 @@ MESH_RUNS_LOW_IN = 1.0
 DISAGREE = "The witnesses disagree: "
 BLIND_SPOTS = {
     Blind.OUTSIDE: "the radar data do not cover this place on that day",
-    Blind.UNCONFIRMED: "NOAA sent no rows for that day, and it is unconfirmed that it has the day at all",
+    Blind.UNCONFIRMED: "only NOAA's archive was searched for that day, and it has holes, so its silence is unconfirmed",
     Blind.PART_OF_DAY: "the radar data hold only part of that local day",
     Blind.FAULTY_FILE: "a file of events is cut, filtered or unsure there",
     Blind.HOLE: "hail was reported in the region when the radar data have no rows, so they have a hole that day",
