@@ -84,7 +84,8 @@ class HailField:
         estimate_in = np.where(timed.reported_in > 0, np.maximum(estimate_in, timed.reported_in), estimate_in)
         also_possible_in = np.maximum(timed.reported_high_in, estimate_in / PARAMETERS.range_factors[0])
         # Faint cells make small hail possible, and never likely.
-        high_in = np.maximum(high_in, FAINT_IN * (2 * timed.faint_scans / PARAMETERS.some_hail - 1).clip(max=1))
+        any_scans = timed.scans + timed.faint_scans
+        high_in = np.maximum(high_in, FAINT_IN * (2 * any_scans / PARAMETERS.some_hail - 1).clip(max=1))
         return HailAt(
             estimate_in=estimate_in,
             high_in=np.where(also_possible_in > 0, np.maximum(high_in, also_possible_in), high_in),
@@ -96,7 +97,7 @@ class HailField:
             by_mesh=mesh.smoothed >= PARAMETERS.some_mesh_mm,
             by_reports=sizes.rounded_in(timed.reported_in) > 0,
             inferred=timed.inferred_scans > timed.scans / 2,
-            touched=(timed.scans + timed.faint_scans > 0) | (mesh.smoothed > 0) | (mesh.largest > 0),
+            touched=(any_scans > 0) | (mesh.smoothed > 0) | (mesh.largest > 0),
             any_mesh=mesh.anything > 0,
             mesh_doubt=doubt,
             mesh_elsewhere=elsewhere,

@@ -119,8 +119,8 @@ def test_midnight_does_not_cut_a_storm_at_a_roof(minutes):
 
 
 def test_a_day_whose_storm_went_to_the_next_is_not_called_dry():
-    dataset = dataset_of(swdi_file(cell(0, 10, "2023-05-20T04:20", 19))).stated_to_cover(None, (MAY_19, MAY_20))
-    found = judge_one(dataset, *PLANO, MAY_19, tolerance_days=0)
+    dataset = dataset_of(swdi_file(cell(0, 8, "2023-05-20T04:20", 19))).stated_to_cover(None, (MAY_19, MAY_20))
+    found = judge_one(dataset, *PLANO, MAY_19, "tile", tolerance_days=0)
     assert (found["verdict"], "around midnight. Its hail is dated May 20" in found["reason"]) == ("marginal", True)
 
 

@@ -83,12 +83,12 @@ def test_a_stray_row_at_tulsa_refutes_no_report_in_oklahoma(data):
     stray = rows.iloc[[len(rows) // 2]].assign(WSR_ID="KINX", LAT=36.15, LON=-95.99)
     reports = dataset_of(data / "spc/2024_hail.csv").events
     between = reports[reports["time_utc"].between("2024-04-01T12:00Z", "2024-04-02T05:00Z")]
-    between = between[Box(-98.8, 33.9, -95.9, 35.9).holds(between["lon"], between["lat"])]
+    between = between[Box(-98.8, 33.9, -95.9, 36.15).holds(between["lon"], between["lat"])]
     found = judge(
         between[["lon", "lat"]].assign(date="2024-04-01").to_csv(),
         dataset_of(pd.concat([rows, stray]).to_csv(index=False)),
     )
-    assert (len(found) >= 5, set(found["verdict"])) == (True, {"no_data"})
+    assert (len(found), set(found["verdict"])) == (9, {"no_data"})
 
 
 @pytest.mark.parametrize(

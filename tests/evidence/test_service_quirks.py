@@ -199,7 +199,6 @@ def test_600_claims_of_100_dates_in_six_states_take_under_600_requests_and_one_p
     assert main(["triage", str(tmp_path / "claims.csv"), "--fetch", "--format", "csv"]) == 0
     printed = capsys.readouterr()
     assert "no_data" not in set(csv_rows(printed.out)["verdict"])
-    print(len(services.requests), printed.err[:200])
     assert len(services.requests) < 600
     foretold = int(re.search(r"about (\d+) requests, about \d+ minutes", printed.err)[1])
     assert foretold == pytest.approx(len(services.requests), rel=0.3)
