@@ -45,7 +45,7 @@ def test_from_a_schedule_to_its_export(visit, services):
     assert screen.view()[:2] == pytest.approx([-96.715, 33.15], abs=1e-3)
     screen.fill("Search", "008")
     screen.click_row(0, table=1)
-    expect(screen.page.locator(".st-key-picked-place")).to_contain_text("<b>008</b>. Hail is")
+    expect(screen.page.locator(".st-key-picked-place")).to_contain_text("<b>008</b>. Hail likely fell")
 
     assert csv_rows(screen.download("This table"))["County"][0] == "Collin County, TX"
     screen.click("Export")
