@@ -111,7 +111,12 @@ def without_zeros(text: str) -> str:
 
 
 def clock(moment_utc: dt.datetime, zone: str) -> str:
-    return without_zeros(moment_utc.replace(tzinfo=dt.UTC).astimezone(ZoneInfo(zone)).strftime(CLOCK))
+    """
+    >>> clock(dt.datetime(2023, 5, 20, 5, 5, 59), "America/Chicago")
+    '12:05 AM CDT'
+    """
+    local = moment_utc.replace(tzinfo=dt.UTC).astimezone(ZoneInfo(zone))
+    return f"{local.hour % 12 or 12}:{local.minute:02d} {'AM' if local.hour < 12 else 'PM'} {local.tzname()}"
 
 
 def time_span(start: Any, end: Any, zone: str) -> str:
