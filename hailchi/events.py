@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from hailchi.arrays import Floats
+from hailchi.model.parameters import PARAMETERS
 
 KINDS = pd.CategoricalDtype(["radar", "report"])
 SOURCE_NAMES = {
@@ -22,7 +23,6 @@ SOURCES = pd.CategoricalDtype(list(SOURCE_NAMES))
 
 # Someone saw the hail, so a report gets the weight of a signature that is certain.
 REPORT_WEIGHT = 1.0
-FAINT_IN = 0.5
 # A large odd number, the golden ratio in 64 bits, whose multiples spread small differences over all the bits.
 MIXER = np.uint64(0x9E3779B97F4A7C15)
 
@@ -128,5 +128,7 @@ def are_faint(events: pd.DataFrame) -> NDArray[np.bool_]:
     Radar gives most of them a chance of any hail of a third or so.
     """
     return (
-        events["source"].isin(["swdi", "iem-cells"]) & (events["weight"] == 0) & (events["size_in"] <= FAINT_IN)
+        events["source"].isin(["swdi", "iem-cells"])
+        & (events["weight"] == 0)
+        & (events["size_in"] <= PARAMETERS.faint_in)
     ).to_numpy()

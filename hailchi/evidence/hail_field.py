@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from hailchi.arrays import Bools, Floats, Ints, Records, Times
-from hailchi.events import FAINT_IN
 from hailchi.evidence import sizes
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.dating import NIGHT, DayGrids, day_turns
@@ -85,7 +84,7 @@ class HailField:
         also_possible_in = np.maximum(timed.reported_high_in, estimate_in / PARAMETERS.range_factors[0])
         # Faint cells make small hail possible, and never likely.
         any_scans = timed.scans + timed.faint_scans
-        high_in = np.maximum(high_in, FAINT_IN * (2 * any_scans / PARAMETERS.some_hail - 1).clip(max=1))
+        high_in = np.maximum(high_in, PARAMETERS.faint_in * (2 * any_scans / PARAMETERS.some_hail - 1).clip(max=1))
         return HailAt(
             estimate_in=estimate_in,
             high_in=np.where(also_possible_in > 0, np.maximum(high_in, also_possible_in), high_in),

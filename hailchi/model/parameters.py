@@ -17,6 +17,8 @@ class Parameters:
     swath_margin_km: float = 3.0
     # What a split must gain in log-likelihood: about one unit for each of a swath's ten parameters, as in AIC.
     swath_penalty: float = 10.0
+    # A track of even strength ends at sqrt(3) sigma, and so does the ellipse that holds this share: its footprint.
+    footprint_share: float = 0.8
 
     # Following a cell from scan to scan.
 
@@ -56,6 +58,8 @@ class Parameters:
     # So it is at the edge of a strong cell, out to where the size aloft has faded to this.
     some_hail: float = 0.5
     some_aloft_in: float = 0.85
+    # The least size that radar gives a cell. It may stand for any smaller one.
+    faint_in: float = 0.5
 
     # MESH. Extents are in cells, north to south and west to east. A cell is 1.1 km tall and about 0.85 km wide.
 
@@ -120,12 +124,21 @@ class Parameters:
 
     # A storm that crosses a cone of silence is seen coming or going, this near to it.
     storm_by_cone_km: float = 40.0
+    # A cell that radar could not judge casts doubt as far as its hail would count as near.
+    unsure_km: float = 12.0
     # A report that no signature explains shows missing rows, unless its hail is smaller than this, which radar often
     # misses, or it is this near the edge of the data.
     hole_from_in: float = 0.75
     hole_inside_km: float = 20.0
     # One such report may be a slip of the pen, and casts doubt only nearby. Two show a hole.
     hole_reach_km: tuple[float, float] = (40.0, 100.0)
+
+    # Honest money.
+
+    # Wind carries hail, and radar misplaces it, by about this much.
+    money_drift_km: float = 1.5
+    # The chance of a claim with no hail, as from old damage, against that at the storm's centre.
+    stray_claims: float = 0.02
 
 
 PARAMETERS = Parameters()

@@ -11,6 +11,7 @@ from hailchi.geo import Box, from_local_km, to_local_km
 from hailchi.model.groups import Groups
 from hailchi.model.honest_money import centre_and_width, honest_range
 from hailchi.model.normal import ellipse_axes, fit_normals
+from hailchi.model.parameters import PARAMETERS
 from hailchi.model.radial_fit import RadialFits, fit_radial_laws
 from hailchi.patterns.around import Around
 from hailchi.storms.linkage import single_linkage, space_time_points
@@ -20,10 +21,6 @@ MIN_PLACES, MIN_COMPARED = 5, 20
 THINNEST_KM = 0.01
 # Claims of one date that are this far from all others are another storm's.
 GAP_KM = 60.0
-# Wind carries hail, and radar misplaces it, by about this much.
-DRIFT_KM = 1.5
-# The chance of a claim with no hail, as from old damage, against that at the storm's centre.
-STRAY = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,10 +84,16 @@ def compare(around: Around) -> Comparison | None:
     value, claimed, size_in = (book[name].to_numpy() for name in ("value", "claimed", "size_in"))
     binormal = np.exp(-(book["depth"].to_numpy() ** 2) / 2)
     # No one knows how steeply damage rises with hail, so anything from gentle to steep counts as honest.
-    chances = [np.sqrt(binormal) + STRAY, binormal, binormal**3, (size_in > 0) + STRAY, size_in**4]
+    chances = [
+        np.sqrt(binormal) + PARAMETERS.stray_claims,
+        binormal,
+        binormal**3,
+        (size_in > 0) + PARAMETERS.stray_claims,
+        size_in**4,
+    ]
     low, high = honest_range(points, value, claimed, chances)
     seen, expected = centre_and_width(points, claimed), centre_and_width(points, value * binormal)
-    slack_km = np.array([DRIFT_KM, DRIFT_KM, THINNEST_KM, THINNEST_KM])
+    slack_km = np.array([PARAMETERS.money_drift_km, PARAMETERS.money_drift_km, THINNEST_KM, THINNEST_KM])
     outside = (seen < low - slack_km) | (seen > high + slack_km)
     ratio = seen[2:] / np.maximum(expected[2:], THINNEST_KM)
     return Comparison((seen - expected)[:2] @ axes, ratio, bool(outside[:2].any()), outside[2:])

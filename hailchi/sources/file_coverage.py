@@ -12,6 +12,7 @@ import scipy
 from hailchi.arrays import ONE_DAY, Ints
 from hailchi.events import utc_times
 from hailchi.geo import KM_PER_DEGREE, Box, to_earth_km
+from hailchi.model.parameters import PARAMETERS
 from hailchi.places.radars import long_range_sites, radar_view, site_code, site_points_km
 from hailchi.places.zones import by_zone, local_days, zones_at
 from hailchi.sources.coverage import PATCH_FIGURES, Basis, Coverage, within
@@ -28,7 +29,6 @@ SQUARE_DEG = 0.5
 NIGHT = np.timedelta64(7, "h")
 # A radar should have rows of its own if others have this many well within its range.
 EXPECTED_FROM_ROWS, WELL_IN_RANGE_KM = 10, 180
-UNSURE_KM = 12
 UNSURE = "radar saw a storm cell here, but could not tell whether it had hail"
 SECOND = dt.timedelta(seconds=1)
 EDGES = list(Box._fields)
@@ -177,12 +177,12 @@ def _doubts(blank: Coverage, cells: pd.DataFrame) -> list[Coverage]:
     patches = _patches(cells, 0.2)
     extremes = {"west": "min", "south": "min", "east": "max", "north": "max"}
     boxes = patches.assign(day=_days_of(patches)).groupby(["day", "square"]).agg(extremes)
-    doubts, reach_deg = [], UNSURE_KM / KM_PER_DEGREE
+    doubts, reach_deg = [], PARAMETERS.unsure_km / KM_PER_DEGREE
     for day, own in boxes.groupby("day"):
         west, south, east, north = own.to_numpy().T
         across, up = (east - west) / 2 + reach_deg / np.cos(np.radians(north)), (north - south) / 2 + reach_deg
         packed = np.column_stack([(west + east) / 2, (south + north) / 2, across, up]).astype(PATCH_FIGURES).tobytes()
-        box = Box.around([west, east], [south, north]).padded(UNSURE_KM)
+        box = Box.around([west, east], [south, north]).padded(PARAMETERS.unsure_km)
         doubt = replace(blank, basis=Basis.DOUBT, remark=UNSURE, patches=packed)
         doubts.append(within(doubt, box, *utc_span(box, day.date(), day.date())))
     return doubts

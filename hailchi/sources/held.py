@@ -93,7 +93,8 @@ class Held:
         """Whether an answer is final, so that the day need not be asked for again."""
         if record in self._fresh:
             return True
-        if self.refresh and not record.had_events:
+        # Earlier versions took a day that was quiet in the whole nation for one that IEM lacks.
+        if (self.refresh and not record.had_events) or (record.source, record.basis) == (CELLS, Basis.ABSENT):
             return False
         wait = LIVE_SETTLES_AFTER if record.source == CELLS and not self.refresh else SETTLES_AFTER
         if record.source == SWDI and not record.had_events:

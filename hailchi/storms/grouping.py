@@ -11,19 +11,17 @@ from hailchi.events import hours_since_first, utc_times
 from hailchi.geo import WGS84, from_local_km, to_earth_km, to_local_km, unwrap
 from hailchi.model.groups import Groups
 from hailchi.model.normal import ellipse_axes, fit_normals
+from hailchi.model.parameters import PARAMETERS
 from hailchi.model.radial import chi_quantile
 from hailchi.model.radial_fit import RadialFits, fit_radial_laws
 from hailchi.model.travelling import fit_motion
-from hailchi.storms.cuts import CELL_RADIUS_KM
 from hailchi.storms.impact import impact, signatures_of_reports
 
 MIN_EVENTS = 5
 # Radar positions are given to about 100 m, and a line of longitudes and latitudes bends a little on a flat map.
 SPOT_KM = 0.05
 LINE_RATIO = 0.005
-# A track of even strength ends at sqrt(3) sigma, and so does this ellipse. A larger one reaches on past the last hail.
-FOOTPRINT_SHARE = 0.8
-FOOTPRINT_RADIUS = float(chi_quantile(FOOTPRINT_SHARE))
+FOOTPRINT_RADIUS = float(chi_quantile(PARAMETERS.footprint_share))
 
 FIT_COLUMNS = [field.name for field in fields(RadialFits) if field.name not in ("distance", "cdf")]
 
@@ -90,7 +88,7 @@ class Grouping:
 
     @cached_property
     def footprint_covariance(self) -> Floats:
-        return self.frame.covariance[:, :2, :2] + CELL_RADIUS_KM**2 * np.eye(2)
+        return self.frame.covariance[:, :2, :2] + PARAMETERS.swath_margin_km**2 * np.eye(2)
 
     @cached_property
     def shapes(self) -> pd.DataFrame:

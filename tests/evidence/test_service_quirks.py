@@ -15,10 +15,12 @@ from hailchi.evidence.fetching import fetch_for
 from hailchi.geo import Box
 from hailchi.places.gazetteer import Place
 from hailchi.sources.archive.store import Archive
+from hailchi.sources.coverage import Basis, Coverage
 from hailchi.sources.days import DAY, now_utc
 from hailchi.sources.fetching import Fetcher
 from hailchi.sources.services import client
 from hailchi.sources.services.mrms import Mrms
+from hailchi.sources.services.reach import WORLD
 from hailchi.triage.history import history_at, question_at
 from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import question_for
@@ -76,7 +78,10 @@ def test_only_the_radars_that_watch_the_place_are_asked_for(services):
     assert {"FWS", "DYX", "GRK"} <= set(radars) and len(radars) < 25
 
 
-def test_a_day_that_is_quiet_in_the_whole_nation_is_no_gap():
+def test_a_day_that_is_quiet_in_the_whole_nation_is_no_gap_even_if_the_archive_has_it_as_one():
+    days = dt.datetime(2018, 1, 14), dt.datetime(2018, 1, 18)
+    with Archive().writing() as writer:
+        writer.cover([Coverage("iem-cells", "radar", Basis.ABSENT, WORLD, *days, now_utc(), "", had_events=False)])
     found, outcome = fetched_one(DRY, dt.date(2018, 1, 15))
     assert (found["verdict"], outcome.gaps) == ("unsupported", [])
 

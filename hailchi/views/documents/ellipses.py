@@ -8,8 +8,9 @@ import shapely
 from hailchi.arrays import Floats, Ints
 from hailchi.geo import from_local_km
 from hailchi.model.normal import ellipse_outline
+from hailchi.model.parameters import PARAMETERS
 from hailchi.model.radial import chi_quantile
-from hailchi.storms.grouping import FOOTPRINT_SHARE, Grouping
+from hailchi.storms.grouping import Grouping
 from hailchi.storms.selected import CONTOUR_SHARES
 from hailchi.views.documents.tables import records
 
@@ -18,7 +19,7 @@ def ellipse_layer(level: Grouping, *, footprints: bool) -> geopandas.GeoDataFram
     """A row for each contour and footprint. A group with neither has one row with no shape."""
     shapes = [("contour", share, level.fitted, level.frame.covariance[:, :2, :2]) for share in CONTOUR_SHARES]
     if footprints:
-        shapes.append(("footprint", FOOTPRINT_SHARE, level.has_footprint, level.footprint_covariance))
+        shapes.append(("footprint", PARAMETERS.footprint_share, level.has_footprint, level.footprint_covariance))
     table = pd.DataFrame(records(level.table), columns=level.table.columns).astype(
         dict(level.table.select_dtypes("number").dtypes)
     )
