@@ -62,10 +62,10 @@ def test_from_a_cold_start_one_button_gives_the_answers_and_one_more_the_report(
 
 
 def test_each_claim_gets_its_finding_as_its_day_arrives(visit, services):
-    services.signatures, services.hanging = rows(("2018-05-19T23:00", -96.74, 33.1, 1.75)), "attrs.*sts=2018-07"
+    services.signatures, services.hanging = rows(("2016-05-19T23:00", -96.74, 33.1, 1.75)), "attrs.*sts=2016-07"
     screen = visit("claims")
     give_claims(
-        screen, "id,date,lon,lat\nA,2018-05-19,-96.74,33.101\nB,2018-05-19,-96.75,33.101\nC,2018-07-10,-97.5,32.51\n"
+        screen, "id,date,lon,lat\nA,2016-05-19,-96.74,33.101\nB,2016-05-19,-96.75,33.101\nC,2016-07-10,-97.5,32.51\n"
     )
     screen.sees("It should take")
     screen.click(ASK)
