@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -37,11 +38,11 @@ class Area:
     box: Box
     question: HailQuestion
 
-    @property
+    @cached_property
     def close_days(self) -> list[dt.date]:
         return self._utc_days(self.question.first_close, self.question.last_close)
 
-    @property
+    @cached_property
     def all_days(self) -> list[dt.date]:
         return self._utc_days(self.question.first_day, self.question.last_day)
 
