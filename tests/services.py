@@ -46,6 +46,8 @@ class Services:
 
     def reset(self):
         self.signatures, self.cells, self.reports = rows(), rows(), rows()
+        # Its `size` is a gust in mph, or 0 for damage.
+        self.wind = rows()
         self.addresses, self.requests, self.uploads, self.faults, self.broken = {}, [], [], [], None
         # Whether SWDI has its table of all cells, and replies to give word for word, by a pattern of their path.
         self.has_all_cells, self.saved = True, {}
@@ -86,12 +88,18 @@ class Services:
     def iem(self, path, query):
         start, end = (pd.Timestamp(query[name]).tz_localize(None) for name in ("sts", "ets"))
         if path.endswith("/lsr.py"):
-            found = _within(self.reports, start, end, [query[side] for side in ("west", "south", "east", "north")])
+            box = [query[side] for side in ("west", "south", "east", "north")]
+            found = _within(self.reports, start, end, box)
             lines = [
                 f"{r.time:%Y%m%d%H%M},{r.time:%Y/%m/%d %H:%M},{r.lat},{r.lon},{size},FWD,{kind},A, B,C,TX,Public,,T,C,M"
                 for r in found.itertuples()
                 if r.time.year >= 2003
-                for size, kind in ((r.size, "H,HAIL"), (60, "G,TSTM WND GST"))
+                for size, kind in ((r.size, "H,HAIL"), (2.5, "R,HEAVY RAIN"))
+            ]
+            lines += [
+                f"{r.time:%Y%m%d%H%M},,{r.lat},{r.lon},{gust_or_damage(r.size)},A,C,TX,Public,,T,C,M"
+                for r in _within(self.wind, start, end, box).itertuples()
+                if "type" not in query
             ]
             return 200, "\n".join([REPORT_HEADER, *lines, ""])
         radars = query["radar"].split(",") if "radar" in query else []
@@ -152,6 +160,10 @@ class Services:
             )
             csv.writer(reply, quoting=csv.QUOTE_ALL).writerow([number, f"{street}, {town}, {state}, {code}", *tail])
         return 200, reply.getvalue()
+
+
+def gust_or_damage(mph):
+    return f"{mph},FWD,G,TSTM WND GST" if mph else "None,FWD,D,TSTM WND DMG"
 
 
 def _within(table, start, end, box):

@@ -57,4 +57,5 @@ def _archived_for(question: HailQuestion, archive: Archive) -> Dataset:
     ]
     start, end = midnight(question.first_day.min().item() - DAY), midnight(question.last_day.max().item() + 2 * DAY)
     stored = archive.read(boxes, start, end)
-    return Dataset("the archive", stored.events, stored.coverage, gaps=stored.losses, grids=stored.grids)
+    wind = archive.wind(boxes, start, end)
+    return Dataset("the archive", stored.events, stored.coverage, gaps=stored.losses, grids=stored.grids, wind=wind)

@@ -23,6 +23,7 @@ from hailchi.sources.days import DAY, midnight
 from hailchi.sources.file_coverage import inferred
 from hailchi.sources.grids import MeshGrid
 from hailchi.sources.reading import Reading
+from hailchi.sources.wind import Wind
 from hailchi.storms.catalogue import Catalogue
 
 
@@ -40,12 +41,14 @@ class Dataset:
     grids: list[MeshGrid] = field(default_factory=list)
     # What the user must not overlook about its files.
     warnings: list[str] = field(default_factory=list)
+    wind: Wind = field(default_factory=Wind.of_rows)
 
     @classmethod
     def of_reading(cls, name: str, reading: Reading) -> Self:
         account, events = reading.account, without_cells_seen_twice(reading.events)
         grids = [grid for grid, _ in account.grids]
-        return cls(name, events, account.coverage, account.report(), grids=grids, warnings=account.warnings)
+        wind = Wind.combined(account.wind)
+        return cls(name, events, account.coverage, account.report(), grids=grids, warnings=account.warnings, wind=wind)
 
     @classmethod
     def of_events(cls, name: str, events: pd.DataFrame) -> Self:
@@ -78,9 +81,9 @@ class Dataset:
 
     def joined_with(self, other: "Dataset") -> "Dataset":
         """Simulated events must never bear on a real claim, so they give way to real ones."""
-        if not other.coverage or other.simulated:
+        if not (other.coverage or other.wind) or other.simulated:
             return self
-        if not self.coverage or self.simulated:
+        if not (self.coverage or self.wind) or self.simulated:
             return other
         events = without_cells_seen_twice(combine([self.events, other.events]))
         return Dataset(
@@ -91,6 +94,7 @@ class Dataset:
             self.gaps + other.gaps,
             grids=self.grids + other.grids,
             warnings=self.warnings + other.warnings,
+            wind=Wind.combined([self.wind, other.wind]),
         )
 
     @cached_property

@@ -17,7 +17,7 @@ from hailchi.evidence.question import HailQuestion
 from hailchi.evidence.wanted_grids import FEW_GRIDS, OTHER_GRIDS, SHORT_DAYS, grid_ends
 from hailchi.geo import Box
 from hailchi.places.zones import local_days, zone_at
-from hailchi.sources.coverage import MESH, UNFILTERED
+from hailchi.sources.coverage import MESH, UNFILTERED, WITH_WIND
 from hailchi.sources.days import days_from, now_utc, utc_span, windows
 from hailchi.sources.fetching import SERVICES, Fetched, Fetcher
 from hailchi.sources.held import CELLS, REPORTS, SWDI, Held
@@ -29,6 +29,9 @@ from hailchi.sources.services.reach import FIRST_DAY, US_REGIONS, utc_days
 MARGIN_KM = 50
 # A city may lie across the corner of four squares, which are then asked for as one.
 MOST_SQUARES_ACROSS = 2
+# SWDI gives a month a request. A longer history than this takes from it only the days around its loss, and the rest
+# from IEM's cells, which come three months at a time. So ten years stay within a hundred requests.
+LONG_HISTORY, AROUND_A_LOSS = np.timedelta64(2000, "D"), np.array([-400, 40], "m8[D]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +48,18 @@ class Area:
     @cached_property
     def all_days(self) -> list[dt.date]:
         return self._utc_days(self.question.first_day, self.question.last_day)
+
+    @cached_property
+    def swdi_days(self) -> list[dt.date]:
+        own = self.question
+        is_long, loss = own.last_day - own.first_day > LONG_HISTORY, np.fmin(own.first_close, own.last_day)
+        first = np.where(is_long, np.maximum(own.first_day, loss + AROUND_A_LOSS[0]), own.first_day)
+        last = np.where(is_long, np.minimum(own.last_day, loss + AROUND_A_LOSS[1]), own.last_day)
+        return sorted({*self._utc_days(first, last), *(day for day in self.all_days if not iem.has_cells_of(day))})
+
+    @cached_property
+    def cell_days(self) -> list[dt.date]:
+        return sorted(set(self.all_days) - set(self.swdi_days))
 
     def by_month(self) -> list["Area"]:
         """Its places with close days, by the month in which those start."""
@@ -83,12 +98,13 @@ def requests_for(question: HailQuestion, held: Held) -> int:
     """About how many requests `fetch_for` will make. How many grids it needs shows only as the storms arrive."""
     requests = 0
     for area in areas_for(question):
-        box, close_days, days = area.box, area.close_days, area.all_days
+        box, close_days, days, radars = area.box, area.close_days, area.all_days, iem.radars_over(area.box)
         stretches = (
-            (held.lacking(SWDI, box, days, UNFILTERED), swdi.MAX_DAYS),
+            (held.lacking(SWDI, box, area.swdi_days, UNFILTERED), swdi.MAX_DAYS),
+            (held.lacking(CELLS, box, area.cell_days), iem.most_cell_days(radars, iem.ALLOWED_RADAR_DAYS)),
             (held.lacking(CELLS, box, close_days), swdi.MAX_DAYS),
-            (held.lacking(REPORTS, box, close_days), iem.MAX_REPORT_DAYS),
-            (held.lacking(REPORTS, box, days), iem.MAX_REPORT_DAYS),
+            (held.lacking(REPORTS, box, close_days, WITH_WIND), iem.MAX_REPORT_DAYS),
+            (held.lacking(REPORTS, box, days, WITH_WIND), iem.MAX_REPORT_DAYS),
         )
         requests += sum(len(list(windows(*stretch))) for stretch in stretches)
     grids = len(held.lacking_grids(wanted_grids.of_all_close_days(question)))
@@ -114,12 +130,13 @@ def fetch_for(
             on_arrived(arrived := arrived + len(month.question))
         on_arrived(len(question))
         for area in areas:
-            days = area.all_days
+            days = area.swdi_days
             for stretch in reversed(
                 list(windows(fetcher.held.lacking(SWDI, area.box, days, UNFILTERED), swdi.MAX_DAYS))
             ):
                 fetcher.signatures(area.box, set(days_from(*stretch)) & set(days), unfiltered=True)
-            fetcher.reports(area.box, days)
+            fetcher.reports(area.box, area.all_days)
+            fetcher.cells(area.box, area.cell_days, iem.ALLOWED_RADAR_DAYS)
             fetcher.cells(area.box, fetcher.held.late(area.box, days))
             fetcher.grids(wanted_grids.of_other_days(area.question, fetcher.archive, sparing=is_large))
     return fetcher.outcome()
@@ -133,7 +150,7 @@ def _fetch_close_days(area: Area, month: Area, fetcher: Fetcher) -> None:
     else:
         # The rest of these months is needed later, and takes no more requests.
         for first_day in sorted({day.replace(day=1) for day in days}):
-            fetcher.signatures(box, [day for day in area.all_days if day.replace(day=1) == first_day], unfiltered=True)
+            fetcher.signatures(box, [day for day in area.swdi_days if day.replace(day=1) == first_day], unfiltered=True)
     fetcher.reports(box, area.close_days)
     fetcher.cells(box, days)
     fetcher.confirm(box, days)

@@ -52,6 +52,10 @@ class Parameters:
     # A scan's hail ends at this distance d, and so within `scan_reach_km`.
     edge: float = 3.0
     scan_reach_km: float = 12.0
+    # A cell is over a place while its scans leave this much of their hail there. One passage lasts no longer than this
+    # to either side of its peak.
+    overhead_hail: float = 0.25
+    passage_h: float = 1.0
     # A place needs this much of one scan's hail, in inches, to be given half the size that radar saw.
     fade_in: float = 0.6
     # Hail of some size is likely where the scans' hail adds up to this: 2 miles from a lone scan, and 4 from a track.
@@ -84,7 +88,7 @@ class Parameters:
     fringe_slope_in: float = 3.0
     # The range runs from the first of these times the estimate, to the second times the stronger witness's size.
     range_factors: tuple[float, float] = (2 / 3, 1.6)
-    # Any hail at all is at least a pea. For ranking, hail of unknown size counts as an inch.
+    # Any hail at all is at least a pea. An inch is severe, and in a ranking stands for hail of unknown size.
     pea_in: float = 0.25
     usual_size_in: float = 1.0
 
@@ -132,6 +136,9 @@ class Parameters:
     hole_inside_km: float = 20.0
     # One such report may be a slip of the pen, and casts doubt only nearby. Two show a hole.
     hole_reach_km: tuple[float, float] = (40.0, 100.0)
+
+    # Wind. The National Weather Service calls a gust severe, and expects damage, from 50 knots.
+    damaging_wind_mph: float = 58.0
 
     # Honest money.
 

@@ -16,9 +16,11 @@ from hailchi.words import day_span
 
 # The source and the kind of a grid's record.
 MESH = "mesh"
-NAMES = SOURCE_NAMES | {MESH: "NOAA MRMS radar grid of hail size (MESH)"}
+NAMES = SOURCE_NAMES | {MESH: "NOAA's radar grid of hail size (MESH)"}
 # The origin of an answer from SWDI's table of all cells. The value is stored in the archive.
 UNFILTERED = "its unfiltered table"
+# That of an answer from IEM for which wind was asked too. Archives of format 2 have none.
+WITH_WIND = "its reports of hail and wind"
 # Late rows and reports keep reaching the services for about this long.
 SETTLES_AFTER = dt.timedelta(days=14)
 # Areas of one file that lie this near each other are parts of one area.

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import threading
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from weakref import WeakValueDictionary
@@ -13,13 +13,14 @@ import pandas as pd
 from hailchi.events import no_events, utc_times
 from hailchi.geo import Box
 from hailchi.sources.archive.store import Archive
-from hailchi.sources.coverage import MESH, NAMES, UNFILTERED, Basis, Coverage
+from hailchi.sources.coverage import MESH, NAMES, UNFILTERED, WITH_WIND, Basis, Coverage
 from hailchi.sources.days import DAY, days_from, midnight, now_utc, runs, windows
 from hailchi.sources.grids import STAMP_SLACK
 from hailchi.sources.held import CELLS, REPORTS, SWDI, Held
 from hailchi.sources.services import iem, mrms, swdi
 from hailchi.sources.services.client import Cancelled, Fault, ServiceError
 from hailchi.sources.services.reach import FIRST_REPORTS_DAY, WORLD
+from hailchi.sources.wind import Wind
 from hailchi.words import day_name, day_span
 
 SERVICES = (SWDI, CELLS, REPORTS, MESH)
@@ -94,7 +95,7 @@ class Fetcher:
         origin = UNFILTERED * (unfiltered and not self._unfiltered_fails)
         self._fill(SWDI, box, days, swdi.MAX_DAYS, "Radar signatures", ask_either, origin)
 
-    def cells(self, box: Box, days: Collection[dt.date]) -> None:
+    def cells(self, box: Box, days: Collection[dt.date], radar_days: int = iem.USUAL_RADAR_DAYS) -> None:
         """Those of the radars that watch the box. With none, the day was quiet."""
         if not (radars := iem.radars_over(box)):
             return
@@ -104,7 +105,8 @@ class Fetcher:
             bases = dict.fromkeys(filter(iem.has_cells_of, days_from(first, last)), Basis.QUERY)
             self._store(CELLS, box, events[box.holds(events["lon"], events["lat"])], bases)
 
-        self._fill(CELLS, box, list(filter(iem.has_cells_of, days)), iem.most_cell_days(radars), "Radar cells", ask)
+        most_days = iem.most_cell_days(radars, radar_days)
+        self._fill(CELLS, box, list(filter(iem.has_cells_of, days)), most_days, "Radar cells", ask)
 
     def confirm(self, box: Box, days: Collection[dt.date]) -> None:
         """For the years that IEM lacks. To SWDI a quiet box and a missing day look the same, but one row from anywhere
@@ -121,11 +123,12 @@ class Fetcher:
 
     def reports(self, box: Box, days: Collection[dt.date]) -> None:
         def ask(first: dt.date, last: dt.date) -> None:
-            events = self._iem.reports(box, midnight(first), midnight(last + DAY))
-            self._store(REPORTS, box, events, dict.fromkeys(days_from(first, last), Basis.QUERY))
+            reply = self._iem.reports(box, midnight(first), midnight(last + DAY))
+            bases = dict.fromkeys(days_from(first, last), Basis.QUERY)
+            self._store(REPORTS, box, reply.events, bases, WITH_WIND, wind=reply.account.wind)
 
         days = [day for day in days if day >= FIRST_REPORTS_DAY]
-        self._fill(REPORTS, box, days, iem.MAX_REPORT_DAYS, "Ground reports", ask)
+        self._fill(REPORTS, box, days, iem.MAX_REPORT_DAYS, "Ground reports", ask, WITH_WIND)
 
     def grids(self, ends: Iterable[dt.datetime]) -> None:
         """MESH for the 24 hours up to each of these times."""
@@ -203,6 +206,7 @@ class Fetcher:
         bases: dict[dt.date, Basis],
         origin: str = "",
         doubts: Collection[Coverage] = (),
+        wind: Sequence[Wind] = (),
     ) -> None:
         obtained, kind, eventful = now_utc(), "report" if source == REPORTS else "radar", _days_of(events)
         alike: dict[tuple[Basis, bool], list[dt.date]] = {}
@@ -217,6 +221,7 @@ class Fetcher:
         ]
         with self.archive.writing() as writer:
             self._fetched.added += writer.add(events)
+            writer.add_wind(wind)
             writer.cover([*records, *doubts])
         self.held.add(records)
         self._stored_any = True

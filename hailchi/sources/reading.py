@@ -17,6 +17,7 @@ from hailchi.sources.formats.batch import SOUND_REASONS, Batch
 from hailchi.sources.formats.mesh import read_mesh
 from hailchi.sources.grids import DAY_MINUTES, MeshGrid
 from hailchi.sources.two_forms import SeenInZip
+from hailchi.sources.wind import Wind
 from hailchi.tables.containers import File, opened
 from hailchi.tables.options import ReadOptions
 from hailchi.tables.prefetch import one_ahead
@@ -34,8 +35,11 @@ def no_progress(share: float) -> None:
 
 @dataclass
 class Account:
-    """What became of the rows of one or more files: read = kept + merged + set aside."""
+    """What became of the rows of one or more files: read = kept + merged + set aside + wind."""
 
+    # Otherwise reports of wind are set aside.
+    takes_wind: bool = False
+    wind: list[Wind] = field(default_factory=list)
     read: int = 0
     kept: int = 0
     notes: list[str] = field(default_factory=list)
@@ -60,7 +64,11 @@ class Account:
 
     @property
     def merged(self) -> int:
-        return self.read - self.kept - self.set_aside
+        return self.read - self.kept - self.set_aside - self.wind_rows
+
+    @property
+    def wind_rows(self) -> int:
+        return sum(map(len, self.wind))
 
     def count_set_aside(self, batch: Batch) -> None:
         for reason, lines in batch.faults():
@@ -81,6 +89,7 @@ class Account:
         self.warnings += other.warnings
         self.surveys += other.surveys
         self.grids += other.grids
+        self.wind += other.wind
         self._faults += other._faults
         self._first_lines |= other._first_lines
 
@@ -103,9 +112,10 @@ class Account:
         ]
 
     def summary(self) -> str:
+        wind = f" + {count(self.wind_rows, 'report')} of wind" if self.wind_rows else ""
         return (
             f"Rows read: {self.read:,} = {self.kept:,} kept + {self.merged:,} merged as duplicates "
-            f"+ {self.set_aside:,} set aside."
+            f"+ {self.set_aside:,} set aside{wind}."
         )
 
 
@@ -139,10 +149,13 @@ def stream_events(
                 continue
             table = Table(member, options, VOCABULARY)
             reader, survey = format_of(table), FileSurvey(table.name)
-            rows = usable = 0
+            reader.takes_wind, rows, usable = account.takes_wind, 0, 0
             for events, batch in one_ahead(reader.batches()):
                 rows, usable = rows + len(batch.block), usable + len(events)
                 account.count_set_aside(batch)
+                if batch.wind:
+                    account.wind.append(batch.wind)
+                    usable += len(batch.wind)
                 if member.name != file.name and (repeats := seen.repeats(member.ending, events)).any():
                     table.note("Rows that the zip also has in another form were merged.")
                     events = events[~repeats]
@@ -165,9 +178,14 @@ def stream_events(
 
 
 def read_files(
-    files: Sequence[File], options: ReadOptions, progress: Progress = no_progress, *, max_events: int | None = None
+    files: Sequence[File],
+    options: ReadOptions,
+    progress: Progress = no_progress,
+    *,
+    max_events: int | None = None,
+    wind: bool = False,
 ) -> Reading:
-    account, events, set_aside = Account(), [], []
+    account, events, set_aside = Account(takes_wind=wind), [], []
     for number, file in enumerate(files):
 
         def report(share: float, done: int = number) -> None:

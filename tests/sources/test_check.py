@@ -77,7 +77,7 @@ def test_no_network_and_a_dead_proxy_are_told_apart_and_no_address_is_shown(serv
 def test_the_saved_replies(data, live_replies, services):
     client, november = swdi.Swdi(threading.Event()), (dt.date(2023, 11, 1), dt.date(2023, 11, 30))
     assert len(client.signatures(MONTANA, *november, swdi.CERTAIN_HAIL, None)[0]) == 1
-    assert len(Iem(threading.Event()).reports(MONTANA, dt.datetime(2025, 6, 15), dt.datetime(2025, 6, 16))) == 9
+    assert len(Iem(threading.Event()).reports(MONTANA, dt.datetime(2025, 6, 15), dt.datetime(2025, 6, 16)).events) == 9
 
     services.requests.clear()
     services.saved = {

@@ -1,23 +1,29 @@
-"""The archive's SQLite tables, which list its parts and its coverage."""
+"""The archive's SQLite tables, which list its parts and its coverage, and hold its reports of wind."""
 
 import datetime as dt
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from hailchi.geo import Box
 from hailchi.sources.coverage import MESH, Basis, Coverage
 from hailchi.sources.days import DAY, midnight, utc_span
 from hailchi.sources.services.reach import FIRST_REPORTS_DAY
+from hailchi.sources.wind import Wind
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 FORMAT_1_TABLES = (
     "CREATE TABLE parts (name TEXT PRIMARY KEY, start TEXT, end TEXT, west REAL, south REAL, east REAL, north REAL)",
     """CREATE TABLE coverage (source TEXT, kind TEXT, basis TEXT, west REAL, south REAL, east REAL, north REAL,
        start TEXT, end TEXT, obtained TEXT, origin TEXT, had_events INTEGER)""",
 )
 FORMAT_2_COLUMNS = ("held_from TEXT", "held_until TEXT", "radars TEXT", "remark TEXT", "patches BLOB")
+FORMAT_3_TABLE = """CREATE TABLE wind (time_utc TEXT, lon REAL, lat REAL, gust_mph REAL, measured INTEGER, source TEXT,
+    PRIMARY KEY (time_utc, lon, lat, gust_mph)) WITHOUT ROWID"""
 EVENTS_SUFFIX, GRID_SUFFIX = ".parquet", ".npz"
 
 
@@ -49,10 +55,9 @@ def version(database: sqlite3.Connection) -> int:
 
 
 def bring_tables_up_to_date(database: sqlite3.Connection) -> None:
-    for statement in () if version(database) else FORMAT_1_TABLES:
+    columns = [f"ALTER TABLE coverage ADD COLUMN {column}" for column in FORMAT_2_COLUMNS]
+    for statement in chain(*[FORMAT_1_TABLES, columns, [FORMAT_3_TABLE]][version(database) :]):
         database.execute(statement)
-    for column in FORMAT_2_COLUMNS:
-        database.execute(f"ALTER TABLE coverage ADD COLUMN {column}")
     database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
 
@@ -110,3 +115,23 @@ def list_coverage(database: sqlite3.Connection, coverage: Iterable[Coverage]) ->
 def replace_coverage(database: sqlite3.Connection, coverage: Iterable[Coverage]) -> None:
     database.execute("DELETE FROM coverage")
     list_coverage(database, coverage)
+
+
+def list_wind(database: sqlite3.Connection, wind: Wind) -> None:
+    """A report of damage has a gust of 0, as a key cannot be empty."""
+    stored = replace(wind, time=wind.time.astype(str), gust_mph=np.nan_to_num(wind.gust_mph))
+    rows = zip(*(column.tolist() for column in vars(stored).values()), strict=True)
+    database.executemany("INSERT OR IGNORE INTO wind VALUES (?, ?, ?, ?, ?, ?)", rows)
+
+
+def listed_wind(database: sqlite3.Connection, boxes: Sequence[Box], start: dt.datetime, end: dt.datetime) -> Wind:
+    if version(database) < 3 or not boxes:
+        return Wind.of_rows()
+    west, south, east, north = zip(*boxes, strict=True)
+    rows = database.execute(
+        """SELECT time_utc, lon, lat, NULLIF(gust_mph, 0), measured, source FROM wind
+        WHERE time_utc >= ? AND time_utc < ? AND lon BETWEEN ? AND ? AND lat BETWEEN ? AND ? ORDER BY time_utc""",
+        (start.isoformat(), end.isoformat(), *map(float, (min(west), max(east), min(south), max(north)))),
+    )
+    wind = Wind.of_rows(rows.fetchall())
+    return wind.take(np.any([box.holds(wind.lon, wind.lat) for box in boxes], axis=0))

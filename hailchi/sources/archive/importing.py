@@ -24,7 +24,7 @@ def import_file(
     progress: Progress = no_progress,
 ) -> Account:
     """The whole file or nothing. Events that the archive already holds count as merged."""
-    account = Account()
+    account = Account(takes_wind=True)
     with archive.writing() as writer:
         for events, batch in stream_events(file, options, account, progress):
             account.kept += writer.add(events)
@@ -32,6 +32,7 @@ def import_file(
                 on_set_aside(batch.rows_set_aside())
         for grid, record in account.grids:
             writer.add_grid(grid, record)
+        writer.add_wind(account.wind)
         account.coverage = overridden(account.coverage, covers_box, covers_dates)
         writer.cover([record for record in account.coverage if record.is_of_events_file])
     return account

@@ -32,6 +32,7 @@ from hailchi.sources.archive.parts import as_events, read_grid, read_part
 from hailchi.sources.archive.writer import Writer
 from hailchi.sources.coverage import Coverage
 from hailchi.sources.grids import MeshGrid
+from hailchi.sources.wind import Wind
 from hailchi.words import day_span
 
 WAIT_FOR_WRITER_S = 600
@@ -85,6 +86,12 @@ class Archive:
             for part in lost
         ]
         return Stored(in_order(without_cells_seen_twice(events)), coverage, grids, losses)
+
+    def wind(self, boxes: Sequence[Box], start: dt.datetime, end: dt.datetime) -> Wind:
+        if not self._catalogue.exists():
+            return Wind.of_rows()
+        with self._connected() as database:
+            return catalogue.listed_wind(database, [half for box in boxes for half in box.halves()], start, end)
 
     @contextmanager
     def writing(self) -> Iterator[Writer]:
@@ -142,8 +149,9 @@ class Archive:
             try:
                 self._bring_up_to_date(database)
             except sqlite3.OperationalError:
-                # It cannot be written to, as on a backup disk, so its coverage is corrected each time it is read.
+                # It cannot be written to, as on a backup disk, so it is read as it is.
                 database.rollback()
+            if catalogue.version(database) == 1:
                 return self._without_lost(self._corrected_coverage(database), database)
             # Coverage first: a writer in between can then add events, but never coverage whose events are missed.
             return self._without_lost(catalogue.listed_coverage(database), database)
@@ -165,7 +173,8 @@ class Archive:
             if not version and self._files():
                 raise self._unusable(FileNotFoundError("it has events, but its catalogue is gone"))
             catalogue.bring_tables_up_to_date(database)
-            catalogue.replace_coverage(database, self._corrected_coverage(database))
+            if version == 1:
+                catalogue.replace_coverage(database, self._corrected_coverage(database))
         database.execute("COMMIT")
 
     def _corrected_coverage(self, database: sqlite3.Connection) -> list[Coverage]:

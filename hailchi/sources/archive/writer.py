@@ -1,4 +1,4 @@
-"""Adds events, grids and coverage to the archive, within one transaction."""
+"""Adds events, grids, wind and coverage to the archive, within one transaction."""
 
 import datetime as dt
 import sqlite3
@@ -20,6 +20,7 @@ from hailchi.sources.archive.catalogue import EVENTS_SUFFIX, GRID_SUFFIX, Part
 from hailchi.sources.archive.parts import write_grid, write_part
 from hailchi.sources.coverage import Coverage
 from hailchi.sources.grids import MeshGrid
+from hailchi.sources.wind import Wind
 
 
 class Writer:
@@ -63,6 +64,10 @@ class Writer:
         if not any(part.is_grid and part[1:] == (grid.start, grid.end, grid.box) for part in self._parts):
             write_grid(self._folder / self._listed(GRID_SUFFIX, grid.start, grid.end, grid.box), grid)
             catalogue.list_coverage(self._database, [record])
+
+    def add_wind(self, wind: Sequence[Wind]) -> None:
+        for part in wind:
+            catalogue.list_wind(self._database, part)
 
     def _listed(self, suffix: str, first: dt.datetime, last: dt.datetime, box: Box) -> str:
         self._parts.append(part := Part(uuid.uuid4().hex + suffix, first, last, box))

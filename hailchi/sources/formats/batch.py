@@ -3,6 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import tzinfo
 from typing import Any, ClassVar
 
@@ -18,6 +19,7 @@ from hailchi.geo import unwrap
 from hailchi.places.radars import radar_sites, site_code
 from hailchi.places.zones import by_zone, named_zone, zones_at
 from hailchi.sources.days import now_utc
+from hailchi.sources.wind import MOST_MPH, Wind
 from hailchi.tables.block import Block, as_mask
 from hailchi.tables.dates import stamps
 from hailchi.tables.numbers import degrees, digits, each_distinct, has_value, number, numbers
@@ -41,6 +43,8 @@ STRAY = "Stray rows, far beyond the range of their own radar, were kept, but cov
 STRAY_DEG = (12.0, 8.0)
 
 Column = int | str
+# In place of a reason's number, for a row that was read as wind.
+IS_WIND = -1
 
 
 class Batch:
@@ -52,6 +56,7 @@ class Batch:
         self._reasons = [""]
         # Rows of RADAR_UNSURE, in the form of events. They show where the file cannot rule out hail.
         self.unsure_cells: pd.DataFrame | None = None
+        self.wind: Wind | None = None
 
     def set_aside(self, rows: Bools, reason: str) -> None:
         """A row keeps the first reason that it is given."""
@@ -167,6 +172,19 @@ class Batch:
         self.table.note_lines(STRAY, self.block.lines[kept][_far_from_their_radar(events)])
         return events
 
+    def take_wind(self, rows: Bools, wind: Wind) -> None:
+        """`wind` has an entry for every row of the block. Those that are taken are neither events nor set aside."""
+        self.table.raise_questions()
+        self.set_aside(rows & np.isnat(wind.time), "no readable date and time")
+        self.set_aside(rows & (wind.time > np.datetime64(now_utc()) + ONE_DAY), "the date is in the future")
+        for faulty, fault in position_faults(np.where(rows, wind.lon, np.nan), wind.lat):
+            self.set_aside(rows & faulty, fault)
+        self.set_aside(rows & (wind.gust_mph > MOST_MPH), "the speed of the wind is impossible")
+        # Where no one gave a speed, the files have 0 or nothing, and the report is of damage.
+        gust_mph = np.where(wind.gust_mph > 0, wind.gust_mph.round(), np.nan)
+        self.wind = replace(wind, lon=unwrap(wind.lon), gust_mph=gust_mph).take(rows & self.kept)
+        self._fault[rows & self.kept] = IS_WIND
+
     def told_apart(self, events: pd.DataFrame, *keys: str) -> pd.DataFrame:
         """Keep reports of one time, place and size separate where their remarks or ids differ."""
         for key in set(keys) & set(self.table.keys):
@@ -181,9 +199,9 @@ class Batch:
             yield reason, self.block.lines[self._fault == code]
 
     def rows_set_aside(self) -> pd.DataFrame:
-        block = self.block.where(~self.kept)
+        block = self.block.where(self._fault > 0)
         text = pc.binary_join_element_wise(*block.columns, ",") if len(block) else []
-        reasons = pa.array(self._reasons).take(self._fault[~self.kept])
+        reasons = pa.array(self._reasons).take(self._fault[self._fault > 0])
         texts = {"reason": pd.Series(reasons, dtype="str"), "row": pd.Series(text, dtype="str")}
         return pd.DataFrame({"file": self.table.name, "line": block.lines} | texts)
 
@@ -200,6 +218,8 @@ class Format(ABC):
         self.guess: dict[str, str] = {}
         # What the user must not overlook.
         self.warning = ""
+        # Otherwise wind is other weather, and a file of nothing else is refused.
+        self.takes_wind = False
 
     @classmethod
     def fits(cls, table: Table) -> bool:

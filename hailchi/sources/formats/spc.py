@@ -12,6 +12,7 @@ from hailchi.arrays import as_seconds
 from hailchi.errors import InputError
 from hailchi.events import REPORT_WEIGHT
 from hailchi.sources.formats.batch import OTHER_WEATHER, Batch, Format
+from hailchi.sources.wind import MPH_PER_KNOT, Wind
 from hailchi.tables.block import Block
 from hailchi.tables.dates import clock_seconds, parse_day
 from hailchi.tables.numbers import degrees, digits, each_distinct, has_value, number, tidy
@@ -21,7 +22,9 @@ DATABASE_HEADER = "om,yr,mo,dy,date,time,tz,st,stf,stn,mag,inj,fat,loss,closs,sl
 # The database's zone codes. 3 is Central Standard Time, all year and in every state.
 OFFSET_H = {3: -6, 9: 0}
 DAY_STARTS_S = 12 * 3600
-NOT_HAIL = "holds wind or tornado reports, not hail. Get SPC's _hail.csv file."
+NOT_HAIL = (
+    "holds wind or tornado reports, not hail. Get SPC's _hail.csv file. Wind files are for triage, history and import."
+)
 
 
 def header_for(row: Sequence[str]) -> list[str] | None:
@@ -37,20 +40,30 @@ def header_for(row: Sequence[str]) -> list[str] | None:
 
 
 class Database(Format):
-    title = "SPC hail database"
+    """The wind and tornado files have the same columns: knots, or whole F-scale numbers from 0, for inches."""
+
+    title = "SPC database"
     needs = ("yr", "mo", "dy", "time", "tz", "mag", "slat", "slon")
+    _is_wind = False
 
     def read(self, batch: Batch) -> pd.DataFrame:
         batch.refuse_long_rows()
-        self._check_is_hail(batch)
+        self._tell_the_weather(batch)
         ymd = {"year": batch.whole_numbers("yr"), "month": batch.numbers("mo"), "day": batch.numbers("dy")}
         days = pd.to_datetime(pd.DataFrame(ymd), errors="coerce").to_numpy("datetime64[s]")
         offset_h = pd.Series(batch.numbers("tz")).map(OFFSET_H).to_numpy(float)
         untimed, lon, lat = ~has_value(batch.cells("time")), batch.degrees("slon"), batch.degrees("slat")
         batch.set_aside(np.isnan(offset_h) & ~untimed, "the time zone code is neither 3 (CST) nor 9 (UTC)")
         times = days + as_seconds(each_distinct(batch.cells("time"), clock_seconds) - offset_h * 3600)
+        times = batch.or_local_noon(times, days, untimed, lon, lat)
+        if self._is_wind:
+            measured, keys = np.zeros(len(times), bool), self.table.keys
+            if "mt" in keys:
+                measured = each_distinct(batch.block.column(keys.index("mt")), lambda cell: cell == "mg", bool)
+            gust_mph, source = batch.numbers("mag") * MPH_PER_KNOT, np.full(len(times), "spc", object)
+            batch.take_wind(batch.kept, Wind(times, lon, lat, gust_mph, measured, source))
         return batch.events(
-            time_utc=batch.or_local_noon(times, days, untimed, lon, lat),
+            time_utc=times,
             lon=lon,
             lat=lat,
             weight=REPORT_WEIGHT,
@@ -59,12 +72,13 @@ class Database(Format):
             source="spc",
         )
 
-    def _check_is_hail(self, batch: Batch) -> None:
-        """The wind and tornado files have the same columns: knots, or whole F-scale numbers from 0, for inches."""
+    def _tell_the_weather(self, batch: Batch) -> None:
         magnitude = batch.numbers("mag")
         magnitude = magnitude[~np.isnan(magnitude)]
         whole = len(magnitude) > 0 and (magnitude % 1 == 0).all()
-        if {"fc", "mt"} & set(self.table.keys) or (whole and (len(magnitude) > 50 or magnitude.max() > 20)):
+        self._is_wind |= "mt" in self.table.keys or (whole and magnitude.max() > 20)
+        is_tornado = "fc" in self.table.keys or (whole and len(magnitude) > 50 and not self._is_wind)
+        if is_tornado or (self._is_wind and not self.takes_wind):
             raise InputError(f"{self.table.name} {NOT_HAIL}")
 
 
@@ -78,8 +92,8 @@ class Daily(Format):
     def __init__(self, table: Table) -> None:
         super().__init__(table)
         self._measure = next(at for at, key in enumerate(table.keys) if key.startswith(self.MEASURES))
-        self._in_hail = self._saw_hail = table.keys[self._measure].startswith("size")
-        self._is_hail = np.zeros(0, bool)
+        self._section = _weather_under(table.keys)
+        self._sections, self._weather = {self._section}, np.zeros(0, object)
 
     @classmethod
     def fits(cls, table: Table) -> bool:
@@ -95,28 +109,34 @@ class Daily(Format):
         )
 
     def data_rows(self, block: Block) -> Block:
-        keep, is_hail = np.ones(len(block), bool), np.zeros(len(block), bool)
+        keep, weather = np.ones(len(block), bool), np.zeros(len(block), object)
         for index in range(len(block)):
             keys = [name_key(cell) for cell in block.row(index)]
             if "time" in keys and "lat" in keys:
-                self._in_hail, keep[index] = any(key.startswith("size") for key in keys), False
-                self._saw_hail |= self._in_hail
+                self._section, keep[index] = _weather_under(keys), False
+                self._sections.add(self._section)
             elif re.match(r"raw.*lsrfor\d{6}", keys[0]):
                 keep[index] = False
-            is_hail[index] = self._in_hail
-        self._is_hail = is_hail[keep]
+            weather[index] = self._section
+        self._weather = weather[keep]
         return block.where(keep)
 
     def read(self, batch: Batch) -> pd.DataFrame:
-        batch.set_aside(~self._is_hail, OTHER_WEATHER)
+        is_wind = (self._weather == "wind") & self.takes_wind
+        batch.set_aside((self._weather != "hail") & ~is_wind, OTHER_WEATHER)
+        is_dated = batch.kept.any()
         seconds = each_distinct(batch.cells("time"), clock_seconds)
         seconds += 86400 * (seconds < DAY_STARTS_S)
         size = batch.numbers(self._measure)
         lon, lat = batch.degrees("lon"), batch.degrees("lat")
         for index in np.flatnonzero(self.table.too_long(batch.block)).tolist():
             lon[index], lat[index] = self._position_after_state(batch.block.row(index))
+        times = np.datetime64(self._day() if is_dated else "NaT", "s") + as_seconds(seconds)
+        if is_wind.any():
+            source = np.full(len(times), "spc", object)
+            batch.take_wind(is_wind, Wind(times, lon, lat, size, np.zeros(len(times), bool), source))
         events = batch.events(
-            time_utc=np.datetime64(self._day() if self._is_hail.any() else "NaT", "s") + as_seconds(seconds),
+            time_utc=times,
             lon=lon,
             lat=lat,
             weight=REPORT_WEIGHT,
@@ -147,8 +167,13 @@ class Daily(Format):
         return "NaT"
 
     def finish(self, rows: int) -> None:
-        if not self._saw_hail:
+        if not ("hail" in self._sections or ("wind" in self._sections and self.takes_wind)):
             raise InputError(f"{self.table.name} {NOT_HAIL}")
+
+
+def _weather_under(header: Sequence[str]) -> str:
+    measures = {"size": "hail", "speed": "wind"}
+    return next((measures[start] for key in header for start in measures if key.startswith(start)), "tornado")
 
 
 def _day_in(name: str) -> dt.date | None:

@@ -46,7 +46,7 @@ def _cells() -> bool:
 
 def _reports() -> bool:
     box, minutes = Box(-110, 46.5, -109, 47.5), (_at("2025-06-15T22:45"), _at("2025-06-15T22:50"))
-    return 2.5 in iem.Iem(threading.Event()).reports(box, *minutes)["size_in"].tolist()
+    return 2.5 in iem.Iem(threading.Event()).reports(box, *minutes).events["size_in"].tolist()
 
 
 def _mesh() -> bool:

@@ -14,8 +14,8 @@ from hailchi.sources.services.client import Client, Garbled
 from hailchi.sources.services.replies import read_reply
 
 MAX_REPORT_DAYS = 366
-# The service allows 1,500, but a summer's reply of that size would not come in time.
-MAX_RADAR_DAYS = 750
+# A summer's reply of the size that the service allows is slow, so only the early years of a long history take that.
+USUAL_RADAR_DAYS, ALLOWED_RADAR_DAYS = 750, 1500
 # From each first day up to each second, it has no cells.
 NO_CELLS = (
     (dt.date.min, dt.date(2005, 1, 1)),
@@ -38,8 +38,8 @@ def radars_over(box: Box) -> list[str]:
     return sorted({code[1:] for code in sites.index[np.any(in_range, axis=0)]})
 
 
-def most_cell_days(radars: list[str]) -> int:
-    return MAX_RADAR_DAYS // max(len(radars), 1)
+def most_cell_days(radars: list[str], radar_days: int = USUAL_RADAR_DAYS) -> int:
+    return radar_days // max(len(radars), 1)
 
 
 class Iem:
@@ -50,18 +50,19 @@ class Iem:
             for _ in range(2)
         )
 
-    def reports(self, box: Box, start: dt.datetime, end: dt.datetime) -> pd.DataFrame:
-        return _ask(self._reports, "lsr.py", start, end, type="HAIL", **box._asdict())
+    def reports(self, box: Box, start: dt.datetime, end: dt.datetime) -> Reading:
+        """Of hail and wind. No type is named, as the service says nothing of one that it does not know."""
+        return _ask(self._reports, "lsr.py", start, end, **box._asdict())
 
     def cells(self, radars: list[str], start: dt.datetime, end: dt.datetime) -> pd.DataFrame:
         """The service takes no box."""
         filters = {"min_hail_size": MIN_CELL_SIZE_IN, "radar": ",".join(radars)}
-        return _ask(self._cells, "nexrad_storm_attrs.py", start, end, **filters)
+        return _ask(self._cells, "nexrad_storm_attrs.py", start, end, **filters).events
 
 
-def _ask(client: Client, script: str, start: dt.datetime, end: dt.datetime, **filters: object) -> pd.DataFrame:
+def _ask(client: Client, script: str, start: dt.datetime, end: dt.datetime, **filters: object) -> Reading:
     query = {"fmt": "csv", "sts": f"{start.isoformat()}Z", "ets": f"{end.isoformat()}Z"} | filters
-    return client.ask(f"/cgi-bin/request/gis/{script}", _read_whole_reply, params=query).events
+    return client.ask(f"/cgi-bin/request/gis/{script}", _read_whole_reply, params=query)
 
 
 def _read_whole_reply(body: bytes) -> Reading:

@@ -9,6 +9,6 @@ from hailchi.tables.options import ReadOptions
 
 def read_reply(body: bytes) -> Reading:
     try:
-        return read_files([File("the reply", body)], ReadOptions())
+        return read_files([File("the reply", body)], ReadOptions(), wind=True)
     except InputError as error:
         raise Garbled from error

@@ -1,0 +1,65 @@
+"""The wind that was reported around places on their close days. It has no part in any judgement of hail."""
+
+import numpy as np
+import pandas as pd
+
+from hailchi.arrays import ONE_DAY, Bools
+from hailchi.evidence.dataset import Dataset
+from hailchi.evidence.question import HailQuestion
+from hailchi.evidence.sightings import by_hours, tree_of
+from hailchi.geo import to_earth_km
+from hailchi.model.parameters import PARAMETERS
+from hailchi.places.zones import by_zone, day_starts_utc
+from hailchi.sources.coverage import WITH_WIND
+
+
+def wind_nearby(question: HailQuestion, dataset: Dataset) -> pd.DataFrame:
+    """A row for each place: the strongest gust's `gust_mph`, `gust_km`, `gust_time` and `gust_measured`, the nearest
+    damage's `damage_km` and `damage_time`, whether any of it is `damaging_wind`, and whether `wind_was_sought`."""
+    hours = np.empty((len(question), 2), "M8[s]")
+    for zone, own in by_zone(question.zone):
+        hours[own, 0] = day_starts_utc(question.first_close[own], zone)
+        hours[own, 1] = day_starts_utc(question.last_close[own] + ONE_DAY, zone)
+    pairs = _pairs(question, dataset, hours)
+    is_damage = pairs["mph"].isna()
+    gusts = pairs[~is_damage].sort_values(["mph", "km"], ascending=[False, True]).drop_duplicates("place")
+    damage = pairs[is_damage].sort_values("km").drop_duplicates("place")
+    columns = [
+        gusts.set_index("place")[["mph", "km", "time", "measured"]].add_prefix("gust_"),
+        damage.set_index("place")[["km", "time"]].add_prefix("damage_"),
+    ]
+    found = pd.concat(columns, axis=1).reindex(range(len(question)))
+    return found.assign(
+        gust_measured=found["gust_measured"].eq(True),
+        damaging_wind=found.index.isin(pairs["place"][pairs["damaging"]]),
+        wind_was_sought=_was_sought(question, dataset, hours),
+    )
+
+
+def _pairs(question: HailQuestion, dataset: Dataset, hours: np.ndarray) -> pd.DataFrame:
+    wind, reach_km = dataset.wind, PARAMETERS.area_km + question.reach_km
+    places, reports, km = [np.zeros(0, int)], [np.zeros(0, int)], [np.zeros(0)]
+    for span, own in by_hours(hours) if len(wind) else ():
+        first, end = np.searchsorted(wind.time, span)
+        if first < end:
+            reported = tree_of(to_earth_km(wind.lon[first:end], wind.lat[first:end]))
+            near = tree_of(question.points_km[own]).sparse_distance_matrix(
+                reported, reach_km[own].max(), output_type="ndarray"
+            )
+            near = near[near["v"] <= reach_km[own[near["i"]]]]
+            places.append(own[near["i"]])
+            reports.append(first + near["j"])
+            km.append(near["v"])
+    found = wind.take(np.concatenate(reports))
+    columns = {"mph": found.gust_mph, "time": found.time, "measured": found.measured, "damaging": found.is_damaging}
+    return pd.DataFrame({"place": np.concatenate(places), "km": np.concatenate(km), **columns})
+
+
+def _was_sought(question: HailQuestion, dataset: Dataset, hours: np.ndarray) -> Bools:
+    """Whether a service was asked for wind there and then. A file of wind says nothing of what it lacks."""
+    sought, middle = np.zeros(len(question), bool), hours[:, 0] + np.diff(hours)[:, 0] // 2
+    for record in dataset.coverage:
+        if record.origin == WITH_WIND and not record.is_of_events_file:
+            during = (np.datetime64(record.start) <= middle) & (middle < np.datetime64(record.end))
+            sought[during] |= record.holds(question.lon[during], question.lat[during])
+    return sought
