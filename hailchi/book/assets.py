@@ -29,6 +29,7 @@ OTHERS = {
     r"gutters?|downspouts?|vents?|flashing|alumini?um|siding|ac|hvac|soft metals?": Asset("gutters and trim", 0.75),
     r"cars?|autos?|automobiles?|vehicles?|trucks?": Asset("vehicles", 1.25),
 }
+ASSETS = {asset.name: asset for asset in (*reversed(COVERINGS.values()), *OTHERS.values())}
 
 
 def weakest_asset(text: str) -> Asset:

@@ -59,9 +59,10 @@ def other_perils(cells: pa.Array) -> tuple[Bools, Bools]:
     """The rows of another peril, and those whose cause may be hail or something else, such as 'Wind/Hail'."""
     hail = each_distinct(cells, _says_hail, bool)
     storm, other, given = (_having(cells, words) for words in (STORMS, OTHER_PERILS, r"\w+"))
+    wind = _having(cells, "winds|windstorms?|windhail|hailwind|wnd")
     # Where the column can say hail, a cause that we do not know is not hail either.
     excluded = ~hail & (other | (given & ~storm & np.any(hail)))
-    return excluded, ~excluded & given & (other | ~hail)
+    return excluded, ~excluded & given & (other | wind | ~hail)
 
 
 def _having(cells: pa.Array, words: str) -> Bools:

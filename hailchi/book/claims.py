@@ -2,7 +2,8 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,11 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hailchi.arrays import Bools, as_seconds
+from hailchi.book.assets import UNKNOWN, Asset
 from hailchi.book.causes import other_perils
 from hailchi.book.locating import NO_PLACE
 from hailchi.book.matching import take_places
-from hailchi.book.roles import ID_ROLES, PARTIES, ROLES, claim_columns, earlier_results
+from hailchi.book.roles import ADDRESS_PARTS, ID_ROLES, PARTIES, ROLES, claim_columns, earlier_results
 from hailchi.book.rows import (
     A_PLACE,
     DATES,
@@ -30,6 +32,7 @@ from hailchi.book.rows import (
     read_rows,
     reading_notes,
 )
+from hailchi.book.same_place import same_place_rows
 from hailchi.book.schedule import Schedule
 from hailchi.errors import InputError
 from hailchi.places.gazetteer import Place
@@ -40,7 +43,7 @@ from hailchi.tables.columns import MissingColumns, named, only_column
 from hailchi.tables.containers import File
 from hailchi.tables.date_parts import whole_dates
 from hailchi.tables.dates import is_written_date, stamps
-from hailchi.tables.numbers import has_value, texts
+from hailchi.tables.numbers import each_distinct, has_value, texts
 from hailchi.tables.options import LOCAL_ZONE, ReadOptions
 from hailchi.tables.table import Table
 from hailchi.tables.zone_columns import with_zones, zone_in
@@ -49,16 +52,51 @@ FUTURE = "the date of loss is in the future"
 ONE_CLAIM = ["label", "day", "policy", "location_id", "lon", "lat"]
 TEMPLATE = (
     "claim_id,date_of_loss,latitude,longitude,address,city,state,zip,cause_of_loss,amount,insured_value,asset_type,"
-    "policy_start,policy_end,agent,adjuster,contractor,insured,policy_number,location_id\n"
+    "policy_start,policy_end,agent,adjuster,public_adjuster,attorney,contractor,insured,policy_number,location_id,date_reported\n"
     "EXAMPLE-1,2023-05-19,33.105,-96.745,,Plano,TX,75025,Hail,18250,420000,shingle roof,"
-    "2023-01-01,2023-12-31,A-1,J-1,C-1,P-1,HO-1001,1\n"
+    "2023-01-01,2023-12-31,A-1,J-1,,,C-1,P-1,HO-1001,1,2023-05-24\n"
 )
+
+
+@dataclass(frozen=True)
+class Particulars:
+    """What is known of one roof and its claim, besides where it is."""
+
+    loss_day: dt.date | None = None
+    reported: dt.date | None = None
+    policy_start: dt.date | None = None
+    policy_end: dt.date | None = None
+    asset: Asset = UNKNOWN
+    address: str = ""
+    claim: str = ""
+    policy: str = ""
+
+
+NOTHING_KNOWN = Particulars()
 
 
 @dataclass(frozen=True, eq=False)
 class Claims(Rows):
-    """`parsed` also has day, policy_start, policy_end, amount, may_be_other_peril, lacks_place (of its own), the
-    parties that the table has, and the columns of `_payments`."""
+    """`parsed` also has day, policy_start, policy_end, reported, amount, may_be_other_peril, lacks_place (of its
+    own), the parties that the table has, and the columns of `_payments`."""
+
+    # ADDRESS_PARTS, as written.
+    addresses: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    @cached_property
+    def on_same_place(self) -> dict[int, list[int]]:
+        """For each row that has any, the other claims on its property."""
+        return same_place_rows(self.parsed, self.addresses) if len(self.addresses) > 1 else {}
+
+    def particulars(self, row: int) -> Particulars:
+        claim = self.parsed.loc[row]
+        days = self.parsed.loc[[row], ["day", "reported", "policy_start", "policy_end"]].to_numpy("M8[D]")
+        loss_day, reported, start, end = days[0].tolist()
+        street, town, state, code = self.addresses.loc[row]
+        region = "" if code and code in street.partition(" ")[2] else f"{state} {code}".strip()
+        address = ", ".join(filter(None, [street, town, region]))
+        asset = Asset(claim["asset"], claim["damage_from_in"])
+        return Particulars(loss_day, reported, start, end, asset, address, claim["label"], claim["policy"])
 
     @property
     def summed(self) -> pd.DataFrame:
@@ -105,13 +143,14 @@ def read_claims(
     zones = np.tile(parsed["zone"].to_numpy(object), len(DATES))
     for role, days in zip(DATES, np.split(_local_days(read.wall, read.offset_s, zones), len(DATES)), strict=True):
         parsed["day" if role == "date" else role] = days
-    for role in ("policy_start", "policy_end"):
+    for role in DATES[1:]:
         note_unread(table, block, guess.get(role, ""), cells[role], parsed[role])
 
     parsed["label"] = or_line(texts(cells["id"]), block)
     for role in PARTIES:
         if role in columns:
-            parsed[role] = np.where(has_value(cells[role]), [text.strip() for text in cells[role].to_pylist()], "")
+            parsed[role] = np.where(_names_someone(cells[role]), [text.strip() for text in cells[role].to_pylist()], "")
+    addresses = pd.DataFrame({role: texts(cells[role]) for role in ADDRESS_PARTS})
     parsed["fault"] = _faults(table, block, columns, parsed, has_value(cells["date"]))
     other_peril, parsed["may_be_other_peril"] = other_perils(cells["cause"])
     other_peril &= ~table.too_long(block)
@@ -127,7 +166,12 @@ def read_claims(
     parsed = parsed.join(_payments(table, block, parsed, as_written))
 
     order, notes = options.date_order or table.settled.get("date_order"), reading_notes(table, "claims", guess)
-    return Claims(as_written, parsed, table.header, guess, notes, False, order, geocoder_failure)
+    return Claims(as_written, parsed, table.header, guess, notes, False, order, geocoder_failure, addresses)
+
+
+def _names_someone(cells: pa.Array) -> Bools:
+    """A column for attorneys may only say whether there is one."""
+    return each_distinct(cells, lambda cell: cell not in ("", "no", "n", "false"), bool)
 
 
 def _payments(table: Table, block: Block, parsed: pd.DataFrame, as_written: pd.DataFrame) -> pd.DataFrame:
@@ -183,11 +227,16 @@ def _faults(
     return first_faults(checks)
 
 
-def one_claim(place: Place, day: dt.date) -> Claims:
-    """A place and a date, as a claim with nothing else known."""
-    never = np.datetime64("NaT", "s")
-    parsed = vars(place) | {"zone": zone_at(place.lon, place.lat), "day": np.datetime64(day, "s")}
-    parsed |= {"remark": "", "policy_start": never, "policy_end": never, "asset": "", "damage_from_in": 0.0}
-    parsed |= {"may_be_other_peril": False, "outline": None, "acres": np.nan}
+def one_claim(place: Place, known: Particulars) -> Claims:
+    """With no date of loss, it is today's."""
+    days = {name: getattr(known, name) for name in DATES[1:]} | {"day": known.loss_day or now_utc().date()}
+    parsed = vars(place) | {name: np.datetime64(day or "NaT", "s") for name, day in days.items()}
+    parsed |= {"zone": zone_at(place.lon, place.lat), "remark": "", "may_be_other_peril": False}
+    parsed |= {
+        "asset": known.asset.name,
+        "damage_from_in": known.asset.damage_from_in,
+        "outline": None,
+        "acres": np.nan,
+    }
     claim = pd.DataFrame([parsed])
     return Claims(pd.DataFrame(index=[0]), claim.assign(fault=np.where(_in_future(claim["day"]), FUTURE, "")))

@@ -67,7 +67,9 @@ def resumed(claims: Claims) -> tuple[Claims, Review]:
     if not {STATUS, NOTE} <= set(written.columns):
         return claims, Review()
     statuses, notes = (written[name][written[name] != ""].to_dict() for name in (STATUS, NOTE))
-    own = written.drop(columns=[STATUS, NOTE, *RESULT_COLUMNS], errors="ignore")
+    # What stands before the verdict is the user's own, even if a later version has a result of that name.
+    added = written.columns[written.columns.get_loc("verdict") if "verdict" in written else 0 :]
+    own = written.drop(columns=[STATUS, NOTE, *added.intersection(RESULT_COLUMNS)], errors="ignore")
     parsed = claims.parsed.copy()
     # A row that had slipped sideways looks whole in a workbook, until its surplus cell is cleared.
     if "reason" in written and len(surplus := own.filter(regex=r"^column \d+$").columns):

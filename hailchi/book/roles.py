@@ -18,12 +18,12 @@ from hailchi.tables.columns import (
     most,
     note_unused,
 )
-from hailchi.tables.dates import is_date
+from hailchi.tables.dates import is_date, is_written_date
 from hailchi.tables.numbers import number
 from hailchi.tables.table import Table, name_key
 from hailchi.tables.zone_columns import ZONE_ROLE
 
-PARTIES = ("agent", "adjuster", "contractor", "insured")
+PARTIES = ("agent", "adjuster", "public_adjuster", "attorney", "contractor", "insured")
 ADDRESS_PARTS = ("address", "town", "state", "zip")
 OF_THE_LOSS, UNMARKED, OF_THE_MAIL = range(3)
 # What triage and a review add to a file, which may then be read again.
@@ -33,6 +33,7 @@ RESULT_COLUMNS = (
     *("verdict", "support", "reason", "hail_date", "nearest_km", "radar_size_in", "report_size_in", "swath"),
     *("other_hail_dates", "located_by", "location_radius_km", "flags", "site_size_in", "site_size_low_in"),
     *("site_size_high_in", "hail_time_utc", "mesh_in", "field_acres", *ACRE_COLUMNS),
+    *("before_policy_hail_date", "before_policy_hail_in", "days_to_notice", "same_place_claims", "wind_mph", "wind_km"),
 )
 EXPOSURE_COLUMNS = (
     "hail_status",
@@ -47,6 +48,7 @@ EXPOSURE_COLUMNS = (
 _NAMED = "(name|id|code|no|number)?"
 _NUMBERED = "(no|nr|num|number|id|ref|reference)"
 _DATE = "(date|dt|dte)"
+_NOTICE = "(first)?(report(ed)?|notice(ofloss)?|notifi(ed|cation))|fnol"
 _MONEY = "(usd|eur|dollars)?"
 _OTHER_PEOPLE = r"agen\w*|broker|adjust\w*|contractor|roofer|vendor|attorney|mortgage\w*|lender|office|carrier|company"
 _NO_NAME = r"e ?mail|phone|address|city|state|zip|date|dt|time|fee|count|value|amount|notes?|age|sex|type|status"
@@ -72,8 +74,9 @@ def _place_role(title: str, names: str, words: str, holds: CellTest, never: str,
     return Role(title, whole, (words,), f"{_OTHER_PEOPLE}|{never}", holds, side_of)
 
 
-def _party_role(title: str, names: str, words: str) -> Role:
-    return Role(title, (f"({names}){_NAMED}",), (f"({words})( (name|id|code|no|number|company|firm))?$",), _NO_NAME)
+def _party_role(title: str, names: str, words: str, never: str = "") -> Role:
+    sought = f"({words})( (name|id|code|no|number|company|firm))?$"
+    return Role(title, (f"({names}){_NAMED}",), (sought,), f"{_NO_NAME}|{never}".rstrip("|"))
 
 
 def _is_text(cell: str) -> bool:
@@ -194,8 +197,24 @@ ROLES: Roles = {
         (r"(policy|coverage|term) (\w+ )*(end|exp|expiry|expiration|termination)",),
         holds=is_date,
     ),
+    "reported": Role(
+        "date reported",
+        (
+            f"(cl(ai)?m|loss)?(({_NOTICE}){_DATE}|{_DATE}(of)?(cl(ai)?m|loss)?({_NOTICE}))(time)?",
+            "reported(on|at)?|fnol|firstnotice(ofloss)?",
+        ),
+        (r"reported|report|notice|notified|notification|fnol", "received|filed|submitted|opened|open"),
+        r"days?|lag|by|loss date|date of loss|police|inspect\w*|engineer\w*|cancel\w*|suit|as of|valuation|pay\w*",
+        is_written_date,
+    ),
     "agent": _party_role("agent", "agent|agency|broker", "agent|agency|broker"),
-    "adjuster": _party_role("adjuster", "adjust[eo]r", "adjust[eo]r"),
+    "adjuster": _party_role("adjuster", "adjust[eo]r", "adjust[eo]r", "public|pub|pa"),
+    "public_adjuster": _party_role(
+        "public adjuster", "pub(lic)?adj(ust[eo]r|usting)?(firm|company)?|pa(firm)?", r"pub(lic)? adj\w*( \w+)?"
+    ),
+    "attorney": _party_role(
+        "attorney", "attorney|atty|lawyer|lawfirm|counsel", "attorney|atty|lawyer|law firm|counsel", "defen[cs]e|power"
+    ),
     "contractor": _party_role("contractor", "(roofing|repair)?contractor|roofer|repairer", "contractor|roofer"),
     "insured": _party_role("insured", "(named)?insured|policyholder|claimant|producer", "policy ?holder|insured name"),
 }

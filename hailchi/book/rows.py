@@ -28,7 +28,7 @@ from hailchi.tables.typed import typed_cells
 
 SLIPPED = "it has more fields than the header, so put quotes around text that has commas"
 MONEY = ("amount", "insured_value", "premium")
-DATES = ("date", "policy_start", "policy_end")
+DATES = ("date", "policy_start", "policy_end", "reported")
 # The columns of `Rows.parsed` that say where a row is.
 PLACE_COLUMNS = ["lon", "lat", "zone", "located_by", "radius_km", "outline", "acres", "remark"]
 A_PLACE = "a place (latitude and longitude, ZIP, town, address or polygon)"

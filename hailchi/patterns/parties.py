@@ -36,7 +36,7 @@ def compare_parties(findings: pd.DataFrame) -> pd.DataFrame:
         large = group_of[group_of.map(group_of.value_counts()).between(MIN_CLAIMS, len(judged) - MIN_CLAIMS)]
         for at in large.groupby(large).indices.values():
             its_claims = large.index.to_numpy()[at]
-            who = " + ".join(f"{role} {names[role][its_claims[0]]}" for role in roles)
+            who = " + ".join(f"{role.replace('_', ' ')} {names[role][its_claims[0]]}" for role in roles)
             for measure, outcome in outcomes.items():
                 without = outcome[its_claims].sum()
                 counts = len(its_claims), without, len(judged) - len(its_claims), totals[measure] - without

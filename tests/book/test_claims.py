@@ -252,12 +252,13 @@ def test_columns_are_found_in_any_order_and_spelling_among_decoys(seed):
         "id": (["claim number", "carrier claim id"], "C-1"),
         "date": (["date of loss", "loss occurred on", "storm event date"], "2023-05-19"),
         "zip": (["loss location zip", "risk postal code", "reported zip code"], "75025"),
+        "reported": (["date reported", "first notice date"], "2023-06-01"),
         "cause": (["cause of loss", "peril description", "col"], "Hail"),
         "amount": (["total incurred", "incurred loss to day", "total claim amount"], "9400"),
         "insured_value": (["building tiv", "dwelling limit"], "300000"),
     }
     decoys = {
-        "date reported": "2023-06-01",
+        "date closed": "2023-06-01",
         "policy bind date": "2020-01-01",
         "mailing zip": "10001",
         "agent city": "Denver",
