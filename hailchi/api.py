@@ -104,7 +104,7 @@ def _source(events: str | Path | Sequence[str | Path] | pd.DataFrame | None) -> 
     files = [File.at(path) for path in expanded([events] if isinstance(events, str | Path) else events)]
     if not files:
         raise InputError("No file of events was given. Pass one or more paths, or leave `events` out.")
-    dataset = Dataset.of_reading("the files given", read_files(files, ReadOptions()))
+    dataset = Dataset.of_reading("the files given", read_files(files, ReadOptions(), wind=True))
     _log(dataset.notes)
     return dataset
 

@@ -98,7 +98,7 @@ def test_history_and_its_pdf(run, tmp_path):
 def test_fetch_and_its_exit_code_for_a_gap(run, services):
     services.signatures = rows(("2023-05-19T20:00", -96.7, 33.05, 1), ("2023-05-20T02:00", -96.7, 33.05, 2))
     services.broken, query = "lsr", ("fetch", "--start", "2023-05-19", "--end", "2023-05-19", "--bbox=-98,32,-96,34")
-    assert "Gap in NWS ground reports" in run(*query, code=1).err
+    assert "Gap in National Weather Service ground reports" in run(*query, code=1).err
     run(*query, "--source", "swdi")
     assert csv_rows(run("history", "-96.7,33.05", "--format", "csv").out)["radar_site_in"].tolist() == ["2"]
 
@@ -156,5 +156,5 @@ def test_fetch_flags_fill_the_archive_and_add_to_files(run, services, tmp_path):
 def test_mesh_fails_a_fetch_only_when_it_is_asked_for_by_name(run, services):
     services.signatures = rows(("2023-05-19T20:00", -96.7, 33.05, 1), ("2023-05-20T02:00", -96.7, 33.05, 2))
     services.broken, query = "mrms", ("fetch", "--start", "2023-05-19", "--end", "2023-05-19", "--bbox=-98,32,-96,34")
-    assert "Gap in NOAA MRMS" in run(*query).err
+    assert "Gap in NOAA's radar grid" in run(*query).err
     run(*query, "--source", "mesh", code=1)

@@ -22,7 +22,7 @@ COVERS = [f"--covers-bbox={BOX} --covers-dates 2023-05-01 2023-05-31"]
 EVIDENCE = [
     *READING,
     *COVERS,
-    "--fetch --events a b --events c --metric --tolerance-days 2 --days-before 9 --days-after 9",
+    "--fetch --events a b --events c --metric --tolerance-days 2 --days-before 9 --days-after 9 --years 10",
 ]
 
 
@@ -72,7 +72,8 @@ SIZES = "site_size_in site_size_low_in site_size_high_in hail_time_utc mesh_in"
 HAIL_MAP = "date size_min_in size_max_in label area_km2"
 TRIAGE = (
     "verdict support reason hail_date nearest_km radar_size_in report_size_in swath other_hail_dates located_by "
-    f"location_radius_km flags {SIZES}"
+    f"location_radius_km flags {SIZES} before_policy_hail_date before_policy_hail_in days_to_notice "
+    "same_place_claims wind_mph wind_km"
 )
 EXPOSURE = (
     f"hail_status hail_date {SIZES} size_band damaging_hail inspection_order days_covered in_county located_by "
@@ -91,7 +92,7 @@ SIGNATURES = {
 EVENT_ROLES = "time date zone lon lat weight size unit type kind source radar"
 CLAIM_ROLES = (
     "id date zone lon lat address town state zip cause amount insured_value asset policy_start policy_end agent "
-    "adjuster contractor insured policy location_id"
+    "adjuster contractor insured policy location_id reported public_adjuster attorney"
 )
 PROPERTY_ROLES = "policy location_id lon lat address town state zip insured_value premium asset"
 

@@ -146,6 +146,7 @@ def _add_date_matching(parser: argparse.ArgumentParser) -> None:
         ("tolerance_days", "hail this many days off still counts"),
         ("days_before", "how far back to look for other dates"),
         ("days_after", "how far on to look"),
+        ("years", "years of hail for a place, or for a claim with a policy start; up to 10"),
     ):
         flag = "--" + name.replace("_", "-")
         parser.add_argument(

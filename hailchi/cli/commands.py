@@ -116,18 +116,21 @@ def exposure(arguments: Namespace) -> None:
 
 
 def history(arguments: Namespace) -> None:
+    from hailchi.book.claims import Particulars
     from hailchi.places.gazetteer import find_place
+    from hailchi.sources.services.census import is_street
     from hailchi.triage.history import history_at, question_at
-    from hailchi.views.wording.history_findings import finding_for, scope_of
+    from hailchi.views.wording.history_findings import finding_for, history_sentence, scope_of
     from hailchi.views.wording.history_tables import history_rows
 
     place, settings, units = find_place(arguments.place), _settings(arguments), Units(arguments.metric)
-    history = history_at(place, _source(arguments, lambda: question_at(place, arguments.loss_date, settings)))
+    known = Particulars(arguments.loss_date, address=arguments.place * is_street(arguments.place))
+    history = history_at(place, _source(arguments, lambda: question_at(place, known, settings)), known)
     _tell_coverage(arguments, history.dataset)
-    finding = finding_for(history, arguments.loss_date, settings, units)
+    finding = finding_for(history, settings, units)
     tell(f"{place.label}: {finding.verdict + '. ' if finding.verdict else ''}{finding.sentence}")
     if arguments.loss_date:
-        tell(*scope_of(history))
+        tell(history_sentence(history, units), *scope_of(history, units))
     if arguments.pdf:
         from hailchi.views.documents.report import location_report
 
@@ -215,7 +218,7 @@ def import_files(arguments: Namespace) -> None:
                 progress=progress,
             )
         tell(*account.report(), *describe(account.coverage))
-        tell(_added(account.kept, len(account.grids)))
+        tell(_added(account.kept, len(account.grids)) + " It has the reports of wind too." * bool(account.wind))
     if arguments.set_aside:
         save(arguments.set_aside, set_aside)
 
@@ -238,12 +241,12 @@ def _options(arguments: Namespace) -> ReadOptions:
 
 
 def _settings(arguments: Namespace) -> Settings:
-    return Settings(arguments.tolerance_days, arguments.days_before, arguments.days_after)
+    return Settings(arguments.tolerance_days, arguments.days_before, arguments.days_after, arguments.years)
 
 
-def _dataset(arguments: Namespace) -> Dataset:
+def _dataset(arguments: Namespace, *, wind: bool = False) -> Dataset:
     with progress_bar("Reading", shown=is_large(*arguments.files)) as progress:
-        reading = read_files([File.at(path) for path in arguments.files], _options(arguments), progress)
+        reading = read_files([File.at(path) for path in arguments.files], _options(arguments), progress, wind=wind)
     tell(*reading.account.report())
     if arguments.set_aside:
         save(arguments.set_aside, [tables.to_csv(reading.set_aside)])
@@ -254,7 +257,8 @@ def _source(arguments: Namespace, question: Callable[[], HailQuestion] | None = 
     """The files of --events, or else the archive. With --fetch it is first filled, and files add to it."""
     if not arguments.files and (arguments.covers_bbox or arguments.covers_dates):
         raise InputError("The --covers flags describe the files of --events. For the archive, give them to 'import'.")
-    files = arguments.files and _dataset(arguments).stated_to_cover(arguments.covers_bbox, arguments.covers_dates)
+    files = arguments.files and _dataset(arguments, wind=bool(question))
+    files = files and files.stated_to_cover(arguments.covers_bbox, arguments.covers_dates)
     if not (question and arguments.fetch):
         return files or Archive()
     from hailchi.evidence.fetching import fetch_for

@@ -103,6 +103,9 @@ class Judgement(NamedTuple):
     radar_km: float
     radar_bearing_deg: float
     radar_size_in: float
+    # Where the signatures show hail: the way that its storm was moving, and for how long radar had it overhead.
+    heading_deg: float
+    overhead_min: float
     # The nearest ground report (inf for none), and the largest around.
     report_km: float
     report_time: dt.datetime

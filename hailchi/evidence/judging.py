@@ -39,17 +39,22 @@ def judge(question: HailQuestion, dataset: Dataset) -> pd.DataFrame:
         for day, *midnights in zip(days, *(day_starts_utc(days + later, zone) for later in (0, 1)), strict=True):
             if len(asking := places[(first <= day) & (day <= last)]):
                 asked.setdefault((day, *midnights), []).append(asking)
-    # With nothing to search, one empty search still gives every column its type.
-    asked = asked or {(np.datetime64(0, "D"), *np.array([0, 86_400], "M8[s]")): [np.zeros(0, int)]}
 
-    def search(key: tuple[np.datetime64, ...]) -> pd.DataFrame:
+    def search(key: tuple[np.datetime64, ...]) -> pd.DataFrame | None:
         day, field, places = key[0], HailField(dataset, np.array(key[1:])), np.concatenate(asked[key])
         wanted = question.is_close(places, day) | field.may_reach(question.points_km[places], question.reach_km[places])
+        if not wanted.any():
+            return None
         judged = _judge_day(field, question.take(places[wanted]), day).assign(place=places[wanted])
         return judged[question.is_close(places[wanted], day) | is_hail_day(judged, question)]
 
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-        return pd.concat(pool.map(search, asked), ignore_index=True)[list(Judgement._fields)]
+        found = [judged for judged in pool.map(search, asked) if judged is not None]
+    if not found:
+        # An empty search gives every column its type.
+        nowhere, field = np.zeros(0, int), HailField(dataset, np.array([0, 86_400], "M8[s]"))
+        found = [_judge_day(field, question.take(nowhere), np.datetime64(0, "D")).assign(place=nowhere)]
+    return pd.concat(found, ignore_index=True)[list(Judgement._fields)]
 
 
 def is_hail_day(judged: pd.DataFrame, question: HailQuestion) -> Bools:
@@ -112,7 +117,8 @@ def _witnessed(field: HailField, places: HailQuestion, hours: Times) -> dict[str
     points = to_earth_km(hail.spot_lon, hail.spot_lat)
     radar_km, signature = field.timed.signatures.nearest(points, hours)
     report_km, report = field.timed.reports.nearest(points, hours)
-    east, north = np.einsum("nij,nj->in", east_and_north(hail.spot_lon, hail.spot_lat), signature.point_km - points)
+    flatten = east_and_north(hail.spot_lon, hail.spot_lat)
+    east, north = np.einsum("nij,nj->in", flatten, signature.point_km - points)
     # The nearest event's size counts even beyond `around_km`, if it is near.
     radar_in, report_in = (
         np.fmax(around_in, np.where(km <= PARAMETERS.near_km, nearest.size_in, np.nan))
@@ -121,7 +127,15 @@ def _witnessed(field: HailField, places: HailQuestion, hours: Times) -> dict[str
             (hail.report_size_in, report_km, report),
         )
     )
+    heading_deg, overhead_min = np.full((2, len(points)), np.nan)
+    if len(under := np.flatnonzero(hail.by_signatures)):
+        velocity, overhead_min[under] = field.timed.passage(points[under], hail.time[under])
+        to_east, to_north = np.einsum("nij,nj->in", flatten[under], velocity)
+        has_course = np.hypot(to_east, to_north) >= PARAMETERS.slowest_kmh
+        heading_deg[under[has_course]] = np.degrees(np.arctan2(to_east, to_north))[has_course] % 360
     return vars(replace(hail, radar_size_in=radar_in, report_size_in=report_in)) | {
+        "heading_deg": heading_deg,
+        "overhead_min": overhead_min,
         "radar_km": radar_km,
         "radar_bearing_deg": np.degrees(np.arctan2(east, north)),
         "report_km": report_km,

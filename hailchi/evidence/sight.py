@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from hailchi.arrays import Bools, Floats, Ints, Records, Texts, Times
+from hailchi.arrays import Bools, Days, Floats, Ints, Records, Texts, Times
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.holes import in_a_hole
 from hailchi.evidence.judgement import Blind
@@ -16,7 +16,7 @@ from hailchi.evidence.sightings import tree_of
 from hailchi.geo import Box, to_earth_km
 from hailchi.model.parameters import PARAMETERS
 from hailchi.places.radars import RadarView, radar_view, site_points_km
-from hailchi.places.zones import in_united_states
+from hailchi.places.zones import day_starts_utc, in_united_states
 from hailchi.sources.coverage import MESH, SETTLES_AFTER, Basis, Coverage
 
 FROM_US_RADARS = ("swdi", "iem-cells", MESH)
@@ -47,6 +47,28 @@ def sight_of(dataset: Dataset, places: HailQuestion, midnights: Times) -> Sight:
         return sight
     order = np.lexsort((~sight.near_edge, -sight.blind, owner))
     return sight.take(order[np.unique(owner[order], return_index=True)[1]])
+
+
+def blind_by_day(dataset: Dataset, place: HailQuestion, days: Days) -> Ints:
+    """`Blind` for one place on each of many days. Quiet days that the data hold in the same way are judged once."""
+    midnights = np.column_stack([day_starts_utc(days + later, place.zone[0]) for later in (0, 1)])
+    ways: list[list[tuple]] = [[] for _ in days]
+    for record in dataset.coverage:
+        if record.kind != "report" and record.holds(place.lon, place.lat)[0]:
+            span = np.array([record.start, record.end], "M8[s]")
+            source = record if record.source == MESH else (record.source, record.basis, record.file)
+            for at in np.flatnonzero((midnights[:, 0] < span[1]) & (midnights[:, 1] > span[0])).tolist():
+                lacking = (span - midnights[at]).astype(int) * [1, -1]
+                ways[at].append((source, *lacking.clip(0)))
+    # Whether a hole or a cone of silence blinds the place depends on the day's own events.
+    doubts = [dataset.missed_reports, *[dataset.signatures] * int(radar_view(place.points_km).hidden_in_cone[0])]
+    is_eventful = np.any([np.diff(np.searchsorted(own.time, midnights))[:, 0] > 0 for own in doubts], axis=0)
+    blind, known = np.zeros(len(days), int), dict[object, int]()
+    for at, own in enumerate(ways):
+        if (key := at if is_eventful[at] else frozenset(own)) not in known:
+            known[key] = sight_of(dataset, place, midnights[at]).blind[0]
+        blind[at] = known[key]
+    return blind
 
 
 class _Watch:

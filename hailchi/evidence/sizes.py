@@ -1,6 +1,6 @@
 """The one scale of hail size: from what radar shows to the size on the ground, its range, and its bands."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -59,6 +59,11 @@ def rounded_in(estimate_in: Floats) -> Floats:
     """As the user is given it. Under a pea, hail is less likely than not, and so the estimate is 0."""
     size_in = (np.rint(estimate_in / STEP_IN) * STEP_IN).round(2)
     return np.where(size_in >= PARAMETERS.pea_in, size_in, 0)
+
+
+def as_named_in(size_in: Any) -> Any:
+    """Down to a quarter of an inch, so that no size is named that is not likely."""
+    return np.floor(size_in / RANGE_STEP_IN) * RANGE_STEP_IN
 
 
 def range_in(least_in: Floats, high_in: Floats) -> tuple[Floats, Floats]:

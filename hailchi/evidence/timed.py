@@ -8,6 +8,7 @@ import scipy
 from hailchi.arrays import Bools, Floats, Ints, Records, Times
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.sightings import tree_of
+from hailchi.evidence.tracks import SCAN_S
 from hailchi.model import field
 from hailchi.model.parameters import PARAMETERS
 
@@ -66,6 +67,20 @@ class TimedWitnesses:
         )
         time, nearest = self.at(points, hours).time, np.where(radar_km <= report_km, signature.time, report.time)
         return np.where(np.isnat(time), nearest, time), np.minimum(radar_km, report_km)
+
+    def passage(self, points: Floats, peaks: Times) -> tuple[Floats, Floats]:
+        """The earth-centred velocity of the storm that was over each point at its peak, and the minutes that it was."""
+        around = np.timedelta64(round(3600 * PARAMETERS.passage_h), "s")
+        pairs = _Pairs(
+            points, peaks[:, None] + [-around, around], self._landings, self.scans.time, PARAMETERS.around_km
+        )
+        offsets = points[pairs.point] - self._landings.data[pairs.event]
+        hail = field.scan_hail(offsets, self._smear_km[pairs.event]) * ~self.scans.faint[pairs.event]
+        velocity = np.column_stack([pairs.mean(own, hail) for own in self.scans.velocity_kmh[pairs.event].T])
+        # Several radars see one cell, so it is the steps of time that are counted, and not the scans.
+        step = np.rint((self.scans.time[pairs.event] - peaks[pairs.point] + around).astype(int) / SCAN_S).astype(int)
+        steps = np.unique((pairs.point * 2**10 + step)[hail >= PARAMETERS.overhead_hail])
+        return velocity, np.bincount(steps // 2**10, minlength=len(points)) * SCAN_S / 60
 
     def _at(self, points: Floats, hours: Times) -> Timed:
         by_scans, by_reports = self._by_scans(points, hours), self._by_reports(points, hours)

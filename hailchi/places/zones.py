@@ -77,6 +77,10 @@ def local_days(times_utc: NDArray[np.datetime64], zone: str) -> NDArray[np.datet
     return local.to_numpy().astype("datetime64[D]")
 
 
+def local_day(moment_utc: datetime, zone: str) -> date:
+    return moment_utc.replace(tzinfo=UTC).astimezone(ZoneInfo(zone)).date()
+
+
 def local_clocks(times_utc: NDArray[np.datetime64], zone: str, pattern: str) -> NDArray[np.object_]:
     """As text, to the minute."""
     minutes, which = np.unique(times_utc.astype("M8[m]"), return_inverse=True)

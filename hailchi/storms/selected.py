@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from hailchi.arrays import Floats, Ints
-from hailchi.geo import from_local_km
+from hailchi.geo import Box, from_local_km
 from hailchi.model.normal import ellipse_axes, ellipse_outline, quadratic_norm
+from hailchi.model.radial import chi_quantile
 from hailchi.model.radial_fit import RadialFits
 from hailchi.model.travelling import fit_motion
 from hailchi.places.zones import zone_at
@@ -92,6 +93,15 @@ class SelectedStorm:
 
     def contour(self, radius: float) -> Floats:
         return self.on_map(ellipse_outline(self.covariance, radius))
+
+    @cached_property
+    def box(self) -> Box:
+        """Around its events and its outer ellipse, with a margin."""
+        points = self.events[["lon", "lat"]].to_numpy()
+        if self.fits:
+            points = np.vstack([points, self.contour(float(chi_quantile(CONTOUR_SHARES[-1])))])
+        lon, lat = points.T
+        return Box.around((lon + 180) % 360 - 180, lat).padded(12)
 
     def track_km(self) -> Floats | None:
         """The fitted cell's place at the first and at the last event."""

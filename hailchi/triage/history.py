@@ -7,27 +7,30 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from hailchi.book.claims import one_claim
+from hailchi.arrays import Days
+from hailchi.book.claims import NOTHING_KNOWN, Particulars, one_claim
 from hailchi.events import utc_times
 from hailchi.evidence.archived import Source, dataset_for
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.judgement import Blind
 from hailchi.evidence.judging import judge
-from hailchi.evidence.question import HailQuestion
-from hailchi.evidence.sight import sight_of
-from hailchi.geo import to_earth_km
+from hailchi.evidence.question import NEVER, HailQuestion
+from hailchi.evidence.sight import blind_by_day
+from hailchi.geo import Box, to_earth_km
 from hailchi.model.parameters import PARAMETERS
 from hailchi.places.gazetteer import Place
-from hailchi.places.zones import day_starts_utc, local_days, zone_at
+from hailchi.places.zones import local_days, zone_at
 from hailchi.sources.coverage import Coverage
-from hailchi.sources.days import DAY, now_utc
+from hailchi.sources.days import DAY
+from hailchi.triage.policy import damaging_in
 from hailchi.triage.settings import Settings
-from hailchi.triage.verdicts import Triage, question_for
+from hailchi.triage.verdicts import Triage, days_to_search, question_for
 
 
 @dataclass(frozen=True, eq=False)
 class History:
     place: Place
+    known: Particulars
     zone: str
     dataset: Dataset
     # A `Judgement` for each local day with hail in reach, in order.
@@ -46,53 +49,70 @@ class History:
     def reach_km(self) -> float:
         return PARAMETERS.area_km + self.place.radius_km
 
+    @property
+    def damaging_in(self) -> float:
+        return float(damaging_in(self.known.asset.damage_from_in))
 
-def question_at(place: Place, loss_day: dt.date | None, settings: Settings) -> HailQuestion:
-    """What to fetch for a place: the days around a loss, or with none the year up to today."""
-    if loss_day:
-        return question_for(one_claim(place, loss_day), settings)
-    today = np.array([now_utc().date()], "M8[D]")
-    return replace(_every_day_at(place), first_day=today - settings.days_before, last_day=today)
-
-
-def _every_day_at(place: Place) -> HailQuestion:
-    return HailQuestion.of_every_day(one_claim(place, now_utc().date()).parsed)
+    @property
+    def searched_days(self) -> list[dt.date]:
+        return sorted(self.covered_days + self.unconfirmed_days)
 
 
-def history_at(place: Place, source: Source) -> History:
-    question, zone = _every_day_at(place), zone_at(place.lon, place.lat)
+def question_at(place: Place, known: Particulars, settings: Settings) -> HailQuestion:
+    """What to fetch for a place: its years up to the loss and its notice, or with no loss up to today."""
+    claim = one_claim(place, known)
+    question = question_for(claim, settings)
+    question = replace(question, first_day=claim.usable["day"].to_numpy("M8[D]") - settings.history_days)
+    never = np.full(len(question), NEVER)
+    return question if known.loss_day else replace(question, first_close=never, last_close=never)
+
+
+def history_at(
+    place: Place, source: Source, known: Particulars = NOTHING_KNOWN, span: tuple[Days, Days] | None = None
+) -> History:
+    """Of every day in the data, or of those from the first to the last of a `span`."""
+    question, zone = HailQuestion.of_every_day(one_claim(place, known).parsed), zone_at(place.lon, place.lat)
+    question = replace(question, first_day=span[0], last_day=span[1]) if span else question
+    first, last = question.first_day[0].item(), question.last_day[0].item()
     dataset = dataset_for(question, source)
     days = judge(question, dataset).sort_values("day", ignore_index=True)
-    km = np.linalg.norm(to_earth_km(dataset.events["lon"], dataset.events["lat"]) - question.points_km, axis=1)
-    events = dataset.events.assign(km=km)[km <= PARAMETERS.area_km + place.radius_km]
-    events["day"] = local_days(utc_times(events), zone)
+    reach_km = PARAMETERS.area_km + place.radius_km
+    around = Box(place.lon, place.lat, place.lon, place.lat).padded(1.1 * reach_km)
+    events = dataset.events[around.holds(dataset.events["lon"], dataset.events["lat"])]
+    km = np.linalg.norm(to_earth_km(events["lon"], events["lat"]) - question.points_km, axis=1)
+    events = events.assign(km=km)[km <= reach_km]
+    times = utc_times(events)
+    event_days = local_days(times, zone)
     # A storm over midnight keeps its events.
-    for day, start, end in days[["day", "start", "end"]].itertuples(index=False):
-        events.iloc[slice(*np.searchsorted(utc_times(events), [start.to_numpy(), end.to_numpy()])), -1] = day
-
-    coverage = [record for record in dataset.coverage if record.holds(question.lon, question.lat)[0]]
+    for day, start, end in days[["day", "start", "end"]].to_numpy("M8[s]"):
+        event_days[slice(*np.searchsorted(times, [start, end]))] = day
+    coverage = [
+        record
+        for record in dataset.coverage
+        if record.end.date() >= first and record.start.date() <= last and record.holds(question.lon, question.lat)[0]
+    ]
     # A UTC day also holds the evening before it.
-    touched = {
-        own for record in coverage if record.kind != "report" for day in record.days() for own in (day - DAY, day)
-    }
-    blind = {
-        day: sight_of(dataset, question, day_starts_utc(np.datetime64(day) + np.arange(2), zone)).blind[0]
-        for day in sorted(touched)
-    }
+    touched = {day for record in coverage if record.kind != "report" for day in record.days()}
+    asked = np.array(sorted(day for day in touched | {day - DAY for day in touched} if first <= day <= last), "M8[D]")
+    blind = blind_by_day(dataset, question, asked)
     return History(
         place=place,
+        known=known,
         zone=zone,
         dataset=dataset,
         days=days,
-        events=events,
+        events=events.assign(day=event_days),
         coverage=coverage,
-        covered_days=[day for day in blind if blind[day] == Blind.NO],
-        unconfirmed_days=[day for day in blind if blind[day] == Blind.UNCONFIRMED],
+        covered_days=asked[blind == Blind.NO].tolist(),
+        unconfirmed_days=asked[blind == Blind.UNCONFIRMED].tolist(),
         simulated=dataset.simulated,
     )
 
 
 def claim_history(judged: Triage, row: int) -> History:
+    """Only of the claim's own days, so that it is the same whichever other claims the file has."""
     claim, (lon, lat) = judged.findings.loc[row], judged.deciding.loc[row, ["spot_lon", "spot_lat"]]
     place = Place(f"claim {claim['label']}", lon, lat, claim["located_by"], claim["radius_km"])
-    return replace(history_at(place, judged.dataset), simulated=judged.simulated, outline=claim["outline"])
+    span = days_to_search(judged.findings.loc[[row]], judged.settings)
+    history = history_at(place, judged.dataset, judged.claims.particulars(row), span)
+    return replace(history, simulated=judged.simulated, outline=claim["outline"])

@@ -1,11 +1,13 @@
 """How far from a date of loss hail is sought."""
 
+import math
 from dataclasses import dataclass
 
 from hailchi.errors import InputError
 
 MAX_TOLERANCE_DAYS = 30
 MAX_WINDOW_DAYS = 3660
+MAX_YEARS = 10
 
 
 @dataclass(frozen=True)
@@ -13,12 +15,21 @@ class Settings:
     tolerance_days: int = 1
     days_before: int = 365
     days_after: int = 30
+    # How far back a roof's history reaches. It has no bearing on a verdict.
+    years: int = 3
 
     def __post_init__(self) -> None:
         if not 0 <= self.tolerance_days <= MAX_TOLERANCE_DAYS:
             raise InputError(f"The tolerance must be from 0 to {MAX_TOLERANCE_DAYS} days, not {self.tolerance_days}.")
         if not (0 <= self.days_before <= MAX_WINDOW_DAYS and 0 <= self.days_after <= MAX_WINDOW_DAYS):
             raise InputError(f"The search window must reach from 0 to {MAX_WINDOW_DAYS} days to either side.")
+
+        if not 1 <= self.years <= MAX_YEARS:
+            raise InputError(f"The history must reach back from 1 to {MAX_YEARS} years, not {self.years}.")
+
+    @property
+    def history_days(self) -> int:
+        return max(math.ceil(self.years * 365.25), self.window[0])
 
     @property
     def window(self) -> tuple[int, int]:

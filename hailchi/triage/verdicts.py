@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 import pandas as pd
 
-from hailchi.arrays import Floats
+from hailchi.arrays import Days, Floats
 from hailchi.book.claims import Claims
 from hailchi.book.roles import ACRE_COLUMNS
 from hailchi.evidence.archived import Source, dataset_for
@@ -16,8 +16,10 @@ from hailchi.evidence.judgement import DATED_ELSEWHERE, FAINT, Chance, Hail, cha
 from hailchi.evidence.judging import judge
 from hailchi.evidence.question import HailQuestion
 from hailchi.evidence.spots import acres_by_band
+from hailchi.evidence.wind_nearby import wind_nearby
 from hailchi.model.parameters import PARAMETERS
-from hailchi.triage.settings import Settings
+from hailchi.triage.policy import hail_before_and_after
+from hailchi.triage.settings import MAX_WINDOW_DAYS, Settings
 
 VERDICTS = ("supported", "marginal", "other_date", "unsupported", "no_data", "invalid")
 SUPPORT_BANDS = {"supported": (0.6, 1.0), "marginal": (0.2, 0.6), "other_date": (0.1, 0.1), "unsupported": (0.0, 0.0)}
@@ -29,14 +31,17 @@ class Rank(IntEnum):
     NO_HAIL = 0
     FAINT = 1
     OTHER_DATE = 2
-    MARGINAL = 3
-    SUPPORTS = 4
+    # The date of loss of a claim that may be for wind, with damaging wind reported near it.
+    WIND = 3
+    MARGINAL = 4
+    SUPPORTS = 5
 
 
 @dataclass(frozen=True, eq=False)
 class Triage:
     """`findings` is `Claims.parsed` with the verdict, support, hail_day, swath, `covered` (on the date of loss),
-    the columns of `_close_days_covered` and `_against_the_policy`, and with polygons ACRE_COLUMNS.
+    `by_wind` (where that alone makes it marginal), the columns of `_close_days_covered`, `_against_the_policy`,
+    `hail_before_and_after` and `wind_nearby`, and with polygons ACRE_COLUMNS.
 
     The others hold `Judgement`s by the row of their claim, with the `chance` of hail that could damage its asset.
     """
@@ -63,17 +68,28 @@ class Triage:
 
 def question_for(claims: Claims, settings: Settings) -> HailQuestion:
     """Its places are the usable claims, in order."""
-    day, (before, after) = claims.usable["day"].to_numpy("M8[D]"), settings.window
+    day = claims.usable["day"].to_numpy("M8[D]")
     close = HailQuestion.of_every_day(claims.usable).only_on(
         day - settings.tolerance_days, day + settings.tolerance_days
     )
-    return replace(close, first_day=day - before, last_day=day + after)
+    first_day, last_day = days_to_search(claims.usable, settings)
+    return replace(close, first_day=first_day, last_day=last_day)
+
+
+def days_to_search(claims: pd.DataFrame, settings: Settings) -> tuple[Days, Days]:
+    """The window for other dates, stretched back over the years if a policy's start is known, and on to notice."""
+    (day, reported), (before, after) = claims[["day", "reported"]].to_numpy("M8[D]").T, settings.window
+    first_day = day - np.where(claims["policy_start"].notna(), settings.history_days, before)
+    return first_day, np.fmax(day + after, np.minimum(reported, day + MAX_WINDOW_DAYS))
 
 
 def triage(claims: Claims, source: Source, settings: Settings) -> Triage:
     question, usable = question_for(claims, settings), claims.usable
     dataset = dataset_for(question, source)
-    days = _ranked(judge(question, dataset), usable, settings)
+    days, wind = judge(question, dataset), wind_nearby(question, dataset).set_axis(usable.index)
+    days = days.set_axis(usable.index[days["place"]])
+    beside = hail_before_and_after(days, usable, settings.tolerance_days)
+    days = _ranked(days, usable.assign(by_wind=wind["damaging_wind"] & usable["may_be_other_peril"]), settings)
     decides = _decides(days)
     deciding, loss_days = (days[rows].sort_index() for rows in (decides, days["days_off"].to_numpy() == 0))
 
@@ -87,13 +103,16 @@ def triage(claims: Claims, source: Source, settings: Settings) -> Triage:
     verdict = pd.Series(np.select(list(verdicts.values()), list(verdicts), "no_data"), usable.index)
     low, high = (verdict.map({name: band[end] for name, band in SUPPORT_BANDS.items()}).astype(float) for end in (0, 1))
     yes_or_no = [loss_days[["covered"]], _close_days_covered(days), _against_the_policy(days, verdict)]
-    findings = claims.parsed.join([columns.reindex(rows, fill_value=False) for columns in yes_or_no]).assign(
+    yes_or_no.append(wind.select_dtypes(bool).assign(by_wind=rank == Rank.WIND))
+    has_hail = (rank > Rank.NO_HAIL) & (rank != Rank.WIND)
+    findings = claims.parsed.join([columns.reindex(rows, fill_value=False) for columns in yes_or_no])
+    findings = findings.join([beside, wind.select_dtypes(exclude=bool)]).assign(
         verdict=verdict.reindex(rows, fill_value="invalid"),
         support=(low + (high - low) * deciding["standing"]).round(4),
-        hail_day=deciding["day"].where(rank > Rank.NO_HAIL),
+        hail_day=deciding["day"].where(has_hail),
         swath=-1,
     )
-    hit = deciding[rank > Rank.NO_HAIL]
+    hit = deciding[has_hail]
     spots = (hit["spot_lon"].to_numpy(), hit["spot_lat"].to_numpy(), question.zone[hit["place"]])
     findings.loc[hit.index, "swath"] = deepest_swaths(dataset, *spots, hit["day"].to_numpy("M8[D]"))
     if claims.has_outlines:
@@ -104,14 +123,16 @@ def triage(claims: Claims, source: Source, settings: Settings) -> Triage:
 
 
 def _ranked(days: pd.DataFrame, usable: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    """Each day with its `Rank` for its claim, and its `standing` from 0 to 1 among the days of that rank."""
-    claim = usable[["day", "damage_from_in", "policy_start", "policy_end"]].iloc[days["place"]]
-    days = days.set_axis(claim.index)
+    """The days of the window, each with its `Rank` for its claim, and its `standing` from 0 to 1 within that rank."""
+    (before, after), loss_days = settings.window, usable["day"].to_numpy()[days["place"]]
+    days = days[(days["day"] - loss_days).dt.days.between(-before, after).to_numpy()]
+    claim = usable[["day", "damage_from_in", "policy_start", "policy_end", "by_wind"]].iloc[days["place"]]
     days_off, damaging = (days["day"] - claim["day"]).dt.days, chance(days, claim["damage_from_in"].to_numpy())
     close, near = days_off.abs() <= settings.tolerance_days, days["hail"] >= Hail.NEAR
     ranks = {
         Rank.SUPPORTS: close & (damaging == Chance.LIKELY),
         Rank.MARGINAL: close & near & ~days["cause"].isin(FAINT),
+        Rank.WIND: (days_off == 0) & claim["by_wind"],
         Rank.OTHER_DATE: ~close & (damaging >= Chance.POSSIBLE),
         Rank.FAINT: close & near,
     }

@@ -76,7 +76,7 @@ def test_quiet_days_stay_unconfirmed_until_a_verdict_rests_on_them(services):
     assert len(services.asked("attrs")) == 1
     history = history_at(Place("Plano", *invented.PLANO), Archive())
     assert dt.date(2023, 6, 10) in history.unconfirmed_days
-    assert "quiet days are unconfirmed" in finding_for(history, None, Settings(), Units()).sentence
+    assert "quiet days are unconfirmed" in finding_for(history, Settings(), Units()).sentence
     before = judge_one(Archive(), -96.2, 32.2, "2023-06-10")
     assert (before["verdict"], "unconfirmed" in before["reason"]) == ("no_data", True)
     fetch((-96.2, 32.2), day="2023-06-10")

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from hailchi.book.claims import Particulars
 from hailchi.cli import main
 from hailchi.evidence.archived import archived
 from hailchi.evidence.fetching import fetch_for
@@ -97,7 +98,7 @@ def test_yesterday_has_its_storm_and_its_time_though_swdi_is_late_and_a_report_s
 def test_a_history_has_the_recent_days_that_swdi_still_lacks(services):
     day, place = now_utc().date() - 30 * DAY, Place("", *PLANO)
     services.cells = rows(*storm(day))
-    fetch_for(question_at(place, None, Settings(days_before=60)), Fetcher(Archive()))
+    fetch_for(question_at(place, Particulars(), Settings(years=1)), Fetcher(Archive()))
     assert history_at(place, Archive()).days["day"].dt.date.tolist() == [day]
 
 

@@ -3,6 +3,7 @@ import datetime as dt
 import numpy as np
 import pytest
 
+from hailchi.book.claims import Particulars
 from hailchi.events import combine
 from hailchi.evidence.dataset import Dataset
 from hailchi.geo import KM_PER_MILE
@@ -27,18 +28,18 @@ DATASET = Dataset("rings", EVENTS, inferred(EVENTS, "a test"))
 
 
 def test_largest_sizes_by_distance_and_kind():
-    history = history_at(Place("here", -97, 33), DATASET)
+    history = history_at(Place("here", -97, 33), DATASET, Particulars(dt.date(2024, 6, 1)))
     days = history_rows(history)
     rings = ["site", "1mi", "3mi", "5mi", "10mi"]
     assert days["date"].tolist() == history.covered_days == [dt.date(2024, 5, 10), dt.date(2024, 6, 1)]
     assert days["hail"].tolist() == ["here", "nearby"]
     assert [days[f"radar_{ring}_in"][0] for ring in rings] == [0.5, 1, 1.5, 2, 2.5]
     assert [days[f"report_{ring}_in"][0] for ring in rings] == pytest.approx([np.nan] * 2 + [0.88] * 3, nan_ok=True)
-    assert finding_for(history, dt.date(2024, 6, 1), Settings(), Units()).verdict == "marginal"
+    assert finding_for(history, Settings(), Units()).verdict == "marginal"
 
 
 def test_outside_the_data_it_does_not_say_no_hail():
-    sentence = finding_for(history_at(Place("far", -80, 40), DATASET), None, Settings(), Units()).sentence
+    sentence = finding_for(history_at(Place("far", -80, 40), DATASET), Settings(), Units()).sentence
     assert "cannot say" in sentence
     assert "no hail" not in sentence
 
@@ -47,4 +48,4 @@ def test_the_search_adds_the_radius():
     events = events_at([20, 21], 0, [0, 0.1], size_in=2.5)
     history = history_at(Place("a city", -97, 33, "town", 25), Dataset.of_events("", events))
     assert history_rows(history)["signatures"].tolist() == [2]
-    assert "part of this area" in finding_for(history, None, Settings(), Units()).sentence
+    assert "part of this area" in finding_for(history, Settings(), Units()).sentence

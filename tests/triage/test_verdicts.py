@@ -31,6 +31,7 @@ def claim(dataset, north_km, day="2024-05-10", header="", cells="", **settings):
     return judge(f"date,lon,lat{header}\n{day},{place_at(0, north_km)}{cells}\n", dataset, **settings).iloc[0]
 
 
+EARLIER = "damaging hail of about 1 in likely fell here on May 10, 2024, before the policy began"
 MAY = may(track())
 
 
@@ -49,7 +50,7 @@ def test_support_falls_with_distance():
     assert (np.diff([row["support"] for row in found]) < 0).all()
     assert found[4]["nearest_km"] == pytest.approx(13.75, abs=0.1)
     assert found[0]["swath"] == "S1-1"
-    assert re.search(r"at about 3:(28|30) PM CDT.*radar estimate up to 1.50 in", found[0]["reason"])
+    assert re.search(r"at about 3:(28|30) PM CDT.*in the cloud within 5 mi was estimated at 1.5 in", found[0]["reason"])
 
 
 @pytest.mark.parametrize(
@@ -120,14 +121,14 @@ def test_possible_hail_on_another_day_counts_for_the_claimant_and_never_against(
     assert (weak["verdict"], weak["flags"]) == ("other_date", "")
     assert "is possible here on May 10, 2024, though not likely" in weak["reason"]
     assert "only before the policy" in claim(MAY, 0, **policy)["flags"]
-    assert claim(may(track(), track(size_in=0.75, start="2024-05-20T20:00")), 0.5, **policy)["flags"] == ""
+    assert claim(may(track(), track(size_in=0.75, start="2024-05-20T20:00")), 0.5, **policy)["flags"] == EARLIER
 
 
 def test_hail_only_before_the_policy_is_flagged():
     policy = {"day": "2024-05-25", "header": ",policy_start", "cells": ",2024-05-15"}
     assert "only before the policy began on May 15, 2024" in claim(MAY, 0, **policy)["flags"]
     twice = claim(may(track(), track(start="2024-05-20T20:00")), 0.5, **policy)
-    assert (twice["flags"], twice["hail_date"], twice["other_hail_dates"]) == ("", "2024-05-20", "2024-05-10")
+    assert (twice["flags"], twice["hail_date"], twice["other_hail_dates"]) == (EARLIER, "2024-05-20", "2024-05-10")
 
 
 def test_the_edge_of_the_data_is_pointed_out():
@@ -185,8 +186,8 @@ def test_other_days_honour_the_radius():
     assert judge("date,zip\n2024-05-20,76234\n", dataset)["verdict"][0] == "other_date"
 
 
-def test_a_policy_whose_days_are_not_in_the_data_gets_no_flag():
-    assert claim(MAY, 0.5, "2024-08-01", ",policy_start", ",2024-07-01")["flags"] == ""
+def test_a_policy_whose_days_are_not_in_the_data_is_not_said_to_have_had_no_hail():
+    assert claim(MAY, 0.5, "2024-08-01", ",policy_start", ",2024-07-01")["flags"] == EARLIER
 
 
 @pytest.mark.parametrize(("column", "cell"), [("", ""), (",probability", ",0")])
