@@ -11,9 +11,9 @@ from hailchi.model.parameters import PARAMETERS
 
 KINDS = pd.CategoricalDtype(["radar", "report"])
 SOURCE_NAMES = {
-    "swdi": "NOAA SWDI radar signatures",
-    "iem-cells": "NWS radar cells, from the Iowa Environmental Mesonet",
-    "iem-reports": "NWS ground reports, from the Iowa Environmental Mesonet",
+    "swdi": "NOAA's Severe Weather Data Inventory of radar signatures",
+    "iem-cells": "National Weather Service radar cells, from the Iowa Environmental Mesonet",
+    "iem-reports": "National Weather Service ground reports, from the Iowa Environmental Mesonet",
     "spc": "Storm Prediction Center ground reports",
     "storm-events": "NOAA Storm Events ground reports",
     "table": "a table of events",

@@ -72,13 +72,14 @@ class Units:
         return f"{length:,.{1 if length < 20 else 0}f} {self.length_name}"
 
     def ring(self, miles: float) -> str:
-        return f"{miles * KM_PER_MILE:.1f} km" if self.metric else f"{miles:g} mi"
+        km = miles * KM_PER_MILE
+        return f"{km:.{int(km < 2)}f} km" if self.metric else f"{miles:g} mi"
 
     def size(self, inches: float) -> str:
         return f"{inches * self.per_inch:.{0 if self.metric else 2}f} {self.size_name}"
 
     def round_size(self, inches: float) -> str:
-        return f"{inches * self.per_inch:.0f} mm" if self.metric else f"{inches:g} in"
+        return f"{inches * self.per_inch:.0f} mm" if self.metric else f"{round(inches, 2):g} in"
 
     def speed(self, kmh: float) -> str:
         return f"{kmh * self.per_km:.0f} {self.speed_name}"

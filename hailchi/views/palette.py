@@ -14,6 +14,7 @@ LOGNORMAL = "#2B86C5"
 EVENT = "#009E73"
 REPORT = "#E69F00"
 SELECTED = "#E01FD0"
+WIND = "#008F8C"
 FOOTPRINT = "#56B4E9"
 MUTED = "#8A9099"
 LABEL = "#7D848E"
@@ -42,7 +43,7 @@ class Look(NamedTuple):
 
 VERDICT_LOOKS = {
     "supported": Look("Supported", LOGNORMAL, "circle", "Damaging hail likely fell there on the date of loss."),
-    "marginal": Look("Marginal", REPORT, "square", "Damaging hail is possible, or hail was near or small. Inspect it."),
+    "marginal": Look("Marginal", REPORT, "square", "Hail was possible, near or small, or it may be wind. Inspect it."),
     "other_date": Look(
         "Other date",
         "#CC79A7",

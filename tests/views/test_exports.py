@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from pyproj import Geod
 
+from hailchi.book.claims import Particulars
 from hailchi.book.rows import with_own_columns
 from hailchi.errors import InputError
 from hailchi.events import combine
@@ -60,8 +61,8 @@ def test_ellipses_open_in_a_gis_with_their_true_area(write, ending, centre, tmp_
 
 
 def pages(place, dataset, day=None):
-    history = history_at(place, dataset)
-    report = location_report(history, finding_for(history, day, Settings(), Units()), Settings(), Units())
+    history = history_at(place, dataset, Particulars(day))
+    report = location_report(history, finding_for(history, Settings(), Units()), Settings(), Units())
     return pdf_pages(report)
 
 
@@ -72,10 +73,11 @@ def test_the_report_has_what_a_claim_file_needs(invented_day):
         "supported",
         "6:45 PM CDT",
         "2023-05-19 23:45",
-        "NOAA SWDI",
-        "; read ",
-        "Settings",
-        "Limits",
+        "Severe Weather Data Inventory",
+        "read from file.csv",
+        "moving E, for about",
+        "Method and limits",
+        "hailchi 1.1",
     ):
         assert part in text
     assert "SIMULATED" not in text

@@ -25,7 +25,7 @@ def storm_of(events):
 def layers_of(chosen):
     backdrop, viewport = (
         storm_map.Backdrop(chosen.catalogue, chosen.day, chosen.zone),
-        Viewport(storm_map.chosen_box(chosen)),
+        Viewport(chosen.box),
     )
     picture = storm_map.backdrop_picture(backdrop, Units(), Switches())
     picture += storm_map.storm_picture(backdrop, chosen, viewport, Units(), Switches())

@@ -1,4 +1,4 @@
-"""A report of one or two pages on a place or a claim, for the claim file."""
+"""A report of two pages on a place or a claim, for the claim file."""
 
 import io
 import re
@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Iterable
 from functools import cache
 from importlib import metadata, resources
+from itertools import zip_longest
 from typing import Any
 from xml.sax.saxutils import escape
 
@@ -16,26 +17,34 @@ from reportlab.lib.pagesizes import letter
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
-from reportlab.platypus import KeepTogether, Paragraph, SimpleDocTemplate, Table
+from reportlab.platypus import Flowable, KeepInFrame, PageBreak, Paragraph, SimpleDocTemplate, Table
 
 from hailchi.evidence.hail_map import HailMaps
-from hailchi.model.parameters import PARAMETERS
 from hailchi.places.gazetteer import coordinates_label, nearest_towns
 from hailchi.places.outlines import CREDIT
-from hailchi.sources.coverage import describe
-from hailchi.sources.days import now_utc
+from hailchi.sources.coverage import NAMES, Basis, Coverage
+from hailchi.sources.days import name_days, now_utc
 from hailchi.triage.history import History, claim_history
 from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import Triage
-from hailchi.views.documents.report_map import report_map
+from hailchi.views.documents.report_map import WIDTH, report_map
+from hailchi.views.documents.report_timeline import report_timeline
 from hailchi.views.palette import CAUTION, CHI, LABEL, MUTED, VERDICT_LOOKS
-from hailchi.views.wording.findings import Explanation
-from hailchi.views.wording.history_findings import Finding, claim_finding, finding_for, map_day, with_report_count
-from hailchi.views.wording.history_tables import evidence_table, hail_days_table
+from hailchi.views.plots.roof_timeline import Timeline
+from hailchi.views.wording.findings import as_sentence
+from hailchi.views.wording.history_findings import (
+    Finding,
+    claim_finding,
+    history_sentence,
+    map_day,
+    scope_of,
+    with_report_count,
+)
+from hailchi.views.wording.history_tables import RINGS_KEY, evidence_table, hail_days_table
 from hailchi.words import Units, count, day_name
 
 FONT, BOLD = "Roboto-Regular", "Roboto-Bold"
-EVIDENCE_ROWS, DAY_ROWS = 8, 18
+EVIDENCE_ROWS, DAY_ROWS, MOST_SOURCES = 6, 10, 5
 STYLES = {
     "title": ParagraphStyle("title", fontName=BOLD, fontSize=16, leading=20, spaceAfter=3),
     "heading": ParagraphStyle(
@@ -46,13 +55,14 @@ STYLES = {
     "item": ParagraphStyle(
         "item", fontName=FONT, fontSize=9.5, leading=12.5, leftIndent=10, bulletText="•", bulletFontName=FONT
     ),
-    "body": ParagraphStyle("body", fontName=FONT, fontSize=9.5, leading=12.5, spaceBefore=4),
+    "particular": ParagraphStyle("particular", fontName=FONT, fontSize=9.5, leading=12.5),
+    "note": ParagraphStyle("note", fontName=FONT, fontSize=8, leading=10.5, spaceBefore=3),
     "small": ParagraphStyle("small", fontName=FONT, fontSize=8, leading=10.5, spaceAfter=2),
 }
 LIMITS = (
     "Once hail is severe, radar tells little about its size, so quote the range. Most hail is never reported from the "
     "ground. Radar can miss hail far from a station, behind mountains or during an outage. Days and places outside the "
-    f"coverage above are unknown, not free of hail. {CAUTION}"
+    f"sources above are unknown, not free of hail. {CAUTION}"
 )
 
 
@@ -60,54 +70,10 @@ def location_report(
     history: History, finding: Finding, settings: Settings, units: Units, maps: HailMaps | None = None
 ) -> bytes:
     """`maps` saves work where several reports are made from one dataset."""
-    place, look = history.place, VERDICT_LOOKS.get(finding.verdict or "")
-    precision = f", to within about {units.distance(place.radius_km)}" if place.radius_km else ""
-    facts = (
-        f"{coordinates_label(place.lon, place.lat)}, near {nearest_towns(place.lon, place.lat)[0]}. "
-        f"Placed by {place.located_by}{precision}. Local time zone: {history.zone}."
-    )
-    loss = f" for a loss on {day_name(finding.loss_day)}" if finding.loss_day else ""
-    story = [
-        _text(f"Hail report: {place.label}", "title", 90),
-        _text(facts, "small"),
-        _text(f"Finding{loss}" + (f": {look.name.lower()}" if look else ""), "heading"),
-        *_finding(finding.explanation),
-        _text(f"Hail on {map_day(history, finding.day)}" if finding.day else "Map", "heading"),
-        report_map(history, maps or HailMaps(history.dataset), finding.day, units, FONT),
-    ]
-    if len(rows := evidence_table(history, finding.day, units, EVIDENCE_ROWS)):
-        total = int((history.events["day"] == pd.Timestamp(finding.day)).sum())
-        heading = (
-            f"The evidence: {len(rows)} of that day's {count(total, 'event')} within {units.distance(history.reach_km)}"
-        )
-        story.append(KeepTogether([_text(heading, "heading"), _table(rows)]))
-
-    days = hail_days_table(history, units)
-    overview = [
-        _text("Hail days in the data", "heading"),
-        _text(finding_for(history, None, settings, units).sentence, "small"),
-    ]
-    if len(days):
-        key = (
-            "The estimate here with its range; then each witness's largest size at the site (half a mile) and "
-            "within each distance. A dash: no event of known size there."
-        )
-        more = f" The latest {DAY_ROWS} of {len(days)} rows." if len(days) > DAY_ROWS else ""
-        overview += [_text(key + more, "small"), _table(days.head(DAY_ROWS))]
-    overview = [KeepTogether(overview)]
-    sources = describe(history.coverage, 5) or ["No source covers this place."]
-    overview += [
-        _text("Sources and coverage", "heading"),
-        *(_text(line, "small", 330) for line in sources),
-        _text(CREDIT, "small"),
-    ]
-    overview += [
-        _text("Settings", "heading"),
-        _text(_settings(settings, units), "small"),
-        _text("Limits", "heading"),
-        _text(LIMITS, "small"),
-    ]
-    story += overview
+    maps = maps or HailMaps(history.dataset)
+    pages = _first_page(history, finding, maps, units), _second_page(history, finding, settings, units)
+    # Whatever the user's text makes too long is shrunk, so that there are always two pages.
+    story = [KeepInFrame(0, 0, pages[0]), PageBreak(), KeepInFrame(0, 0, pages[1])]
 
     def margins(canvas: Any, document: Any) -> None:
         canvas.setFont(FONT, 7.5)
@@ -154,23 +120,94 @@ def report_name(judged: Triage, row: int) -> str:
     return f"{'simulated_' * judged.simulated}hail_report_{label}.pdf"
 
 
-def _finding(explanation: Explanation) -> list[Paragraph]:
-    cautions = ["Keep in mind: " + " ".join(explanation.cautions)] if explanation.cautions else []
-    parts = (
-        ("headline", [explanation.headline]),
-        ("size", [explanation.size]),
-        ("item", explanation.evidence),
-        ("body", cautions),
+def _first_page(history: History, finding: Finding, maps: HailMaps, units: Units) -> list[Flowable]:
+    known, explanation, look = history.known, finding.explanation, VERDICT_LOOKS.get(finding.verdict or "")
+    loss = f" for a loss on {day_name(known.loss_day)}" if known.loss_day else ""
+    page = [
+        _text(f"Hail report: {known.address or history.place.label}", "title", 120),
+        _particulars(history),
+        _text(f"Finding{loss}" + (f": {look.name.lower()}" if look else ""), "heading"),
+        _text(explanation.headline, "headline"),
+        _text(explanation.size, "size"),
+        *(_text(line, "item") for line in explanation.evidence),
+    ]
+    if remarks := [*explanation.cautions, *finding.facts]:
+        page += [_text("Keep in mind", "heading"), *(_text(line, "item", 400) for line in remarks)]
+    title = f"Hail on {map_day(history, finding.day)}" if finding.day else "Map"
+    return [*page, _text(title, "heading"), report_map(history, maps, finding.day, units, FONT)]
+
+
+def _particulars(history: History) -> Table:
+    known, place = history.known, history.place
+    policy = " ".join(
+        f"{word} {day_name(day)}" for word, day in (("from", known.policy_start), ("to", known.policy_end)) if day
     )
-    return [_text(line, style, 700 if style == "body" else 300) for style, lines in parts for line in lines if line]
+    given = {
+        "Claim": known.claim,
+        "Policy": known.policy,
+        "Asset": known.asset.name or "not given",
+        "Policy period": policy,
+        "Position": f"{coordinates_label(place.lon, place.lat)}, near {nearest_towns(place.lon, place.lat)[0]}",
+        "Placed by": place.located_by,
+    }
+    cells = [_text(f"{name}: {text}", "particular", 90) for name, text in given.items() if text]
+    style = [(f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("LEFT", "TOP", "BOTTOM")]
+    return Table(list(zip_longest(cells[::2], cells[1::2], fillvalue="")), WIDTH / 2, style=style, hAlign="LEFT")
+
+
+def _second_page(history: History, finding: Finding, settings: Settings, units: Units) -> list[Flowable]:
+    page = [
+        _text("Hail here over time", "heading"),
+        _text(history_sentence(history, units), "size"),
+        report_timeline(Timeline.of(history, units), units, FONT),
+    ]
+    notes = scope_of(history, units)
+    if len(days := history.days):
+        ranked = days.assign(own=days["day"] == pd.Timestamp(finding.day)).sort_values(
+            ["own", "hail", "size_in", "strength"]
+        )
+        rows = hail_days_table(history, units)
+        page.append(_table(rows[rows.index.isin(ranked.index[-DAY_ROWS:])]))
+        notes += [f"The table has the {DAY_ROWS} largest of {len(days)} hail days."] * (len(days) > DAY_ROWS)
+        notes += [RINGS_KEY]
+    page.append(_text(" ".join(notes), "note"))
+    if finding.day and len(rows := evidence_table(history, finding.day, units, EVIDENCE_ROWS)):
+        total = int((history.events["day"] == pd.Timestamp(finding.day)).sum())
+        heading = f"The evidence of {day_name(finding.day)}: {len(rows)} of {count(total, 'record')} around the place"
+        page += [_text(heading, "heading"), _table(rows)]
+    return [
+        *page,
+        _text("Sources", "heading"),
+        *(_text(line, "small", 330) for line in _sources(history)),
+        _text("Method and limits", "heading"),
+        _text(f"{_settings(settings, units)} Days are local ({history.zone}).", "small"),
+        _text(LIMITS, "small"),
+    ]
+
+
+def _sources(history: History) -> list[str]:
+    """A line for each, with its days at this place."""
+    by_source: dict[tuple[str, str], list[Coverage]] = {}
+    for record in history.coverage:
+        if record.basis not in (Basis.ABSENT, Basis.DOUBT):
+            by_source.setdefault((record.source, record.origin * record.is_of_events_file), []).append(record)
+    lines = []
+    for (source, file), records in by_source.items():
+        days = name_days((day for own in records for day in own.days()), 2)
+        how = f"read from {file[:60]}" if file else "obtained"
+        line = f"{NAMES[source]}: {days} (UTC), {how} on {day_name(max(own.obtained for own in records))}"
+        lines.append(as_sentence("; ".join([line, *{own.remark for own in records if own.remark}])))
+    lines = lines[:MOST_SOURCES] + [f"And {len(lines) - MOST_SOURCES:,} more."] * (len(lines) > MOST_SOURCES)
+    wind = [f"Wind: {NAMES[source]}." for source in sorted(set(history.dataset.wind.source))]
+    return [*(lines or ["No source of hail covers this place."]), *wind, CREDIT]
 
 
 def _settings(settings: Settings, units: Units) -> str:
     return (
         "A size is likely up to the estimate, and possible up to the top of its range, which holds about four ground "
-        f"reports in five. Hail is nearby within {units.distance(PARAMETERS.near_km)}, and in the area within "
-        f"{units.ring(10)}. A storm is dated by when most of its hail fell here. Days are "
-        f"local. The date of loss may be off by {count(settings.tolerance_days, 'day')}; other dates are sought from "
+        f"reports in five. Hail days are those with hail within {units.ring(10)}. A storm is dated by when most of "
+        "its hail fell here. Its heading is not the wind's, and does not show which slope was hit. "
+        f"The date of loss may be off by {count(settings.tolerance_days, 'day')}; other dates are sought from "
         f"{settings.days_before} days before it to {settings.days_after} days after."
     )
 
@@ -196,8 +233,9 @@ def _table(rows: pd.DataFrame) -> Table:
         ("FONT", (0, 0), (-1, 0), BOLD, 8),
         ("LINEBELOW", (0, 0), (-1, 0), 0.6, HexColor(MUTED)),
         ("ROWBACKGROUNDS", (0, 1), (-1, -1), [None, HexColor("#F1F3F5")]),
+        ("RIGHTPADDING", (0, 0), (-1, -1), 2),
         ("TOPPADDING", (0, 0), (-1, -1), 1.5),
         ("BOTTOMPADDING", (0, 0), (-1, -1), 1.5),
     ]
-    cells = [list(rows.columns), *([str(cell)[:24] for cell in row] for row in rows.to_numpy())]
+    cells = [list(rows.columns), *([str(cell)[:32] for cell in row] for row in rows.to_numpy())]
     return Table(cells, style=style, hAlign="LEFT")

@@ -16,7 +16,15 @@ from hailchi.places.outlines import borders_in, towns_in
 from hailchi.places.radars import blind_spots
 from hailchi.triage.history import History
 from hailchi.views.maps.hail_layers import footprint_outlines
-from hailchi.views.maps.place_maps import RINGS_MI, circles, distance_rings, events_around, own_swath, place_box
+from hailchi.views.maps.place_maps import (
+    RINGS_MI,
+    circles,
+    distance_rings,
+    events_around,
+    own_swath,
+    place_box,
+    wind_around,
+)
 from hailchi.views.palette import (
     ELLIPSE,
     INK,
@@ -25,6 +33,7 @@ from hailchi.views.palette import (
     MAP_COLOURS,
     MUTED,
     SELECTED,
+    WIND,
     rgba,
     scale_names,
     size_colours,
@@ -60,11 +69,11 @@ def report_map(history: History, maps: HailMaps, day: dt.date | None, units: Uni
         strict=True,
     )
     for (x, y), kind, colour in marks:
-        if 5 < x < WIDTH - 5 and FRAME[1] + 5 < y < FRAME[3] - 5:
+        if _is_inside(x, y):
             sheet.drawing.add(_signature(x, y, colour) if kind == "radar" else _report(x, y, colour))
     key = [
         (_place(0, 0), "worst spot" if history.outline else "the place"),
-        (_signature(0, 0, MUTED), "radar, by size aloft"),
+        (_signature(0, 0, MUTED), "radar, by size in cloud"),
         (_report(0, 0, MUTED), "ground report"),
     ]
     for outline in (
@@ -79,6 +88,11 @@ def report_map(history: History, maps: HailMaps, day: dt.date | None, units: Uni
         for ring in shapely.get_rings(shapely.get_parts(history.outline)):
             sheet.line(shapely.get_coordinates(ring), INK, 1)
         key.append((Rect(-4, -3, 8, 6, fillColor=None, strokeColor=HexColor(INK)), "the field"))
+    wind = wind_around(dataset, place, day)
+    gusts = [at for at in sheet.on_page(np.column_stack([wind.lon, wind.lat])) if _is_inside(*at)]
+    for x, y in gusts:
+        sheet.drawing.add(_wind(x, y))
+    key += [(_wind(0, 0), "damaging wind")] * bool(gusts)
     if any(is_blind):
         key.append((Rect(-4, -4, 8, 8, fillColor=Color(0.87, 0.87, 0.87), strokeColor=None), "radar is blind"))
     # A whole diamond would hide a small field.
@@ -159,12 +173,24 @@ class _Sheet:
         step = WIDTH / len(MAP_COLOURS)
         for at, (colour, (size, thing)) in enumerate(zip(MAP_COLOURS, scale_names(units), strict=True)):
             self.drawing.add(Rect(at * step, 32, step, 7, fillColor=_paler(colour), strokeColor=None))
-            self.write(at * step, 23, f"{size} {thing}")
+            self.write(at * step, 23, f"{size}, {thing}")
         x = 6.0
         for mark, meaning in key:
             self.drawing.add(Group(mark, transform=(1, 0, 0, 1, x, 9)))
             self.write(x + 8, 6.5, meaning)
             x += stringWidth(meaning, self.font, FONT_SIZE) + 24
+
+
+def _is_inside(x: float, y: float) -> bool:
+    return 5 < x < WIDTH - 5 and FRAME[1] + 5 < y < FRAME[3] - 5
+
+
+def _wind(x: float, y: float) -> Polygon:
+    """A star, as an arrow would seem to give its direction."""
+    corners = np.array([x, y]) + np.array(
+        [[5, 0], [1.5, 1.5], [0, 5], [-1.5, 1.5], [-5, 0], [-1.5, -1.5], [0, -5], [1.5, -1.5]]
+    )
+    return Polygon(corners.ravel().tolist(), fillColor=HexColor(WIND), strokeColor=white, strokeWidth=0.4)
 
 
 def _paler(colour: str) -> Color:

@@ -20,7 +20,7 @@ from hailchi.tables.options import ReadOptions
 MAX_ROWS, MAX_CELL_CHARS = 1_048_575, 32_767
 # Excel's calendar is wrong before this.
 FIRST_DAY = dt.date(1900, 3, 1)
-OUR_DATES = ("hail_date",)
+OUR_DATES = ("hail_date", "before_policy_hail_date")
 
 
 def check_fits_excel(rows: pd.DataFrame) -> None:

@@ -102,7 +102,8 @@ def event_picture(
         ]
     sized = events["size_in"].notna().any()
     legend = [
-        *[("circle", MUTED if sized else EVENT, "radar, by size aloft" if sized else "radar signature")] * bool(radar),
+        *[("circle", MUTED if sized else EVENT, "radar, by size in cloud" if sized else "radar signature")]
+        * bool(radar),
         *[("triangle-up", MUTED, "ground report")] * bool(reports),
     ]
     return Picture(layers, legend)

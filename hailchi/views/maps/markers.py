@@ -14,6 +14,7 @@ PATHS = {
     "triangle-up": "M32 4L62 56H2z",
     "diamond": "M32 2L62 32L32 62L2 32z",
     "x": "M14 3L32 21L50 3L61 14L43 32L61 50L50 61L32 43L14 61L3 50L21 32L3 14z",
+    "star-diamond": "M32 0L42 22L64 32L42 42L32 64L22 42L0 32L22 22z",
     "square": "M9 9H55V55H9z",
     "square-open": "M7 7H57V57H7zM18 18V46H46V18z",
     "ring": "M2 32a30 30 0 1 0 60 0a30 30 0 1 0-60 0zM11 32a21 21 0 1 1 42 0a21 21 0 1 1-42 0z",

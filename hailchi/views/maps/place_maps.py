@@ -6,19 +6,21 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from hailchi.arrays import Floats, Ints
+from hailchi.arrays import Floats, Ints, Times
 from hailchi.events import utc_times
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.footprints import deepest_swaths
 from hailchi.geo import KM_PER_MILE, Box, from_local_km
 from hailchi.model.normal import ellipse_outline
 from hailchi.places.gazetteer import Place
-from hailchi.places.zones import day_starts_utc, zone_at
+from hailchi.places.zones import day_starts_utc, local_clocks, zone_at
+from hailchi.sources.wind import Wind
 from hailchi.triage.verdicts import Triage
 from hailchi.views.maps.basemap import Label, Picture, Switches, Viewport, icon_layer, path_layer
 from hailchi.views.maps.hail_layers import event_picture, footprint_outlines, track_picture
-from hailchi.views.palette import ELLIPSE, LABEL, SELECTED, VERDICT_LOOKS, rgba
-from hailchi.words import Units, day_name
+from hailchi.views.palette import ELLIPSE, LABEL, SELECTED, VERDICT_LOOKS, WIND, rgba
+from hailchi.views.wording.wind import what_was_reported
+from hailchi.words import CLOCK, Units, day_name
 
 MAX_EVENTS = 2000
 PLACE_REACH_KM, FIELD_MARGIN_KM = 19, 6
@@ -46,10 +48,33 @@ def outline_picture(outlines: list[shapely.Geometry], viewport: Viewport, colour
 
 def events_around(dataset: Dataset, place: Place, day: dt.date | None) -> pd.DataFrame:
     """Those of one local day, the largest last."""
-    hours = day_starts_utc(np.datetime64(day or "1900-01-01") + np.arange(2), zone_at(place.lon, place.lat))
-    events = dataset.events.iloc[slice(*np.searchsorted(utc_times(dataset.events), hours))]
-    events = events[place_box(place.lon, place.lat).padded(2 * PLACE_REACH_KM).holds(events["lon"], events["lat"])]
+    events = dataset.events.iloc[slice(*np.searchsorted(utc_times(dataset.events), _hours_of(day, place)))]
+    events = events[_surrounding(place).holds(events["lon"], events["lat"])]
     return events.sort_values(["kind", "size_in"], na_position="first").tail(MAX_EVENTS)
+
+
+def wind_around(dataset: Dataset, place: Place, day: dt.date | None) -> Wind:
+    """The reports of damaging wind on one local day."""
+    wind = dataset.wind.between(*_hours_of(day, place))
+    return wind.take(_surrounding(place).holds(wind.lon, wind.lat) & wind.is_damaging)
+
+
+def _hours_of(day: dt.date | None, place: Place) -> Times:
+    return day_starts_utc(np.datetime64(day or "1900-01-01") + np.arange(2), zone_at(place.lon, place.lat))
+
+
+def _surrounding(place: Place) -> Box:
+    return place_box(place.lon, place.lat).padded(2 * PLACE_REACH_KM + place.radius_km)
+
+
+def wind_picture(wind: Wind, viewport: Viewport, zone: str, units: Units) -> Picture:
+    times, places = local_clocks(wind.time, zone, f"%b %d, %Y, {CLOCK}"), viewport.positions(wind.lon, wind.lat)
+    data = [
+        {"at": at, "tip": f"{what_was_reported(gust_mph, measured, units)}\n{time}"}
+        for at, time, gust_mph, measured in zip(places, times, wind.gust_mph, wind.measured, strict=True)
+    ]
+    stars = icon_layer("wind", data, "star-diamond", rgba(WIND), 18, pickable=True)
+    return Picture([stars], [("star-diamond", WIND, "damaging wind")]) if data else Picture()
 
 
 def own_swath(dataset: Dataset, place: Place, day: dt.date | None) -> Ints:
@@ -79,6 +104,8 @@ def surroundings(
         groups = dataset.swaths_of(events.index.to_numpy())
         picture += track_picture(swaths, groups[swaths.has_footprint[groups]], viewport, zone)
     picture += event_picture("events", events, viewport, zone, units, switches, faint=True)
+    if switches.reports:
+        picture += wind_picture(wind_around(dataset, place, day), viewport, zone, units)
     if switches.ellipses and len(swath := own_swath(dataset, place, day)):
         outline = viewport.paths(footprint_outlines(dataset.catalogue.swaths, swath, 72))
         picture += Picture(

@@ -86,14 +86,6 @@ def _apart_km(chosen: SelectedStorm, lon: Floats, lat: Floats, hours: Floats) ->
     return np.linalg.norm(space_time_points(lon, lat, hours) - centre, axis=1)
 
 
-def chosen_box(chosen: SelectedStorm) -> Box:
-    points = chosen.events[["lon", "lat"]].to_numpy()
-    if chosen.fits:
-        points = np.vstack([points, chosen.contour(float(chi_quantile(CONTOUR_SHARES[-1])))])
-    lon, lat = points.T
-    return Box.around((lon + 180) % 360 - 180, lat).padded(12)
-
-
 def backdrop_picture(backdrop: Backdrop, units: Units, switches: Switches) -> Picture:
     """The same whichever storm is chosen, so the browser keeps it."""
     return event_picture("others", backdrop.drawn, Viewport(backdrop.box), backdrop.zone, units, switches, faint=True)

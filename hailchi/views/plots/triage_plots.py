@@ -1,14 +1,10 @@
-"""The plots of the Claims and Location screens."""
-
-import datetime as dt
+"""The plots of the Claims screen."""
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from hailchi.patterns.rings import RingTest
-from hailchi.sources.days import DAY, days_from, runs
-from hailchi.triage.history import History
 from hailchi.views.palette import (
     CHI,
     CHI_LINE,
@@ -16,16 +12,10 @@ from hailchi.views.palette import (
     LOGNORMAL,
     MUTED,
     REPORT,
-    SELECTED,
     VERDICT_LOOKS,
-    size_colours,
-    translucent,
 )
 from hailchi.views.plots.figures import as_text, dots, figure, line
 from hailchi.views.plots.storm_plots import DISTANCE, THIN_LINE
-from hailchi.views.wording.history_tables import history_rows
-from hailchi.views.wording.witnesses import as_named_in
-from hailchi.words import Units, day_name
 
 
 def ring_plot(test: RingTest) -> go.Figure:
@@ -95,78 +85,4 @@ def party_plot(parties: pd.DataFrame) -> go.Figure:
         height=110 + 24 * len(rows),
         yaxis=axis,
         xaxis_tickformat=".0%",
-    )
-
-
-def timeline_span(history: History, loss_day: dt.date | None) -> list[dt.date]:
-    """The days from a little before anything that is known to a little after."""
-    known = [
-        *history.covered_days,
-        *history.unconfirmed_days,
-        *history.days["day"].dt.date,
-        *filter(None, [loss_day]),
-    ] or [dt.date.today()]
-    margin = max((max(known) - min(known)) // 20, 7 * DAY)
-    return days_from(min(known) - margin.days * DAY, max(known) + margin.days * DAY)
-
-
-def timeline_plot(history: History, loss_day: dt.date | None, units: Units) -> go.Figure:
-    top = max(2.0, 1.15 * np.fmax.reduce([0, *history.events["size_in"], *history.days["size_in"]])) * units.per_inch
-    span, covered = timeline_span(history, loss_day), set(history.covered_days)
-    traces, rows = [], history_rows(history)
-    for name, days, fill in (
-        (
-            "No radar data",
-            set(span) - covered - set(history.unconfirmed_days),
-            {"fillpattern": {"shape": "/", "fgcolor": translucent(MUTED, 0.5)}, "fillcolor": translucent(MUTED, 0.08)},
-        ),
-        ("Searched, may have holes", set(history.unconfirmed_days), {"fillcolor": translucent(MUTED, 0.16)}),
-        ("Radar data", covered, {"fillcolor": translucent(EVENT, 0.22)}),
-    ):
-        x = [edge for first, last in runs(days) for edge in (first, first, last + DAY, last + DAY, first, None)]
-        traces.append(
-            line(
-                np.array(x),
-                np.array([0, top, top, 0, 0, None] * (len(x) // 6)),
-                name,
-                {"width": 0},
-                fill="toself",
-                **fill,
-            )
-        )
-    for kind, counted, name, colour, symbol in (
-        ("radar", "signatures", f"Largest by radar within {units.ring(10)}", EVENT, "circle"),
-        ("report", "reports", "Largest reported", REPORT, "triangle-up"),
-    ):
-        own = rows[rows[counted] > 0]
-        sizes = own[f"{kind}_10mi_in"]
-        tips = [
-            f"{day_name(day)}: {'size unknown' if np.isnan(size) else units.size(size)}, hail {where}"
-            for day, size, where in zip(own["date"], sizes, own["hail"], strict=True)
-        ]
-        marker = {"color": colour, "symbol": symbol, "size": 8}
-        noons = pd.to_datetime(own["date"]) + pd.Timedelta(hours=12)
-        traces.append(dots(noons, sizes.fillna(0) * units.per_inch, name, marker, hovertext=tips, hoverinfo="text"))
-    here = rows[rows["site_size_in"] > 0]
-    sizes = here["site_size_in"].to_numpy()
-    marker = {"color": size_colours(sizes), "symbol": "diamond", "size": 15, "line": {"color": MUTED, "width": 1}}
-    tips = [
-        f"{day_name(day)}: about {units.round_size(as_named_in(size))} here"
-        for day, size in zip(here["date"], sizes, strict=True)
-    ]
-    noons = pd.to_datetime(here["date"]) + pd.Timedelta(hours=12)
-    traces.append(dots(noons, sizes * units.per_inch, "Size here", marker, hovertext=tips, hoverinfo="text"))
-    if loss_day:
-        noon = np.datetime64(loss_day) + np.timedelta64(12, "h")
-        traces.append(
-            line(
-                np.array([noon, noon], "M8[s]"), np.array([0, top]), "Date of loss", {"color": SELECTED, "dash": "dot"}
-            )
-        )
-    return figure(
-        traces,
-        "",
-        f"Hail size ({units.size_name})",
-        height=280,
-        xaxis_range=[span[0], span[-1] + DAY],
     )

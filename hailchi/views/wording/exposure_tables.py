@@ -13,7 +13,7 @@ from hailchi.patterns.losses import totals
 from hailchi.places.gazetteer import nearest_zip_codes
 from hailchi.triage.exposure import HIT, INVALID, NEARBY, NO_DATA, NO_HAIL, Exposure
 from hailchi.views.palette import band_names
-from hailchi.views.wording.findings import FIELD_FROM_ACRES, SEVERE_IN
+from hailchi.views.wording.findings import FIELD_FROM_ACRES
 from hailchi.views.wording.results import field_columns, size_columns
 from hailchi.views.wording.witnesses import BLIND_SPOTS, size_sentence
 from hailchi.words import Units, count, day_name, day_span
@@ -108,7 +108,7 @@ def headline(exposure: Exposure, units: Units) -> tuple[str, str]:
     places, when = exposure.places[exposure.schedule.is_place], day_span(exposure.first, exposure.last)
     status, when = places["status"], f"{'on' if exposure.days == 1 else 'from'} {when}"
     hit, of_all = status == HIT, f"of {count(len(places), 'place')}"
-    severe, size = _chance(places, SEVERE_IN), f"{units.round_size(SEVERE_IN)} or more"
+    severe, size = _chance(places, PARAMETERS.usual_size_in), f"{units.round_size(PARAMETERS.usual_size_in)} or more"
     likely, possible = severe == Chance.LIKELY, severe == Chance.POSSIBLE
 
     def insured(some: np.ndarray) -> str:
@@ -162,8 +162,8 @@ def by_area(exposure: Exposure, units: Units, *, by_zip: bool) -> pd.DataFrame:
         area, lacking = places["zip"].copy(), places[places["zip"] == ""]
         area[lacking.index] = nearest_zip_codes(lacking["lon"].to_numpy(), lacking["lat"].to_numpy())
     area = area.fillna("").replace("", "Outside the US").rename("ZIP code" if by_zip else "County")
-    hit, size = places["status"] == HIT, units.round_size(SEVERE_IN)
-    severe, value = _chance(places, SEVERE_IN), places["insured_value"]
+    hit, size = places["status"] == HIT, units.round_size(PARAMETERS.usual_size_in)
+    severe, value = _chance(places, PARAMETERS.usual_size_in), places["insured_value"]
     grades = {f"{size} {name}": severe == grade for grade, name in CHANCE_NAMES.items()}
     columns = {"Places": 1, "Any hail likely": hit, **grades, "No data": places["status"] == NO_DATA}
     if value.notna().any():

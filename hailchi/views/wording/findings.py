@@ -8,29 +8,30 @@ import pandas as pd
 
 from hailchi.book.roles import ACRE_COLUMNS
 from hailchi.evidence.judgement import Blind, Cause, Chance, Hail, Judgement, each_of
+from hailchi.evidence.sizes import as_named_in
 from hailchi.model.parameters import PARAMETERS
 from hailchi.sources.formats.weather import NOT_SHOWN_TO_BE_HAIL
 from hailchi.triage.verdicts import Triage
-from hailchi.views.wording import witnesses
+from hailchi.views.wording import wind, witnesses
 from hailchi.words import Units, clock, count, day_name
 
 OTHER_DATES_NAMED = 3
 # A smaller outline is a building or a lot.
 FIELD_FROM_ACRES = 2
-# With no asset named, smaller hail is called small.
-SEVERE_IN = 1.0
 UNCONFIRMED_FILE = "nothing in one of the files of events shows that it is about hail, so check that it is"
 CLAIM_COLUMNS = [
     *("verdict", "fault", "remark", "zone", "located_by", "radius_km", "acres", "asset", "damage_from_in"),
     *("may_be_other_peril", "before_covered", "after_covered", "hail_before_policy", "hail_after_policy"),
+    *("before_policy_in", "later_in", *wind.WIND_COLUMNS),
 ]
+DAY_COLUMNS = ("policy_start", "policy_end", "reported", "before_policy_day", "later_day")
 
 
 class Explanation(NamedTuple):
     headline: str
     size: str
     evidence: list[str]
-    # How the place was found, and then the flags as sentences.
+    # The flags as sentences, and then how the place was found.
     cautions: list[str]
     flags: list[str]
 
@@ -53,10 +54,7 @@ def explanations(triage: Triage, rows: pd.Index, units: Units) -> Iterator[Expla
     findings, label = triage.findings.loc[rows], "SIMULATED: " * triage.simulated
     claims = findings[CLAIM_COLUMNS].assign(
         acres_hit=findings.filter(ACRE_COLUMNS).sum(axis=1),
-        **{
-            name: pd.Series(findings[name].to_numpy("M8[D]").astype(object), rows, object)
-            for name in ("policy_start", "policy_end")
-        },
+        **{name: pd.Series(findings[name].to_numpy("M8[D]").astype(object), rows, object) for name in DAY_COLUMNS},
     )
     usable, other_days = rows[findings["verdict"] != "invalid"], dict[int, list[tuple[dt.date, Chance]]]()
     listed = triage.other_days[triage.other_days.index.isin(usable)]
@@ -72,20 +70,27 @@ def explanations(triage: Triage, rows: pd.Index, units: Units) -> Iterator[Expla
             yield Explanation(f"{label}This row is not checked: {claim.fault}.", "", [], [], [])
             continue
         case = _Case(claim, *next(judged), other_days.get(claim.Index, []))
-        flags = _flags(case, triage.settings.tolerance_days) + [UNCONFIRMED_FILE] * (
-            is_doubted and case.deciding.by_reports
-        )
+        flags = _policy_flags(case, units) + _flags(case, triage.settings.tolerance_days)
+        flags += [UNCONFIRMED_FILE] * (is_doubted and case.deciding.by_reports)
         yield Explanation(
             label + _headline(case, triage.settings.tolerance_days, units),
             _size(case, units),
-            [*_acres(claim, units), *_witnesses(case, units), *_other_days(case, units)],
-            placed_by(claim.located_by, claim.radius_km, units) + [f"{flag[0].upper()}{flag[1:]}." for flag in flags],
+            [*_acres(claim, units), *_evidence(case, units), *_other_days(case, units)],
+            [*map(as_sentence, flags), *placed_by(claim.located_by, claim.radius_km, units)],
             flags,
         )
 
 
 def placed_by(located_by: str, radius_km: float, units: Units) -> list[str]:
+    if radius_km > PARAMETERS.point_km:
+        return [
+            f"It was placed by {located_by}, so the finding is for an area about {units.distance(2 * radius_km)} wide."
+        ]
     return [f"It was placed by {located_by}, to within about {units.distance(radius_km)}."] if radius_km else []
+
+
+def as_sentence(clause: str) -> str:
+    return f"{clause[0].upper()}{clause[1:]}."
 
 
 def _headline(case: _Case, tolerance_days: int, units: Units) -> str:
@@ -95,8 +100,9 @@ def _headline(case: _Case, tolerance_days: int, units: Units) -> str:
     if claim.verdict == "unsupported":
         whole = tolerance_days and claim.before_covered and claim.after_covered
         either_side = f" or within {count(tolerance_days, 'day')} of it" if whole else ""
-        reach = units.distance(PARAMETERS.near_km + claim.radius_km)
-        return f"Radar shows no hail within {reach} on {loss_day}{either_side}."
+        return f"Radar shows no hail within {_near(claim, units)} on {loss_day}{either_side}."
+    if claim.by_wind:
+        return f"Damaging wind was reported near this place around {loss_day}, and the loss may be from wind."
     if claim.verdict != "other_date":
         off = (day.day - case.loss.day).days
         shift = f" That is {count(abs(off), 'day')} {'before' if off < 0 else 'after'} the date of loss." if off else ""
@@ -112,6 +118,11 @@ def _headline(case: _Case, tolerance_days: int, units: Units) -> str:
     return f"{hail} The claimed day, {loss_day}, is outside the data.{why}"
 
 
+def _near(claim: Any, units: Units) -> str:
+    reach = f"{int(PARAMETERS.near_km * units.per_km)} {units.length_name}"
+    return f"{reach} of this area" if claim.radius_km > PARAMETERS.point_km else reach
+
+
 def _damaging(claim: Any) -> str:
     return "Damaging hail" if claim.asset else "Hail"
 
@@ -124,7 +135,7 @@ def _where(claim: Any) -> str:
 
 def _likely(case: _Case) -> str:
     claim, day = case.claim, case.deciding
-    hail = "Small hail" if not claim.asset and day.size_in < SEVERE_IN else _damaging(claim)
+    hail = "Small hail" if not claim.asset and day.size_in < PARAMETERS.usual_size_in else _damaging(claim)
     time = f", at about {clock(day.time, claim.zone)}" if day.time else ""
     return f"{hail} likely fell {_where(claim).replace('in this', 'on most of this')} on {day_name(day.day)}{time}."
 
@@ -149,9 +160,9 @@ def _not_likely(case: _Case, units: Units) -> str:
         case Cause.WEAK_MESH:
             return f"{possible}. Radar shows only a weak storm there."
         case Cause.UNDATED_GRID:
-            return f"MESH shows hail at or near this place in 24 hours that include part of {when}."
+            return f"A radar grid shows hail at or near this place, on {when} or on {day_name(day.or_day)}."
         case Cause.SPECK | Cause.UNDATED_SPECK:
-            return f"MESH shows only an isolated speck near this place on {when}. That is often clutter, not a storm."
+            return f"A radar grid shows only a speck near this place on {when}. That is often clutter, not a storm."
         case Cause.MIDNIGHT:
             return f"A storm passed near this place around midnight. Its hail is dated {day_name(day.or_day)}."
     return f"{possible}. A storm passed nearby."
@@ -163,6 +174,10 @@ def _threshold(claim: Any, units: Units) -> str:
 
 def _size(case: _Case, units: Units) -> str:
     claim = case.claim
+    if claim.by_wind:
+        if case.loss.hail >= Hail.NEAR:
+            return _not_likely(case, units)
+        return "Radar shows no hail here that day." if case.loss.covered else "The data cannot say whether it hailed."
     if claim.verdict in ("unsupported", "no_data") or not (sentence := witnesses.size(case.deciding, units)):
         return ""
     if claim.acres >= FIELD_FROM_ACRES:
@@ -181,9 +196,10 @@ def _acres(claim: Any, units: Units) -> list[str]:
     return [f"Hail likely fell on {share} of its {units.area(claim.acres)}."]
 
 
-def _witnesses(case: _Case, units: Units) -> list[str]:
+def _evidence(case: _Case, units: Units) -> list[str]:
     verdict, day = case.claim.verdict, case.deciding
-    lines = witnesses.evidence(day, case.claim.zone, units, says_what_is_lacking=verdict != "no_data")
+    lines = witnesses.evidence(day, case.claim.zone, units, says_what_is_lacking=day.hail != Hail.UNKNOWN)
+    lines = wind.evidence(case.claim, units) + lines if case.claim.by_wind else lines + wind.evidence(case.claim, units)
     is_blind = (
         verdict == "marginal"
         and day.blind > Blind.PART_OF_DAY
@@ -195,10 +211,10 @@ def _witnesses(case: _Case, units: Units) -> list[str]:
 def _other_days(case: _Case, units: Units) -> list[str]:
     if not case.other_days:
         return []
-    claim, lines = case.claim, []
+    claim, lines, also = case.claim, [], " also" * bool(case.chance)
     for grade, opening in (
-        (Chance.LIKELY, f"{_damaging(claim)} also likely fell here on"),
-        (Chance.POSSIBLE, f"{_damaging(claim)} is also possible here on"),
+        (Chance.LIKELY, f"{_damaging(claim)}{also} likely fell here on"),
+        (Chance.POSSIBLE, f"{_damaging(claim)} is{also} possible here on"),
         (Chance.UNLIKELY, f"Hail smaller than {_threshold(claim, units)} is indicated on"),
     ):
         days = [day for day, own in case.other_days if own == grade]
@@ -223,8 +239,32 @@ def _flags(case: _Case, tolerance_days: int) -> list[str]:
             days = "the day " if tolerance_days == 1 else "the days "
             verb = "is not" if tolerance_days == len(sides) == 1 else "are not"
             flags.append(f"{' and '.join(days + side for side in sides)} {verb} wholly in the data")
-    if claim.may_be_other_peril and claim.verdict in ("unsupported", "other_date", "marginal"):
-        flags.append("the cause of loss may also be wind or other weather, which is not checked")
+    return flags + wind.flags(claim)
+
+
+def hail_on(day: dt.date, size_in: float, units: Units, where: str = "here") -> str:
+    return f"of about {units.round_size(as_named_in(size_in))} likely fell {where} on {day_name(day)}"
+
+
+def _policy_flags(case: _Case, units: Units) -> list[str]:
+    claim, loss, flags = case.claim, case.loss, []
+    where = _where(claim).replace("in this", "on most of this")
+    at_loss_in = case.deciding.size_in if claim.verdict in ("supported", "marginal") else 0
+
+    def other_hail(day: dt.date, size_in: float) -> str:
+        kind = "larger" if as_named_in(size_in) > as_named_in(at_loss_in) > 0 else "damaging"
+        return f"{kind} hail {hail_on(day, size_in, units, where)}"
+
+    # A crop is not the one that stood there in an earlier year.
+    is_named = claim.hail_before_policy and claim.before_policy_day == case.deciding.day
+    if claim.before_policy_day and not is_named and claim.asset != "crops":
+        flags.append(f"{other_hail(claim.before_policy_day, claim.before_policy_in)}, before the policy began")
+    if claim.later_day:
+        flags.append(
+            f"{other_hail(claim.later_day, claim.later_in)}, after the date of loss and before it was reported"
+        )
+    if claim.reported and claim.reported < loss.day:
+        flags.append("the date reported is before the date of loss, so check both")
     outside = [f"before the policy began on {day_name(claim.policy_start)}"] if claim.hail_before_policy else []
     outside += [f"after the policy ended on {day_name(claim.policy_end)}"] if claim.hail_after_policy else []
     if outside:

@@ -1,19 +1,26 @@
 """The finding for one place or claim, as the card and the report give it."""
 
 import datetime as dt
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from hailchi.book.claims import one_claim
 from hailchi.evidence.judgement import Chance, Hail, chance, each_of
+from hailchi.model.parameters import PARAMETERS
 from hailchi.sources.days import name_days
 from hailchi.triage.history import History
+from hailchi.triage.policy import hail_before_and_after
 from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import Triage, triage
 from hailchi.views.wording import witnesses
-from hailchi.views.wording.findings import SEVERE_IN, Explanation, explanations, placed_by
+from hailchi.views.wording.findings import Explanation, explanations, hail_on, placed_by
 from hailchi.words import Units, count, day_name
+
+MONTH_DAYS = 365.25 / 12
+IN_THE_DATA = "in the data"
 
 
 @dataclass(frozen=True)
@@ -23,7 +30,8 @@ class Finding:
     explanation: Explanation
     verdict: str | None
     day: dt.date | None
-    loss_day: dt.date | None = None
+    # What the claims file says besides: the days to notice, and other claims on the property.
+    facts: tuple[str, ...] = ()
 
     @property
     def sentence(self) -> str:
@@ -33,69 +41,110 @@ class Finding:
 def claim_finding(judged: Triage, row: int, units: Units) -> Finding:
     claim = judged.findings.loc[row]
     hail_day, loss_day = (None if pd.isna(day) else day.date() for day in claim[["hail_day", "day"]])
-    return Finding(next(explanations(judged, pd.Index([row]), units)), claim["verdict"], hail_day or loss_day, loss_day)
+    explanation = next(explanations(judged, pd.Index([row]), units))
+    return Finding(explanation, claim["verdict"], hail_day or loss_day, tuple(_facts(judged, row)))
+
+
+def _facts(judged: Triage, row: int) -> Iterator[str]:
+    loss_day, reported = judged.findings.loc[row, ["day", "reported"]]
+    if reported >= loss_day:
+        days = (reported - loss_day).days
+        when = f"{count(days, 'day')} after" if days else "the day of"
+        yield f"The claim was reported on {day_name(reported)}, {when} the loss."
+    if rows := judged.claims.on_same_place.get(row):
+        others = [
+            label + (f" (loss of {day_name(day)})" if pd.notna(day) else "")
+            for label, day in judged.findings.loc[rows, ["label", "day"]].itertuples(index=False)
+        ]
+        yield f"Other claims on this property, in this file: {'; '.join(others)}."
 
 
 def with_report_count(finding: Finding, history: History, units: Units) -> Finding:
     """Adds how many people saw hail around the place, which takes a search of its own."""
     events, explanation = history.events, finding.explanation
-    reports = events[(events["kind"] == "report") & (events["day"] == pd.Timestamp(finding.day))]
-    if len(reports) < 2 or not finding.verdict:
+    reports = int(((events["kind"] == "report") & (events["day"] == pd.Timestamp(finding.day))).sum())
+    if reports < 2 or not finding.verdict:
         return finding
-    largest = f", of up to {units.size(reports['size_in'].max())}" if reports["size_in"].max() > 0 else ""
-    line = f"That day has {count(len(reports), 'ground report')} within {units.distance(history.reach_km)}{largest}."
-    after = max((at + 1 for at, text in enumerate(explanation.evidence) if "was reported" in text), default=0)
-    evidence = [*explanation.evidence[:after], line, *explanation.evidence[after:]]
+    more = f" That day has {count(reports, 'report')} within {reach_of(history, units)}."
+    evidence = [line + more * line.startswith("Ground:") for line in explanation.evidence]
     return replace(finding, explanation=explanation._replace(evidence=evidence))
 
 
-def finding_for(history: History, loss_day: dt.date | None, settings: Settings, units: Units) -> Finding:
-    if loss_day:
-        judged = triage(one_claim(history.place, loss_day), history.dataset, settings)
-        return with_report_count(claim_finding(judged, 0, units), history, units)
-    days, place = history.days, history.place
-    here, possible = days[days["hail"] == Hail.HERE], days[chance(days, 0) == Chance.POSSIBLE]
-    reach, size = units.distance(history.reach_km), ""
+def finding_for(history: History, settings: Settings, units: Units) -> Finding:
+    place, days = history.place, history.days
+    claim = one_claim(place, history.known)
+    if history.known.loss_day:
+        return with_report_count(claim_finding(triage(claim, history.dataset, settings), 0, units), history, units)
+    here, size = days[days["hail"] == Hail.HERE], ""
+    worst = here.nlargest(1, "size_in")
+    for own in each_of(worst.dropna(subset="size_in")):
+        size = f"The largest was on {day_name(own.day)}. {witnesses.size(own, units)}"
+    before = hail_before_and_after(days.set_axis(days["place"].to_numpy()), claim.parsed, 0)
+    cautions = [
+        f"Damaging hail {hail_on(own.before_policy_day, own.before_policy_in, units)}, before the policy began."
+        for own in before.dropna(subset="before_policy_day").itertuples()
+    ]
+    cautions += placed_by(place.located_by, place.radius_km, units)
+    explanation = Explanation(history_sentence(history, units), size, scope_of(history, units), cautions, [])
+    shown = (some["day"].iloc[-1].date() for some in (worst, days[chance(days, 0) > 0], days) if len(some))
+    return Finding(explanation, None, next(shown, None))
 
-    def on(some: pd.DataFrame) -> str:
-        return f"on {count(len(some), 'day')}, last on {day_name(some['day'].iloc[-1])}"
 
-    if len(here):
-        headline = (
-            f"{'Small hail' if (here['size_in'] < SEVERE_IN).all() else 'Hail'} likely fell at this place {on(here)}."
-        )
-        headline += f" It is possible on {count(len(possible), 'more day')}." if len(possible) else ""
-        for worst in each_of(here.nlargest(1, "size_in").dropna(subset="size_in")):
-            size = f"The largest was on {day_name(worst.day)}. {witnesses.size(worst, units)}"
-    elif len(possible):
-        where = "in part of this area" if place.radius_km > 1 else "at this place"
-        headline = f"Hail is possible {where} {on(possible)}, though not likely."
+def history_sentence(history: History, units: Units) -> str:
+    days, is_area = history.days, history.place.radius_km > PARAMETERS.point_km
+    damaging, any_hail = (np.bincount(chance(days, size_in), minlength=3) for size_in in (history.damaging_in, 0))
+    here, period = "on most of this area" if is_area else "here", _period(history)
+    if likely := damaging[Chance.LIKELY]:
+        text = f"Damaging hail likely fell {here} on {count(likely, 'day')} {period}."
+    elif likely := any_hail[Chance.LIKELY]:
+        kind = "Small hail" if days["size_in"][days["hail"] == Hail.HERE].notna().all() else "Hail"
+        text = f"{kind} likely fell {here} on {count(likely, 'day')} {period}."
+    elif possible := any_hail[Chance.POSSIBLE]:
+        where = "in part of this area" if is_area else "here"
+        text = f"Hail is possible {where} on {count(possible, 'day')} {period}, though not likely."
     elif len(days):
-        headline = f"Hail came within {reach} on {count(len(days), 'day')}, but is not indicated at the place itself."
-    elif history.covered_days or history.unconfirmed_days:
-        headline = f"The data show no hail within {reach}."
+        text = f"Hail came within {reach_of(history, units)} on {count(len(days), 'day')} {period}, "
+        text += "but is not indicated at the place itself."
+    elif history.searched_days:
+        text = f"The data show no hail within {reach_of(history, units)}{f' {period}' * (period != IN_THE_DATA)}."
     else:
-        headline = "There are no radar data for this place, so they cannot say whether it has hailed."
-    cautions = placed_by(place.located_by, place.radius_km, units)
-    explanation = Explanation("SIMULATED: " * history.simulated + headline, size, scope_of(history), cautions, [])
-    shown = next((some["day"].iloc[-1].date() for some in (here, possible, days) if len(some)), None)
-    return Finding(explanation, None, shown)
+        text = "There are no radar data for this place, so they cannot say whether it has hailed."
+    if possible := damaging[Chance.POSSIBLE] * bool(likely):
+        more = ("It", "more day") if damaging[Chance.LIKELY] else ("Damaging hail", "day")
+        text += f" {more[0]} is possible on {count(possible, more[1])}."
+    return "SIMULATED: " * history.simulated + text
 
 
-def scope_of(history: History) -> list[str]:
-    """Which days the history can speak for."""
-    lines = []
-    if history.covered_days:
-        others = "" if history.unconfirmed_days else ", and say nothing of any other day"
-        lines.append(f"Radar data cover {count(len(history.covered_days), 'day')} here{others}.")
-    elif len(history.days) and not history.unconfirmed_days:
-        lines.append("Radar data cover no whole day here, so there may have been hail on any other day.")
+def _period(history: History) -> str:
+    """A length of time is named only if all but a few of its days were searched."""
+    searched = history.searched_days
+    ends = [*searched[:1], *searched[-1:], *history.days["day"].dt.date]
+    span = (max(ends) - min(ends)).days + 1 if ends else 0
+    if span < 2 * MONTH_DAYS or len(searched) < 0.97 * span:
+        return IN_THE_DATA
+    years, months = divmod(round(span / MONTH_DAYS), 12)
+    parts = [count(years, "year")] * bool(years) + [count(months, "month")] * (months > 1)
+    return f"in {' and '.join(parts)}"
+
+
+def reach_of(history: History, units: Units) -> str:
+    return units.ring(10) + " of this area" * (history.place.radius_km > PARAMETERS.point_km)
+
+
+def scope_of(history: History, units: Units) -> list[str]:
+    """Which days the history can speak for, and what it calls damaging."""
+    lines, asset = [], history.known.asset.name
     if history.unconfirmed_days:
         lines.append(
-            f"NOAA's archive was searched for {name_days(history.unconfirmed_days)}. It has holes, so its quiet days "
-            "are unconfirmed until one is checked as a date of loss."
+            f"Radar data were searched for {name_days(history.searched_days)}. NOAA's archive has holes, so its quiet "
+            "days are unconfirmed until one is checked as a date of loss."
         )
-    return lines
+    elif history.covered_days:
+        lines.append(f"Radar data cover {name_days(history.covered_days)} here, and say nothing of any other day.")
+    elif len(history.days):
+        lines.append("Radar data cover no whole day here, so there may have been hail on any other day.")
+    size = f"Damaging means {units.round_size(history.damaging_in)} or more" + (f", for {asset}." if asset else ".")
+    return lines + [size] * bool(len(history.days))
 
 
 def map_day(history: History, day: dt.date) -> str:

@@ -1,23 +1,37 @@
 """A place's history as tables of text, for the screen and the PDF alike."""
 
 import datetime as dt
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from hailchi.book.claims import Particulars
 from hailchi.events import utc_times
-from hailchi.evidence.judgement import Hail
+from hailchi.evidence.judgement import Chance, Hail, Judgement, chance, each_of
+from hailchi.evidence.sizes import as_named_in
 from hailchi.geo import KM_PER_MILE
 from hailchi.model.parameters import PARAMETERS
 from hailchi.places.zones import local_clocks
 from hailchi.triage.history import History
 from hailchi.views.wording.results import size_columns
-from hailchi.views.wording.witnesses import as_named_in
 from hailchi.words import CLOCK, Units, day_name
 
 # Positions are seldom better than half a mile, so that much counts as the site itself.
 RINGS_MI = {"site": 0.5, "1mi": 1.0, "3mi": 3.0, "5mi": 5.0, "10mi": 10.0}
+TABLE_RINGS_MI = (1, 3, 5)
+RINGS_KEY = (
+    "The largest size within each distance: as people reported it on the ground, and as radar estimated it in the "
+    "cloud, where it is usually larger. Grid is MESH at the place. A dash means no size there."
+)
+SHORT_SOURCE_NAMES = {
+    "swdi": "NOAA archive",
+    "iem-cells": "Iowa Mesonet",
+    "iem-reports": "Iowa Mesonet",
+    "spc": "Storm Prediction Center",
+    "storm-events": "NOAA Storm Events",
+    "table": "The user's file",
+    "simulated": "SIMULATED",
+}
 
 
 def history_rows(history: History) -> pd.DataFrame:
@@ -44,38 +58,51 @@ def history_rows(history: History) -> pd.DataFrame:
 
 
 def _size(inches: float, units: Units) -> str:
-    return "–" if pd.isna(inches) else units.size(inches).split()[0]
+    return "–" if pd.isna(inches) else units.round_size(inches).split()[0]
 
 
-def _size_here(day: dict[str, Any], units: Units) -> str:
-    middle, low, high = (day[f"site_size{end}_in"] for end in ("", "_low", "_high"))
-    if not high > 0:
+def size_here(day: Judgement, units: Units) -> str:
+    if not day.size_high_in > 0:
         return "–"
-    named = [units.round_size(size).split()[0] for size in (as_named_in(middle), low, high)]
-    return "{} ({} to {})".format(*named) if middle else f"up to {named[2]}"
+    size, low, high = map(units.round_size, (as_named_in(day.size_in), day.size_low_in, day.size_high_in))
+    return f"{size} ({low.split()[0]} to {high.split()[0]})" if day.size_in else f"up to {high}"
+
+
+def hail_here(day: Judgement, history: History) -> str:
+    damaging = chance(day, history.damaging_in)
+    if damaging == Chance.LIKELY:
+        return "Likely damaging"
+    if day.hail == Hail.HERE:
+        return "Likely, may damage" if damaging else "Likely, but small"
+    return "Possible" if chance(day, 0) else "Nearby" if day.hail == Hail.NEAR else "In the area"
+
+
+def _when(day: Judgement, known: Particulars) -> str:
+    remarks = {
+        "Date of loss": day.day == known.loss_day,
+        "Before the policy": known.policy_start and day.day < known.policy_start,
+        "After the policy": known.policy_end and day.day > known.policy_end,
+        "In the policy": known.policy_start,
+    }
+    when = next((remark for remark, holds in remarks.items() if holds), "")
+    return ", or ".join([when or "This day", day_name(day.or_day)]) if day.or_day else when
 
 
 def hail_days_table(history: History, units: Units) -> pd.DataFrame:
-    """A row for each day and witness, so that radar's and reported sizes never share a cell."""
-    rings = {"Site" if name == "site" else units.ring(miles): name for name, miles in RINGS_MI.items()}
-    rows = []
-    for day in history_rows(history)[::-1].to_dict("records"):
-        witnesses = [
-            [f"{title} ({day[counted]})", *(_size(day[f"{kind}_{name}_in"], units) for name in rings.values())]
-            for kind, counted, title in (("radar", "signatures", "Radar"), ("report", "reports", "Reports"))
-            if day[counted]
-        ]
-        if day["mesh_in"] > 0 or not witnesses:
-            witnesses.append(
-                ["MESH" if day["mesh_in"] >= 0 else "Inferred", _size(day["mesh_in"], units), *["–"] * (len(rings) - 1)]
-            )
-        lead = [
-            day_name(day["date"]) + " (unsure)" * ("MESH" in day["note"]),
-            day["hail"].replace("here", "likely here"),
-            _size_here(day, units),
-        ]
-        rows += [[*(["", "", ""] if number else lead), *witness] for number, witness in enumerate(witnesses)]
-    return pd.DataFrame(rows, columns=["Day", "Hail", f"Size here ({units.size_name})", "Largest by", *rings])
+    """A row for each day, the latest first, indexed as `history.days`. Each witness has cells of its own."""
+    judged, rows = list(each_of(history.days)), history_rows(history)
+    miles = " / ".join(units.ring(own).split()[0] for own in TABLE_RINGS_MI) + f" {units.length_name}"
+    columns = {
+        "Day": [day_name(day.day) for day in judged],
+        "Note": [_when(day, history.known) for day in judged],
+        "Hail here": [hail_here(day, history) for day in judged],
+        "Size (range)": [size_here(day, units) for day in judged],
+    }
+    for kind, title in (("report", "Ground"), ("radar", "Cloud")):
+        sizes = rows[[f"{kind}_{own}mi_in" for own in TABLE_RINGS_MI]].to_numpy()
+        columns[f"{title}, {miles}"] = [" / ".join(_size(size, units) for size in own) for own in sizes]
+    columns["Grid"] = [_size(day.mesh_in or np.nan, units) for day in judged]
+    return pd.DataFrame({name: cells for name, cells in columns.items() if set(cells) - {"", "–"}})[::-1]
 
 
 def evidence_table(history: History, day: dt.date | None, units: Units, most: int) -> pd.DataFrame:
@@ -90,7 +117,7 @@ def evidence_table(history: History, day: dt.date | None, units: Units, most: in
             "What": ("Radar " + events["radar"].astype("str")).where(is_radar, "Ground report").str.strip(),
             "Distance": [units.distance(km) for km in events["km"]],
             f"Size ({units.size_name})": [
-                _size(size, units) + (" est." if radar and size > 0 else "")
+                _size(size, units) + (" in cloud" if radar and size > 0 else "")
                 for size, radar in zip(events["size_in"], is_radar, strict=True)
             ],
             "Severe chance": [
@@ -99,6 +126,6 @@ def evidence_table(history: History, day: dt.date | None, units: Units, most: in
             "Local time": local_clocks(utc_times(events), history.zone, f"%b %d, {CLOCK}"),
             "UTC": events["time_utc"].dt.strftime("%Y-%m-%d %H:%M"),
             "Lat, lon": [f"{lat:.3f}, {lon:.3f}" for lon, lat in zip(events["lon"], events["lat"], strict=True)],
-            "Source": events["source"].astype(str),
+            "Source": events["source"].astype(str).map(SHORT_SOURCE_NAMES),
         }
     )

@@ -41,7 +41,22 @@ def results(triage: Triage, units: Units) -> pd.DataFrame:
             "location_radius_km": findings["radius_km"],
             "flags": flags,
         }
-    ).join([size_columns(deciding), field_columns(findings)])
+    ).join([size_columns(deciding), field_columns(findings), _beside_the_verdict(triage)])
+
+
+def _beside_the_verdict(triage: Triage) -> pd.DataFrame:
+    findings, labels = triage.findings, triage.findings["label"].tolist()
+    same_place = {row: "; ".join(labels[at] for at in rows) for row, rows in triage.claims.on_same_place.items()}
+    return pd.DataFrame(
+        {
+            "before_policy_hail_date": findings["before_policy_day"].dt.strftime("%Y-%m-%d").astype("str"),
+            "before_policy_hail_in": findings["before_policy_in"],
+            "days_to_notice": (findings["reported"] - findings["day"]).dt.days.astype("Int64"),
+            "same_place_claims": pd.Series(same_place, dtype="str").reindex(findings.index, fill_value=""),
+            "wind_mph": findings["gust_mph"],
+            "wind_km": findings["gust_km"].fillna(findings["damage_km"]).round(2),
+        }
+    )
 
 
 def field_columns(places: pd.DataFrame) -> pd.DataFrame:

@@ -15,7 +15,6 @@ from hailchi.places.zones import by_zone, local_clocks, zones_at
 from hailchi.storms.catalogue import Catalogue
 from hailchi.storms.grouping import Grouping
 from hailchi.storms.selected import SelectedStorm
-from hailchi.views.maps.storm_map import chosen_box
 from hailchi.words import Units, compass, count, time_span
 
 OUTER = float(chi_quantile(0.95))
@@ -104,7 +103,7 @@ def limits(chosen: SelectedStorm, units: Units) -> dict[str, str]:
         )
     if chosen.fits:
         cities = towns()[towns()["prominence"] >= CITY_PEOPLE]
-        cities = cities[chosen_box(chosen).holds(cities["lon"], cities["lat"])]
+        cities = cities[chosen.box.holds(cities["lon"], cities["lat"])]
         offsets = to_local_km(cities["lon"], cities["lat"], shape["lon"], shape["lat"])
         inside = cities["name"][
             quadratic_norm(offsets, np.linalg.inv(chosen.level.footprint_covariance[chosen.group])) <= OUTER

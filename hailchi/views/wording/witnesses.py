@@ -1,12 +1,12 @@
 """One `Judgement` in plain words: its size, what each witness shows, and why radar was blind."""
 
-import math
 from functools import lru_cache
 
 import numpy as np
 
 from hailchi.evidence.judgement import DATED_ELSEWHERE, FAINT, Blind, Cause, Hail, Judgement
 from hailchi.evidence.mesh import MM_PER_INCH
+from hailchi.evidence.sizes import as_named_in
 from hailchi.geo import to_earth_km
 from hailchi.model.parameters import PARAMETERS
 from hailchi.places.radars import radar_view, site_name
@@ -55,35 +55,36 @@ def size_sentence(size_in: float, low_in: float, high_in: float, units: Units) -
     return f"About {units.round_size(named_in)} ({size_name(named_in)}); {span}."
 
 
-def as_named_in(size_in: float) -> float:
-    """Down to a quarter of an inch, so that no size is named that is not likely."""
-    return math.floor(4 * size_in) / 4
-
-
 def evidence(day: Judgement, zone: str, units: Units, *, says_what_is_lacking: bool) -> list[str]:
+    """A line for each witness, the ground first."""
     # With no hail the day may be a neighbour of the date of loss, so it is named.
     on_day = f" on {day_name(day.day)}" if day.hail < Hail.NEAR else ""
-    lines = _radar(day, on_day, units) + (_mesh(day, units) if says_what_is_lacking else [])
-    if day.report_km <= WORTH_NAMING_KM:
-        return lines + _ground(day, on_day, zone, units)
     lacking = "No hail was reported nearby." if day.reports_covered else "The data have no ground reports for here."
-    return lines + [lacking] * says_what_is_lacking
+    sentences = {
+        "Ground": _ground(day, on_day, zone, units) or [lacking] * says_what_is_lacking,
+        "Radar": _radar(day, on_day, units),
+        "Radar grid (MESH)": _mesh(day, units) if says_what_is_lacking else [],
+    }
+    return [f"{witness}: {' '.join(own)}" for witness, own in sentences.items() if own]
 
 
 def _radar(day: Judgement, on_day: str, units: Units) -> list[str]:
-    lines = []
+    if day.radar_km > WORTH_NAMING_KM:
+        return []
+    moving = f", moving {compass(day.heading_deg)}" if day.heading_deg >= 0 else ""
+    if day.overhead_min > 0:
+        lines = [f"A storm passed overhead{moving}, for about {day.overhead_min:.0f} minutes."]
+    else:
+        where = f"{units.distance(day.radar_km)} to the {compass(day.radar_bearing_deg)}"
+        lines = [f"The nearest hail cell was {where}{on_day}{moving}."]
     if day.cause == Cause.INFERRED_TRACK:
         view = radar_view(to_earth_km([day.spot_lon], [day.spot_lat]))
         gap = f"in the cone of silence over {site_name(view.site[0])}," if view.in_cone[0] else "for a few scans"
         lines.append(f"Radar lost the storm {gap} and found it again on course, so its hail here is inferred.")
-    if day.radar_km <= WORTH_NAMING_KM:
-        line = (
-            f"The nearest radar signature was {units.distance(day.radar_km)} {compass(day.radar_bearing_deg)}{on_day}"
-        )
-        if not on_day and day.radar_size_in > 0:
-            within = f" within {units.distance(PARAMETERS.around_km)}" if day.radar_km <= PARAMETERS.around_km else ""
-            line += f"; radar estimate up to {units.size(day.radar_size_in)} aloft{within}"
-        lines.append(line + ".")
+    if not on_day and day.radar_size_in > 0:
+        size, is_around = units.round_size(day.radar_size_in), day.radar_km <= PARAMETERS.around_km
+        largest = f"The largest hail in the cloud within {units.ring(5)}" if is_around else "The hail in that cloud"
+        lines.append(f"{largest} was estimated at {size}.")
     return lines
 
 
@@ -91,31 +92,30 @@ def _mesh(day: Judgement, units: Units) -> list[str]:
     lines = []
     if day.mesh_around_in > 0:
         is_capped = np.isclose(day.mesh_around_in * MM_PER_INCH, PARAMETERS.most_mesh_mm)
-        largest = (
-            f"{units.size(day.mesh_around_in)} or more" if is_capped else f"up to {units.size(day.mesh_around_in)}"
-        )
-        remark = "; it often runs low" * (day.mesh_around_in < MESH_RUNS_LOW_IN) + ", which is often a fault" * int(
-            is_capped
-        )
-        lines.append(f"MESH, NOAA's radar grid, shows {largest} within {units.ring(3)}{remark}.")
+        remark = ", and the grid often runs low" * (day.mesh_around_in < MESH_RUNS_LOW_IN)
+        remark += " or more, which is often a fault" * int(is_capped)
+        lines.append(f"The largest estimate within {units.ring(3)} is {units.size(day.mesh_around_in)}{remark}.")
         if day.by_mesh and not day.by_signatures and day.signatures_covered:
             lines.append(f"{DISAGREE}the radar signatures show no hail at the place itself.")
         elif day.by_signatures and not day.by_mesh:
-            lines.append(f"{DISAGREE}MESH has next to nothing at the place itself.")
+            lines.append(f"{DISAGREE}the grid has next to nothing at the place itself.")
     elif day.mesh_in >= 0 and day.cause not in (Cause.SPECK, *DATED_ELSEWHERE):
-        lines.append(f"{DISAGREE * (day.by_signatures or day.by_reports)}MESH, NOAA's radar grid, shows no storm here.")
+        lines.append(f"{DISAGREE}it shows no storm here." if day.by_signatures or day.by_reports else "No storm here.")
     if day.or_day and day.cause not in FAINT:
         counted = day.or_day if day.cause == Cause.UNDATED_GRID else day.day
         either = " or ".join(map(day_name, sorted([day.day, day.or_day])))
-        lines.append(
-            f"MESH cannot tell whether this hail fell on {either}. It is counted once, on {day_name(counted)}."
-        )
+        lines.append(f"It cannot tell whether this hail fell on {either}. It is counted once, on {day_name(counted)}.")
     return lines
 
 
 def _ground(day: Judgement, on_day: str, zone: str, units: Units) -> list[str]:
-    what = f"Hail of {units.size(day.nearest_report_in)}" if day.nearest_report_in > 0 else "Hail of unknown size"
-    line = f"{what} was reported {units.distance(day.report_km)} away, at {clock(day.report_time, zone)}{on_day}."
+    if day.report_km > WORTH_NAMING_KM:
+        return []
+    size = units.round_size(day.nearest_report_in) if day.nearest_report_in > 0 else "unknown size"
+    where = f"{units.distance(day.report_km)} away, at {clock(day.report_time, zone)}{on_day}"
+    if day.report_km > PARAMETERS.area_km:
+        return [f"The nearest report of hail was {where}."]
+    lines = [f"Hail of {size} was reported {where}."]
     if day.report_size_in > 0 and not day.report_size_in <= day.nearest_report_in:
-        line += f" The largest report within {units.ring(5)} was {units.size(day.report_size_in)}."
-    return [line]
+        lines.append(f"The largest report within {units.ring(5)} was {units.round_size(day.report_size_in)}.")
+    return lines
