@@ -6,19 +6,19 @@ import streamlit as st
 
 from hailchi.triage.history import History, history_at
 from hailchi.ui.location import place_form
-from hailchi.ui.shared import fetch_job, finding_card, map_panel, session
-from hailchi.ui.shared.widgets import download, plain, plot, stopping_at_errors
+from hailchi.ui.shared import fetch_job, finding_card, map_panel, roof_story, session
+from hailchi.ui.shared.widgets import download, stopping_at_errors
 from hailchi.views.documents.report import location_report
 from hailchi.views.documents.tables import to_spreadsheet_csv
 from hailchi.views.maps import place_maps
 from hailchi.views.maps.basemap import Viewport
 from hailchi.views.palette import CAUTION
-from hailchi.views.plots.triage_plots import timeline_plot
-from hailchi.views.wording.history_findings import Finding, finding_for, map_day, scope_of
-from hailchi.views.wording.history_tables import evidence_table, hail_days_table, history_rows
-from hailchi.words import day_name
+from hailchi.views.wording.history_findings import Finding, finding_for, map_day
+from hailchi.views.wording.history_tables import history_rows
 
 MAP = "location-map"
+TIMELINE_PX = 175
+AROUND_PX = TIMELINE_PX + 290
 
 
 def show() -> None:
@@ -26,29 +26,30 @@ def show() -> None:
         if not (asked := place_form.show()):
             return
         source, settings, units = session.source(), session.settings(), session.units()
+        place, known = asked.place, asked.particulars
         with stopping_at_errors():
-            history = session.remembered("history", (asked.place, source), lambda: history_at(asked.place, source))
+            history = session.remembered("history", (place, known, source), lambda: history_at(place, source, known))
             finding = session.remembered(
-                "finding",
-                (history, asked.day, settings, units),
-                lambda: finding_for(history, asked.day, settings, units),
+                "finding", (history, settings, units), lambda: finding_for(history, settings, units)
             )
         fetch_job.show_gaps(history.dataset.gaps)
     job = fetch_job.job_for(asked)
     # Until the date of loss has arrived, only hail that is already known can be trusted to stand.
     if job and job.awaiting_answer and finding.verdict != "supported":
         return
-    left, right = st.columns([9, 11])
+    day = asked.map_day or finding.day
+    left, right = st.columns([10, 10])
     with left:
-        finding_card.show(asked.place.label, finding)
+        finding_card.show(" · ".join(filter(None, [known.address or place.label, known.asset.name])), finding)
         _downloads(history, finding, filling_in=bool(job and job.running))
-        place_form.offer_geocoder(asked)
-        st.caption(CAUTION)
-        days = sorted({*history.days["day"].dt.date, *filter(None, [finding.day])}, reverse=True)
-        day = st.selectbox("Day on the map", days, days.index(finding.day), day_name) if len(days) > 1 else finding.day
+        place_form.offer_a_closer_place(asked)
+        st.caption(f"Click the map to move the place to the roof. {CAUTION}")
     with right:
-        _map(history, day)
-    _history(history, finding, day)
+        _map(asked, history, day)
+    roof_story.timeline(history, day, lambda picked: setattr(asked, "map_day", picked), TIMELINE_PX)
+    roof_story.hail_days(history)
+    with st.expander("Details and sources"):
+        roof_story.sources(history, day)
 
 
 def _downloads(history: History, finding: Finding, *, filling_in: bool) -> None:
@@ -65,30 +66,17 @@ def _downloads(history: History, finding: Finding, *, filling_in: bool) -> None:
         st.caption("Other dates are still coming in. A report made now says which days it covers.")
 
 
-def _map(history: History, day: dt.date | None) -> None:
+def _map(asked: place_form.Asked, history: History, day: dt.date | None) -> None:
     place, dataset, units = history.place, history.dataset, session.units()
-    viewport = Viewport(place_maps.place_box(place.lon, place.lat, place.radius_km), hash(place))
+    # The view stays where it is when a click moves the place.
+    viewport = Viewport(
+        place_maps.place_box(asked.typed.lon, asked.typed.lat, asked.typed.radius_km), hash(asked.typed)
+    )
     switches = map_panel.switches(MAP, blind_spots=True)
-    picture = map_panel.ground(dataset, day, viewport.box.padded(40), switches)
+    picture = map_panel.ground(
+        dataset, day, place_maps.place_box(place.lon, place.lat, place.radius_km).padded(40), switches
+    )
     picture += place_maps.surroundings(dataset, place, day, viewport, units, switches)
     picture += place_maps.place_picture(place, viewport, units)
     subject = f", {map_day(history, day)}" if day else ""
-    map_panel.show_map(picture, viewport, MAP, switches, around_px=290, subject=subject)
-
-
-def _history(history: History, finding: Finding, day: dt.date | None) -> None:
-    units = session.units()
-    st.markdown("**Hail here over time**")
-    if finding.verdict:
-        st.caption(plain(" ".join(scope_of(history))))
-    plot(timeline_plot(history, finding.loss_day, units), "timeline")
-    if len(history.days):
-        st.markdown(
-            "**Every hail day in the data**, with the largest size at the site (half a mile) and within each distance"
-        )
-        st.dataframe(hail_days_table(history, units), hide_index=True)
-    with st.expander("Details and sources"):
-        if len(events := evidence_table(history, day, units, 12)):
-            st.dataframe(events, hide_index=True, row_height=29)
-        finding_card.list_coverage(history.coverage)
-        st.caption(f"Days are local ({history.zone}).")
+    map_panel.show_map(picture, viewport, MAP, switches, around_px=AROUND_PX, subject=subject, on_spot=asked.move_to)

@@ -182,7 +182,7 @@ def the_paper() -> None:
         "hail from the center outward. In the right one, a perfect fit would put every mark on the diagonal."
     )
     units, corrected = session.units(), paper.laurel_storm(as_published=False)
-    viewport = basemap.Viewport(storm_map.chosen_box(corrected))
+    viewport = basemap.Viewport(corrected.box)
     picture = event_picture("events", corrected.events, viewport, corrected.zone, units, basemap.Switches())
     show_map(picture + storm_map.contour_picture(corrected, viewport), viewport, "laurel-map", None, around_px=480)
     as_published = st.radio("Distances", ["As published", "Corrected"], horizontal=True) == "As published"

@@ -37,7 +37,7 @@ def show() -> None:
     with progress_bar("Reading") as progress:
 
         def read(file: File, options: ReadOptions) -> Reading:
-            return read_files([file], options, progress, max_events=MAX_EVENTS)
+            return read_files([file], options, progress, max_events=MAX_EVENTS, wind=True)
 
         for upload in uploads.values():
             upload.refresh(read)
@@ -79,7 +79,9 @@ def _use(good: dict[Upload[Reading], Reading]) -> Dataset:
     in_doubt = any(
         re.search("left unused|by (its|their) cells|No column|another form|one page", note) for note in account.notes
     )
-    if not (account.kept or account.grids):
+    if account.wind:
+        st.caption(f"Reports of wind, for Location and Claims: {len(dataset.wind):,}.")
+    elif not (account.kept or account.grids):
         st.warning("These files hold no hail events.")
     with st.expander("How it was read", expanded=bool(account.set_aside or in_doubt)):
         for note in (*[account.summary()] * bool(account.read), *account.notes, *account.faults()):

@@ -20,8 +20,8 @@ def show(subject: str, finding: Finding) -> None:
             st.markdown(f"**{plain(explanation.size)}**")
         if explanation.evidence:
             st.markdown("\n".join(f"- {plain(line)}" for line in explanation.evidence))
-        if explanation.cautions:
-            st.markdown(f":material/info: **Keep in mind:** {plain(' '.join(explanation.cautions))}")
+        if remarks := [*explanation.cautions, *finding.facts]:
+            st.markdown(f":material/info: **Keep in mind:** {plain(' '.join(remarks))}")
 
 
 def list_coverage(coverage: list[Coverage]) -> None:

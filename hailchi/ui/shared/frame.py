@@ -6,7 +6,7 @@ import streamlit as st
 from starlette.formparsers import MultiPartParser
 
 from hailchi.places.outlines import CREDIT
-from hailchi.triage.settings import MAX_TOLERANCE_DAYS, MAX_WINDOW_DAYS, Settings
+from hailchi.triage.settings import MAX_TOLERANCE_DAYS, MAX_WINDOW_DAYS, MAX_YEARS, Settings
 from hailchi.ui.shared import events_panel, fetch_job
 
 PAGES = {
@@ -41,11 +41,12 @@ def settings() -> None:
         st.toggle("Metric units", key="metric", persist_state="session")
         hint = "Never ask NOAA. Answers come from your own hail data, and from what was fetched before."
         st.toggle("Work offline", key="offline", persist_state="session", help=hint)
-        with st.expander("Matching dates"):
+        with st.expander("Dates and years"):
             for name, label, most in (
                 ("tolerance_days", "Days that the date of loss may be off", MAX_TOLERANCE_DAYS),
                 ("days_before", "Days before it to search for other hail", MAX_WINDOW_DAYS),
                 ("days_after", "Days after it to search", MAX_WINDOW_DAYS),
             ):
                 st.number_input(label, 0, most, getattr(Settings, name), key=name, persist_state="session")
+            st.number_input("Years of hail history", 1, MAX_YEARS, Settings.years, key="years", persist_state="session")
         st.caption(CREDIT)

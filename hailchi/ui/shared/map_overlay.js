@@ -1,5 +1,5 @@
 // Writes town names, labels and a scale over the map. Python never learns the view, so this has to run in the browser.
-const TILE_PX = 512, EARTH_M = 40075000, PX_PER_TOWN = 17000;
+const TILE_PX = 512, EARTH_M = 40075000, PX_PER_TOWN = 17000, DOUBLE_CLICK_MS = 300;
 let towns = [], townsUrl;
 
 // deck.gl keeps no public handle, so find it in the React component that owns its canvas.
@@ -68,6 +68,22 @@ export default function ({ data, parentElement, setStateValue, setTriggerValue }
       setStateValue("size", (reported = size));
   };
   watch();
+
+  // Streamlit reports only clicks on an object. A drag or a double click moves the map, and is no click on a spot.
+  if (frame) {
+    let pressed, waiting;
+    frame.onpointerdown = (event) => (clearTimeout(waiting), (pressed = [event.clientX, event.clientY]));
+    frame.onpointerup = (event) => {
+      const chart = event.target.closest("[data-testid=stDeckGlJsonChart]"), view = deckOf(chart)?.getViewports()[0];
+      const isClick = pressed && !event.button && Math.hypot(event.clientX - pressed[0], event.clientY - pressed[1]) < 4;
+      const isSecond = event.timeStamp - (frame.lastClick ?? -1e9) < DOUBLE_CLICK_MS;
+      frame.lastClick = event.timeStamp;
+      if (!data.spots || !view || !isClick || isSecond || event.target.closest("button, a")) return;
+      const box = chart.querySelector("canvas").getBoundingClientRect();
+      const spot = view.unproject([event.clientX - box.left, event.clientY - box.top]);
+      waiting = setTimeout(() => setTriggerValue("spot", spot.slice(0, 2)), DOUBLE_CLICK_MS);
+    };
+  }
 
   // The next step of Play is asked for only once this one has arrived, so a slow computer never falls behind.
   clearTimeout(parentElement.ticking);

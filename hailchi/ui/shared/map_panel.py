@@ -72,10 +72,12 @@ def show_map(
     subject: str = "",
     colours_ground: bool = True,
     tick: tuple[int, Callable[[], None]] | None = None,
+    on_spot: Callable[[float, float], None] | None = None,
 ) -> None:
     """It is as tall as the window less `around_px`. `on_click` is given the layer's name and the clicked item.
 
-    While there is a `tick`, its function is called soon after each new step is drawn.
+    While there is a `tick`, its function is called soon after each new step is drawn. `on_spot` is given the
+    longitude and latitude of a click anywhere.
     """
     clicks = st.session_state.get(f"{key}-clicks", 0)
     streets = st.session_state.setdefault("streets", st.context.cookies.get("hailchi_streets") == "1")
@@ -86,6 +88,10 @@ def show_map(
             if items and on_click:
                 st.session_state[f"{key}-clicks"] = clicks + 1
                 on_click(name.partition("#")[0], items[0])
+
+    def spotted() -> None:
+        if on_spot and (spot := st.session_state[f"{key}-overlay"].get("spot")):
+            on_spot((float(spot[0]) + 180) % 360 - 180, float(spot[1]))
 
     # The map holds on to its own selection, and would take a second click as letting go. New ids make it forget.
     layers = [copy.copy(layer) for layer in picture.layers]
@@ -117,9 +123,11 @@ def show_map(
             "unitMetres": 1000 / units.per_km,
             "size": size or usual,
             "tick": tick and tick[0],
+            "spots": bool(on_spot),
         }
         ticked = tick[1] if tick else lambda: None
-        _overlay(key=f"{key}-overlay", data=overlay, on_size_change=lambda: None, on_tick_change=ticked)
+        callbacks = {"on_size_change": lambda: None, "on_tick_change": ticked, "on_spot_change": spotted}
+        _overlay(key=f"{key}-overlay", data=overlay, **callbacks)  # type: ignore[arg-type]
         title = GROUNDS[chosen.ground] if chosen and colours_ground and chosen.ground != "none" else "Hail size"
         scale = markers.size_scale(f"{title}{subject}", units) if chosen else ""
         st.html(scale + markers.legend(picture.legend))

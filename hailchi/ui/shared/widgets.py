@@ -60,6 +60,21 @@ def plot(figure: go.Figure, key: str, **selection: Any) -> None:
     st.plotly_chart(figure, key=key, config=PLOT_TOOLS, **selection)
 
 
+def picking_plot(figure: go.Figure, key: str, on_pick: Callable[[list[Any]], object]) -> None:
+    """A click or a drag passes the `customdata` of the picked points to `on_pick`. The figure must show the pick."""
+    # Plotly reports only a selection that differs from its last, so each one gets a new widget.
+    picks = st.session_state.get(f"{key}-picks", 0)
+
+    def picked() -> None:
+        points = st.session_state[f"{key}-{picks}"]["selection"]["points"]
+        if values := [point["customdata"] for point in points if "customdata" in point]:
+            st.session_state[f"{key}-picks"] = picks + 1
+            on_pick(values)
+
+    with st.container(key=key):
+        plot(figure, f"{key}-{picks}", on_select=picked, height=figure.layout.height)
+
+
 def download(label: str, name: str, make: Callable[[], bytes], **more: Any) -> None:
     """The file is made when it is asked for."""
     st.download_button(label, make, name, icon=":material/download:", **{"on_click": "ignore", **more})
@@ -76,8 +91,8 @@ def set_link(parameters: dict[str, str]) -> None:
         st.query_params.from_dict(parameters)
 
 
-def day_input(label: str, value: Any, **more: Any) -> Any:
-    latest = dt.date.today() + dt.timedelta(days=1)
+def day_input(label: str, value: Any, *, years_ahead: int = 0, **more: Any) -> Any:
+    latest = dt.date.today() + dt.timedelta(days=1 + 366 * years_ahead)
     return st.date_input(label, value, min_value=EARLIEST_DAY, max_value=latest, format="MM/DD/YYYY", **more)
 
 

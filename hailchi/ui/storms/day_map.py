@@ -107,6 +107,4 @@ def _time_slider(state: StormState) -> None:
                 label_visibility="collapsed",
             )
         st.button("All hail", on_click=lambda: state.look_at(backdrop.box), help="Show all of that day's hail.")
-        st.button(
-            "This storm", on_click=lambda: state.look_at(storm_map.chosen_box(chosen)), help="Show the chosen storm."
-        )
+        st.button("This storm", on_click=lambda: state.look_at(chosen.box), help="Show the chosen storm.")

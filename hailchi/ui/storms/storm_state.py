@@ -10,7 +10,7 @@ from hailchi.geo import Box
 from hailchi.storms.catalogue import Catalogue
 from hailchi.storms.selected import SelectedStorm, strongest
 from hailchi.views.maps.basemap import Viewport
-from hailchi.views.maps.storm_map import Backdrop, chosen_box
+from hailchi.views.maps.storm_map import Backdrop
 
 
 @dataclass(eq=False)
@@ -41,14 +41,14 @@ class StormState:
             return cls(chosen, before.viewport, changes=before.changes + 1)
         chosen = strongest(catalogue, "storm").best_view()
         move, changes = (before.viewport.move + 1, before.changes + 1) if before else (0, 0)
-        return cls(chosen, Viewport(chosen_box(chosen), move), changes=changes)
+        return cls(chosen, Viewport(chosen.box, move), changes=changes)
 
     def pick(self, level_name: str, group: int, *, move: bool) -> None:
         self.chosen = SelectedStorm(self.chosen.catalogue, level_name, group)
         self.step, self.playing = None, False
         self.select([])
         if move:
-            self.look_at(chosen_box(self.chosen))
+            self.look_at(self.chosen.box)
 
     def pick_by_event(self, row: int) -> None:
         self.pick(self.chosen.level_name, int(self.chosen.level.group_of[row]), move=False)
