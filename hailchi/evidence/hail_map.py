@@ -2,19 +2,26 @@
 
 import datetime as dt
 import math
+import os
 from collections import deque
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cache, partial
+from itertools import accumulate
 
 import contourpy
 import numpy as np
+import pandas as pd
+import scipy
 import shapely
 
-from hailchi.arrays import Floats
+from hailchi.arrays import Bools, Floats
 from hailchi.evidence.archived import BEARING_KM, Source, archived, dataset_of
 from hailchi.evidence.dataset import Dataset
-from hailchi.evidence.hail_field import HailAt, HailField
+from hailchi.evidence.dating import NIGHT
+from hailchi.evidence.hail_field import HailField
 from hailchi.evidence.sizes import BANDS_IN, RANGE_STEP_IN, STEP_IN
-from hailchi.geo import WGS84, Box
+from hailchi.geo import WGS84, Box, to_earth_km
 from hailchi.model.parameters import PARAMETERS
 from hailchi.places.zones import by_zone, day_starts_utc, zone_at, zones_at
 from hailchi.sources.coverage import clipped
@@ -22,12 +29,14 @@ from hailchi.sources.days import DAY, utc_span
 from hailchi.sources.services.reach import WORLD
 
 # The field is worked out on squares of this many steps, wherever there is hail within the margin.
-STEP_DEG, TILE_STEPS, MARGIN_DEG = 0.01, 50, 0.2
+STEP_DEG, TILE_STEPS, MARGIN_DEG = 0.01, 100, 0.2
 # A file of polygons may be read at one roof, so up to this many squares it is drawn with half the step.
-MOST_FINE_TILES = 150
+MOST_FINE_TILES = 60
 # Corners are kept to about a metre.
 GRID_DEG = 1e-5
-KEPT_MAPS = 12
+KEPT_MAPS, TILES_AT_ONCE = 12, 20
+# The outer edge of each band: which of `DayField.sizes_in` draws it, and at what size.
+EDGES = [(0, BANDS_IN[0]), (1, BANDS_IN[0]), *((2, low_in) for low_in in BANDS_IN[1:])]
 
 # The ground where hail is only possible, and then one shape for each of BANDS_IN. Any may be empty, and none overlap.
 Bands = list[shapely.Geometry]
@@ -75,91 +84,119 @@ class DayField:
     """The estimated size anywhere, on each place's own local day."""
 
     def __init__(self, dataset: Dataset, day: dt.date) -> None:
-        self._dataset, self._day = dataset, np.datetime64(day)
-        self._by_zone: dict[str, HailField] = {}
+        self._dataset = dataset
+        # Zones whose clocks agree share one field.
+        by_midnights = cache(lambda *midnights: HailField(dataset, np.array(midnights)))
+        self.in_zone = cache(lambda zone: by_midnights(*day_starts_utc(np.datetime64(day) + np.arange(2), zone)))
 
     def has_grid(self, zone: str) -> bool:
-        return bool(self._field(zone).grids.within(*self._field(zone).midnights))
+        field = self.in_zone(zone)
+        return bool(field.grids.within(*field.midnights))
 
-    def hail_at(self, lon: Floats, lat: Floats, zone: str) -> HailAt:
-        return self._field(zone).at(lon, lat)
-
-    def _field(self, zone: str) -> HailField:
-        if zone not in self._by_zone:
-            self._by_zone[zone] = HailField(self._dataset, day_starts_utc(self._day + np.arange(2), zone))
-        return self._by_zone[zone]
-
-    def sizes_in(self, lon: Floats, lat: Floats, zone: str) -> Floats:
+    def sizes_in(self, field: HailField, lon: Floats, lat: Floats) -> Floats:
         """The top of the range, the fringe and the estimate, each lifted to meet the size that it rounds to."""
-        hail = self.hail_at(lon, lat, zone)
+        hail = field.at(lon, lat)
         return np.array(
             [hail.high_in + RANGE_STEP_IN / 2, hail.fringe_in + STEP_IN / 2, hail.estimate_in + STEP_IN / 2]
         )
 
-    def sightings(self) -> tuple[Floats, Floats]:
-        """The positions of all that tells of hail."""
+    def sightings(self) -> Floats:
+        """The longitudes and latitudes of all that tells of hail."""
         events, scans = self._dataset.events, self._dataset.scans
         x, y, z = scans.point_km[scans.inferred].T
         filled_in = np.degrees([np.arctan2(y, x), np.arctan2(z, (1 - WGS84.es) * np.hypot(x, y))])
-        # Less MESH than this colours nothing.
-        of_grids = [
-            np.array(grid.positions())[:, grid.mm > PARAMETERS.some_mesh_mm / 2] for grid in self._dataset.grids
-        ]
-        lon, lat = np.hstack([events[["lon", "lat"]].to_numpy().T, filled_in, *of_grids])
-        return lon, lat
+        of_grids = [self._dataset.mesh.without_specks(grid).positions() for grid in self._dataset.grids]
+        return np.hstack([events[["lon", "lat"]].to_numpy().T, filled_in, *of_grids])
+
+    def worth_judging(self, field: HailField, lon: Floats, lat: Floats) -> Bools:
+        """The points of a lattice at which hail may be possible, and those beside them, which its contours need."""
+        grids = field.grids.within(field.midnights[0] - NIGHT, field.midnights[1] + NIGHT)
+        near = [self._dataset.mesh.may_show_hail(grid, lon, lat) for grid in grids]
+        if len(field.timed.scans) or len(field.timed.reports):
+            # Every third point answers for those around it.
+            sparse = to_earth_km(*np.meshgrid(lon[::3], lat[::3]))
+            km = field.timed.nearest_km(sparse.reshape(-1, 3), PARAMETERS.scan_reach_km + 3)
+            near.append(np.isfinite(km).reshape(sparse.shape[:2]).repeat(3, 0).repeat(3, 1)[: len(lat), : len(lon)])
+        return scipy.ndimage.maximum_filter(np.any([np.zeros((len(lat), len(lon)), bool), *near], axis=0), 5)
 
 
 class MeshField(DayField):
     """MESH as NOAA gives it, with its specks."""
 
-    def sizes_in(self, lon: Floats, lat: Floats, zone: str) -> Floats:
-        return np.tile(np.nan_to_num(self.hail_at(lon, lat, zone).mesh_in), (3, 1))
+    def sizes_in(self, field: HailField, lon: Floats, lat: Floats) -> Floats:
+        return np.tile(np.nan_to_num(field.at(lon, lat).mesh_in), (3, 1))
+
+    def sightings(self) -> Floats:
+        return np.hstack([np.zeros((2, 0)), *(grid.positions() for grid in self._dataset.grids)])
+
+    def worth_judging(self, field: HailField, lon: Floats, lat: Floats) -> Bools:
+        return np.ones((len(lat), len(lon)), bool)
 
 
 def size_bands(day_field: DayField, box: Box | None, *, fine: bool = False) -> Bands:
-    # The outer edge of each band: which of `sizes_in` draws it, and at what size.
-    levels = [(0, BANDS_IN[0]), (1, BANDS_IN[0]), *((2, low_in) for low_in in BANDS_IN[1:])]
-    pieces: list[list[shapely.Polygon]] = [[] for _ in levels]
     tiles = _tiles(*day_field.sightings(), box)
     steps = np.linspace(0, TILE_STEPS, TILE_STEPS * (2 if fine and len(tiles) <= MOST_FINE_TILES else 1) + 1)
-    for column, row in tiles:
-        # On the centres of MESH's cells. Whole steps first, so that neighbouring tiles share their edge exactly.
-        lon, lat = (((corner * TILE_STEPS + steps) + 0.5) * STEP_DEG for corner in (column, row))
-        points = np.array(np.meshgrid(lon, lat)).reshape(2, -1)
-        sizes_in = np.zeros((3, points.shape[1]))
-        corners = {zone_at(x, y) for x in lon[::25] for y in lat[::25]}
-        zones = zones_at(*points) if len(corners) > 1 else np.full(points.shape[1], corners.pop(), object)
-        for zone, rows in by_zone(zones):
-            sizes_in[:, rows] = day_field.sizes_in(points[0, rows], points[1, rows], zone)
-        if sizes_in.max() < BANDS_IN[0]:
-            continue
-        contours = [
-            contourpy.contour_generator(lon, lat, own.reshape(len(lat), -1), fill_type="OuterOffset")
-            for own in sizes_in
-        ]
-        for band, (which, low_in) in zip(pieces, levels, strict=True):
-            for outline, offsets in zip(*contours[which].filled(low_in, np.inf), strict=True):
-                shell, *holes = np.split(outline, offsets[1:-1])
-                band.append(shapely.Polygon(shell, holes))
+    # On the centres of MESH's cells. Whole steps first, so that neighbouring tiles share their edge exactly.
+    lattices = ((np.reshape(tiles, (-1, 2, 1)) * TILE_STEPS + steps) + 0.5) * STEP_DEG
+    batches = [lattices[first : first + TILES_AT_ONCE] for first in range(0, len(tiles), TILES_AT_ONCE)]
     frame = shapely.union_all([shapely.box(*half) for half in (box or WORLD).halves()])
-    bands, larger = [], shapely.MultiPolygon()
-    for band in reversed(pieces):
-        within = _polygons(
-            shapely.intersection(_polygons(shapely.union_all(shapely.make_valid(band))), frame, grid_size=GRID_DEG)
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+        pieces = [tile for batch in pool.map(partial(_contours, day_field), batches) for tile in batch]
+        merged = list(
+            pool.map(lambda at: _merged([own for tile in pieces for own in tile[at]], frame), range(len(EDGES)))
         )
-        bands.append(_polygons(shapely.difference(within, larger, grid_size=GRID_DEG)))
-        larger = _polygons(shapely.union(within, larger, grid_size=GRID_DEG))
-    return bands[::-1]
+        # Each band gives way to all the larger ones.
+        larger = [*accumulate(merged[:0:-1], lambda *both: _polygons(shapely.union(*both, grid_size=GRID_DEG)))][::-1]
+        bands = pool.map(partial(shapely.difference, grid_size=GRID_DEG), merged, larger)
+        return [*map(_polygons, bands), merged[-1]]
+
+
+def _contours(day_field: DayField, lattices: Floats) -> list[list[list[shapely.Polygon]]]:
+    """For each tile with hail, the polygons within each of EDGES."""
+    side = lattices.shape[-1]
+    lon, lat = np.broadcast_arrays(lattices[:, 0, None, :], lattices[:, 1, :, None])
+    sizes_in, asked = np.zeros((3, len(lattices), side, side)), dict[HailField, Bools]()
+    for tile, (across, up) in enumerate(lattices):
+        fields = {day_field.in_zone(zone_at(x, y)) for x in across[::25].tolist() for y in up[::25].tolist()}
+        wanted = np.any([day_field.worth_judging(field, across, up) for field in fields], axis=0)
+        rows, columns = np.nonzero(wanted)
+        parts = [(fields.pop(), np.arange(len(rows)))] if len(fields) == 1 else []
+        for field, own in parts or [
+            (day_field.in_zone(zone), own) for zone, own in by_zone(zones_at(across[columns], up[rows]))
+        ]:
+            if field not in asked:
+                asked[field] = np.zeros(lon.shape, bool)
+            asked[field][tile, rows[own], columns[own]] = True
+    for field, points in asked.items():
+        sizes_in[:, points] = day_field.sizes_in(field, lon[points], lat[points])
+    return [
+        [_polygons_above(lon[tile], lat[tile], sizes_in[which, tile], low_in) for which, low_in in EDGES]
+        for tile in np.flatnonzero(sizes_in.max(axis=(0, 2, 3)) >= BANDS_IN[0])
+    ]
+
+
+def _polygons_above(lon: Floats, lat: Floats, sizes_in: Floats, low_in: float) -> list[shapely.Polygon]:
+    if sizes_in.max() < low_in:
+        return []
+    contours = contourpy.contour_generator(lon, lat, sizes_in, fill_type="OuterOffset").filled(low_in, np.inf)
+    rings = (np.split(outline, offsets[1:-1]) for outline, offsets in zip(*contours, strict=True))
+    return [shapely.Polygon(shell, holes) for shell, *holes in rings]
+
+
+def _merged(pieces: list[shapely.Polygon], frame: shapely.Geometry) -> shapely.MultiPolygon:
+    whole = _polygons(shapely.disjoint_subset_union_all(shapely.make_valid(pieces)))
+    return _polygons(shapely.intersection(whole, frame, grid_size=GRID_DEG))
 
 
 def _polygons(shape: shapely.Geometry) -> shapely.MultiPolygon:
     parts = shapely.get_parts(shapely.get_parts(shape))
-    return shapely.orient_polygons(shapely.MultiPolygon([part for part in parts if part.geom_type == "Polygon"]))
+    polygons = parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)]
+    return shapely.orient_polygons(shapely.multipolygons(polygons)) if len(polygons) else shapely.MultiPolygon()
 
 
 def _tiles(lon: Floats, lat: Floats, box: Box | None) -> list[tuple[int, int]]:
     side = TILE_STEPS * STEP_DEG
-    spots = np.unique(np.round(lon * 20) + 1j * np.round(lat * 20)) / 20
+    spots = pd.unique(np.round(lon * 20) + 1j * np.round(lat * 20)) / 20
     east_deg = MARGIN_DEG / np.cos(np.radians(spots.imag.clip(-70, 70)))
     tiles = {
         tile

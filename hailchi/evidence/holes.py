@@ -13,9 +13,10 @@ from hailchi.sources.coverage import Coverage
 def missed_reports(
     events: pd.DataFrame, reports: Sightings, signatures: Sightings, coverage: list[Coverage]
 ) -> Sightings:
-    if len(reports):
-        km = tree_of(_in_space_and_time(signatures)).query(_in_space_and_time(reports))[0]
-        reports = reports.take(km > PARAMETERS.explained_km)
+    if not len(reports):
+        return reports
+    km = tree_of(_in_space_and_time(signatures)).query(_in_space_and_time(reports))[0]
+    reports = reports.take(km > PARAMETERS.explained_km)
     lon, lat = (events[name].to_numpy()[reports.row] for name in ("lon", "lat"))
     watched = np.zeros(len(reports), bool)
     for record in coverage if len(reports) else ():

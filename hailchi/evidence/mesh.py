@@ -1,12 +1,12 @@
 """What a MESH grid says at some places."""
 
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 
 import numpy as np
 import scipy
 
-from hailchi.arrays import Floats, Records, Times
+from hailchi.arrays import Bools, Floats, Records, Times
 from hailchi.model.parameters import PARAMETERS
 from hailchi.sources.grids import CELL_DEG, STAMP_SLACK, MeshGrid
 
@@ -14,8 +14,8 @@ MM_PER_INCH = 25.4
 GRID_SLACK = np.timedelta64(STAMP_SLACK, "s")
 # In cells, as (north to south, west to east): about 3 and 5 miles to each side.
 AROUND, NEAR = (9, 11), (15, 19)
-# The margin holds any speck whole, and the filters' reach beyond it.
-TILE, MARGIN, KEPT_TILES = 100, 45, 128
+# The margin holds the filters' reach.
+TILE, MARGIN, KEPT_TILES = 100, 9, 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +35,14 @@ class MeshReader:
     """It keeps the latest tiles that it has worked out."""
 
     def __init__(self) -> None:
-        self._layers = lru_cache(KEPT_TILES)(_layers)
+        self.without_specks = storms = cache(_without_specks)
+        self._layers = lru_cache(KEPT_TILES)(lambda grid, top, left: _layers(grid, storms(grid), top, left))
 
     def at(self, grid: MeshGrid, lon: Floats, lat: Floats) -> MeshAt:
         found, (row, column) = np.zeros((4, len(lon))), grid.row_and_column(lon, lat)
         tile = row // TILE * 2**20 + column // TILE
-        for places in (np.flatnonzero(tile == own) for own in np.unique(tile)):
+        order = np.argsort(tile, kind="stable")
+        for places in np.split(order, np.flatnonzero(np.diff(tile[order])) + 1) if len(lon) else ():
             top, left = row[places[0]] // TILE * TILE - 1, column[places[0]] // TILE * TILE - 1
             if (layers := self._layers(grid, top, left)) is not None:
                 found[:, places] = layers[:, row[places] - top, column[places] - left]
@@ -50,21 +52,49 @@ class MeshReader:
         found[0, ~grid.sees(lon, lat)] = np.nan
         return MeshAt(*found)
 
+    def may_show_hail(self, grid: MeshGrid, lon: Floats, lat: Floats) -> Bools:
+        """A quick test for a small lattice, with a row for each latitude. Where it is false, hail is not possible."""
+        rows, columns = grid.row_and_column(lon, lat)
+        top, left = rows.min() - MARGIN, columns.min() - MARGIN
+        storms = self.without_specks(grid).window(top, left, max(np.ptp(rows), np.ptp(columns)) + 1 + 2 * MARGIN)
+        if storms is None:
+            return np.zeros((len(lat), len(lon)), bool)
+        return _smoothed(storms)[np.ix_(rows - top, columns - left)] > PARAMETERS.some_mesh_mm / 2
 
-def _layers(grid: MeshGrid, top: int, left: int) -> Floats | None:
+
+def _without_specks(grid: MeshGrid) -> MeshGrid:
+    """Patches are found from runs of cells along a row, which are far fewer than the cells."""
+    if not len(cells := grid.cells):
+        return grid
+    starts = np.flatnonzero((np.diff(cells, prepend=-2) != 1) | (cells % grid.columns == 0))
+    lengths = np.diff(starts, append=len(cells))
+    # With a spare column between the rows, no run touches one across the grid's edge.
+    first = cells[starts] + cells[starts] // grid.columns
+    last, below = first + lengths - 1, grid.columns + 1
+    low, high = np.searchsorted(last, first + below - 1), np.searchsorted(first, last + below + 1, side="right")
+    ends = np.append(0, np.cumsum(high - low))
+    touched = np.arange(ends[-1]) + np.repeat(low - ends[:-1], high - low)
+    links = scipy.sparse.csr_array((np.ones(len(touched)), touched, ends), shape=(len(starts),) * 2)
+    patch = scipy.sparse.csgraph.connected_components(links, directed=False)[1]
+    is_storm = np.repeat((np.bincount(patch, lengths) >= PARAMETERS.speck_cells)[patch], lengths)
+    return replace(grid, cells=cells[is_storm], mm=grid.mm[is_storm].clip(max=PARAMETERS.most_mesh_mm))
+
+
+def _smoothed(storms: Floats) -> Floats:
+    return scipy.ndimage.gaussian_filter(storms, PARAMETERS.mesh_smoothing, truncate=3)
+
+
+def _layers(grid: MeshGrid, without_specks: MeshGrid, top: int, left: int) -> Floats | None:
     """Those of `MeshAt`, for a tile and one cell around it. None where there is no hail."""
-    if (raw := grid.window(top - MARGIN, left - MARGIN, TILE + 2 + 2 * MARGIN)) is None:
+    raw, storms = (own.window(top - MARGIN, left - MARGIN, TILE + 2 + 2 * MARGIN) for own in (grid, without_specks))
+    if raw is None:
         return None
-    raw = raw.clip(max=PARAMETERS.most_mesh_mm)
-    patch = scipy.ndimage.label(raw, np.ones((3, 3)))[0]
-    storms = raw * (np.bincount(patch.ravel()) >= PARAMETERS.speck_cells)[patch]
-    layers = (
-        raw,
-        scipy.ndimage.gaussian_filter(storms, PARAMETERS.mesh_smoothing, truncate=3),
-        scipy.ndimage.maximum_filter(storms, AROUND),
-        scipy.ndimage.maximum_filter(raw, NEAR),
-    )
-    return np.array([layer[MARGIN:-MARGIN, MARGIN:-MARGIN] for layer in layers])
+    layers = np.zeros((4, *raw.shape))
+    layers[0] = raw.clip(max=PARAMETERS.most_mesh_mm)
+    layers[3] = scipy.ndimage.maximum_filter(layers[0], NEAR)
+    if storms is not None:
+        layers[1:3] = _smoothed(storms), scipy.ndimage.maximum_filter(storms, AROUND)
+    return layers[:, MARGIN:-MARGIN, MARGIN:-MARGIN]
 
 
 def span_of(grid: MeshGrid) -> Times:

@@ -52,7 +52,11 @@ class TimedWitnesses:
         self._landings, self._report_tree = tree_of(self.scans.point_km + drift_km), tree_of(self.reports.point_km)
 
     def at(self, points: Floats, hours: Times) -> Timed:
-        batches = [slice(first, first + POINTS_AT_ONCE) for first in range(0, max(len(points), 1), POINTS_AT_ONCE)]
+        if len(points) > 1 and not (len(self.scans) or len(self.reports)):
+            return self._at(points[:1], hours[:1]).take(np.zeros(len(points), int))
+        if len(points) <= POINTS_AT_ONCE:
+            return self._at(points, hours)
+        batches = [slice(first, first + POINTS_AT_ONCE) for first in range(0, len(points), POINTS_AT_ONCE)]
         return Timed.joined([self._at(points[batch], hours[batch]) for batch in batches])
 
     def nearest_km(self, points: Floats, within_km: float = np.inf) -> Floats:

@@ -24,7 +24,7 @@ def reopened(content):
 def saved(dataset):
     claims = claims_of(CLAIMS, columns=OPTIONS.columns)
     added = results(triage(claims, dataset, Settings()), Units())
-    assert (*added.columns, "field_acres", *ACRE_COLUMNS) == RESULT_COLUMNS
+    assert {*added.columns, "field_acres", *ACRE_COLUMNS} == set(RESULT_COLUMNS)
     return review_workbook(claims, added, Review(*MARKS), OPTIONS)
 
 

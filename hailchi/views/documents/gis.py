@@ -1,35 +1,35 @@
-"""Layers as GeoJSON, GeoPackage or KML, and the layer of a day's hail."""
+"""Layers as GeoJSON, GeoPackage or KML, and the layer of a day's hail. A layer is a table with a `geometry`."""
 
 import io
+import json
 from xml.sax.saxutils import escape
 
-import geopandas
 import numpy as np
+import pandas as pd
 import shapely
 
 from hailchi.evidence.hail_map import HailMap
 from hailchi.evidence.sizes import BANDS_IN
-from hailchi.geo import WGS84
+from hailchi.geo import ACRES_PER_KM2, acres_of
 from hailchi.views.palette import MAP_COLOURS, band_names
 from hailchi.words import Units, day_name
 
 
-def hail_layer(found: HailMap) -> geopandas.GeoDataFrame:
+def hail_layer(found: HailMap) -> pd.DataFrame:
     """A row for the ground where hail is only possible, and for each band of size, if it has any."""
-    layer = geopandas.GeoDataFrame(
+    layer = pd.DataFrame(
         {
             "date": str(found.day),
             "size_min_in": [0, *BANDS_IN],
             "size_max_in": [*BANDS_IN, np.nan],
             "label": ["hail possible, not likely", *band_names(Units())],
-            "area_km2": [round(abs(WGS84.geometry_area_perimeter(band)[0]) / 1e6, 2) for band in found.bands],
+            "area_km2": (acres_of(np.array(found.bands)) / ACRES_PER_KM2).round(2),
             "colour": MAP_COLOURS,
             "note": "Simulated." if found.dataset.simulated else "Likely size on the ground.",
-        },
-        geometry=found.bands,
-        crs=4326,
+            "geometry": found.bands,
+        }
     )
-    return layer[~layer.is_empty]
+    return layer[~shapely.is_empty(found.bands)]
 
 
 def hail_note(found: HailMap) -> str:
@@ -40,17 +40,31 @@ def hail_note(found: HailMap) -> str:
     return f"There are no data for {day_name(found.day)} here. That is not 'no hail'."
 
 
-def to_geojson(layer: geopandas.GeoDataFrame, name: str = "") -> bytes:
-    return layer.to_json(drop_id=True).encode() + b"\n"
+def to_geojson(layer: pd.DataFrame, name: str = "") -> bytes:
+    """Shapely writes the shapes, as geopandas takes seconds over those of a national day."""
+    rows = pd.DataFrame(layer).drop(columns="geometry")
+    features = [
+        f'{{"type": "Feature", "properties": {json.dumps(row)}, "geometry": {shape or "null"}}}'
+        for row, shape in zip(
+            rows.astype(object).where(rows.notna(), None).to_dict("records"),
+            shapely.to_geojson(layer["geometry"].to_numpy()),
+            strict=True,
+        )
+    ]
+    return f'{{"type": "FeatureCollection", "features": [{", ".join(features)}]}}\n'.encode()
 
 
-def to_geopackage(layer: geopandas.GeoDataFrame, name: str = "ellipses") -> bytes:
+def to_geopackage(layer: pd.DataFrame, name: str = "ellipses") -> bytes:
+    import geopandas
+
     content = io.BytesIO()
-    layer.to_file(content, driver="GPKG", layer=name, promote_to_multi=True, geometry_type="MultiPolygon")
+    geopandas.GeoDataFrame(layer, crs=4326).to_file(
+        content, driver="GPKG", layer=name, promote_to_multi=True, geometry_type="MultiPolygon"
+    )
     return content.getvalue()
 
 
-def to_kml(layer: geopandas.GeoDataFrame, name: str) -> bytes:
+def to_kml(layer: pd.DataFrame, name: str) -> bytes:
     """Of `hail_layer`. Written here, as GDAL's KML has no fill colours and so shows nothing of size."""
     placemarks = []
     for row in layer.to_dict("records"):
