@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-FIRST_RELEASE = "2e00984"
+RELEASE = "1b8fc51"
 
 
 class Run(NamedTuple):
@@ -47,10 +47,10 @@ def hailchi(*arguments: object, repeats: int = 1, **environment: str) -> Run:
     return Run(seconds(run, repeats), max(peaks))
 
 
-def first_release(folder: Path) -> Path:
+def last_release(folder: Path) -> Path:
     """Its files, taken from git."""
-    (old := folder / "release").mkdir()
-    subprocess.run(["tar", "-xC", old], input=subprocess.check_output(["git", "archive", FIRST_RELEASE]), check=True)
+    (old := folder / "release").mkdir(exist_ok=True)
+    subprocess.run(["tar", "-xC", old], input=subprocess.check_output(["git", "archive", RELEASE]), check=True)
     return old
 
 

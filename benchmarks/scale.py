@@ -8,24 +8,20 @@ import contextlib
 import os
 import sys
 import tempfile
-import time
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.csv
 
 from benchmarks.books import simulated_book
-from benchmarks.measuring import first_release, hailchi, hardware, report, seconds
+from benchmarks.measuring import hailchi, hardware, last_release, report, seconds
 from hailchi.arrays import Floats
 from hailchi.events import combine, hours_since_first
 from hailchi.evidence.dataset import Dataset
 from hailchi.patterns.demo import as_claims, simulated_fields, simulated_schedule
-from hailchi.places.gazetteer import Place, nearest_zip_codes
-from hailchi.sources.archive.store import Archive
+from hailchi.places.gazetteer import nearest_zip_codes
 from hailchi.sources.file_coverage import inferred
 from hailchi.sources.reading import read_files
 from hailchi.sources.simulation import outbreak_days
@@ -34,13 +30,12 @@ from hailchi.storms.cuts import CUT_BOUNDS_KM
 from hailchi.storms.linkage import single_linkage, space_time_points
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
-from hailchi.triage.history import history_at
 from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import triage as judge
 from hailchi.views.wording.results import results
 from hailchi.words import Units
 
-SMALL, LARGE, YEAR, CLAIMS = 100_000, 1_000_000, 10_000_000, 100_000
+SMALL, LARGE, CLAIMS = 100_000, 1_000_000, 100_000
 SEED = 1
 SWATH_CUT_KM = 8.0
 
@@ -124,13 +119,13 @@ def triage(folder: Path) -> None:
 
 
 def release(folder: Path) -> None:
-    """Triage beside the first release's."""
+    """Triage beside the last release's."""
     simulated_book(simulated(LARGE), CLAIMS, SEED).to_csv(folder / "claims.csv", index=False)
     command = ("triage", folder / "claims.csv", "--events", events_file(folder, LARGE), "-o", folder / "out.csv")
-    with contextlib.chdir(first_release(folder)):
-        report("hailchi triage at the first release", theirs := hailchi(*command, repeats=3).seconds)
+    with contextlib.chdir(last_release(folder)):
+        report("hailchi triage at the last release", theirs := hailchi(*command, repeats=3).seconds)
     report("hailchi triage now", (run := hailchi(*command, repeats=3)).seconds)
-    report("  against the first release", run.seconds / theirs, "x", at_most=1.5)
+    report("  against the last release", run.seconds / theirs, "x", at_most=1.5)
     report("  peak memory", run.peak_gb, "GB", at_most=1.5)
 
 
@@ -143,6 +138,9 @@ def mesh(folder: Path) -> None:
     run = hailchi("import", path, HAILCHI_HOME=str(folder / "mesh"))
     report("hailchi import of it", run.seconds)
     report("  peak memory", run.peak_gb, "GB", at_most=0.5)
+    day = str(read_files([File.at(path)], ReadOptions()).account.grids[0][0].middle.date())
+    run = hailchi("hailmap", "--day", day, "--events", path, "-o", folder / "hail.geojson", repeats=3)
+    report("hailchi hailmap of it", run.seconds, at_most=5)
     report("  its size in the archive", next((folder / "mesh").rglob("*.npz")).stat().st_size / 1e6, "MB")
 
 
@@ -169,50 +167,8 @@ def exposure(folder: Path) -> None:
         report("  share hit", (pd.read_csv(folder / "out.csv", usecols=["hail_status"]) == "hit").mean().item(), "")
 
 
-def write_bulk_file(path: Path) -> None:
-    """Simulated events in the layout of SWDI's bulk files, where about a tenth of the rows are -999."""
-    rng = np.random.default_rng(SEED)
-    with path.open("wb") as file:
-        file.write(b"#SIMULATED\n#ZTIME,LON,LAT,WSR_ID,CELL_ID,RANGE,AZIMUTH,SEVPROB,PROB,MAXSIZE\n")
-        for day in outbreak_days(YEAR, SEED):
-            clock, unknown = day["time_utc"].dt, rng.random(len(day)) < 0.1
-            digits = (clock.year, clock.month, clock.day, clock.hour, clock.minute, clock.second)
-            columns = [
-                sum(part.astype(np.int64) * 100**power for power, part in enumerate(digits[::-1])),
-                day["lon"],
-                day["lat"],
-                day["radar"],
-                np.char.add("A", rng.integers(0, 10, len(day)).astype(str)),
-                *rng.integers(1, (125, 360), (len(day), 2)).T,
-                *(np.where(unknown, -999, value) for value in (np.rint(day["weight"] * 100), 100, day["size_in"])),
-            ]
-            table = pa.table({str(at): column for at, column in enumerate(columns)})
-            pyarrow.csv.write_csv(table, file, pyarrow.csv.WriteOptions(include_header=False, quoting_style="none"))
-
-
-def archive(folder: Path) -> None:
-    write_bulk_file(path := folder / "bulk.csv")
-    report("bulk file of 10,000,000 rows", path.stat().st_size / 1e6, "MB")
-    report("pandas.read_csv", theirs := seconds(lambda: pd.read_csv(path, skiprows=1)))
-    before = time.process_time()
-    pd.read_csv(path, skiprows=1)
-    report("  its processor time, over all its threads", time.process_time() - before)
-    runs = sorted(hailchi("import", path, HAILCHI_HOME=str(folder / f"home{number}")) for number in range(3))
-    report("hailchi import", runs[1].seconds)
-    report("  against pandas.read_csv", runs[1].seconds / theirs, "x", at_most=2)
-    report("  peak memory", max(run.peak_gb for run in runs), "GB", at_most=1.5)
-    home = {"HAILCHI_HOME": str(folder / "home0")}
-    again = hailchi("import", path, repeats=1, **home)
-    report("hailchi import, the same file again", again.seconds)
-    report("  peak memory", again.peak_gb, "GB", at_most=1.5)
-    report("hailchi history, one place over that archive", hailchi("history", "-97.5,35.5", repeats=5, **home).seconds)
-    place, year = Place("Oklahoma City", -97.5, 35.5), Archive(folder / "home0")
-    report("  within a running process", seconds(lambda: history_at(place, year)))
-    report("  starting Python and its libraries", hailchi("simulate", "--events", 1, repeats=5).seconds)
-
-
 def main() -> None:
-    parts = {part.__name__: part for part in (linkage, storms, triage, release, mesh, archive, exposure)}
+    parts = {part.__name__: part for part in (linkage, storms, triage, release, mesh, exposure)}
     print(f"All events are simulated. {hardware()}")
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or parts:

@@ -24,6 +24,16 @@ def as_seconds(seconds: Floats) -> NDArray[np.timedelta64]:
     return np.where(np.isnan(seconds), np.timedelta64("NaT", "s"), np.nan_to_num(seconds).astype("timedelta64[s]"))
 
 
+def in_ranges(first: Ints, end: Ints) -> tuple[Ints, Ints]:
+    """Every number from each first up to its end, after which range it is in.
+
+    >>> [own.tolist() for own in in_ranges(np.array([5, 2]), np.array([7, 3]))]
+    [[0, 0, 1], [5, 6, 2]]
+    """
+    which = np.repeat(np.arange(len(first)), end - first)
+    return which, np.arange(len(which)) + (end - np.cumsum(end - first))[which]
+
+
 class Records:
     """A base for dataclasses whose fields are arrays with one entry for each record."""
 

@@ -94,8 +94,16 @@ def identities(events: pd.DataFrame) -> NDArray[np.uint64]:
 
 def in_order(events: pd.DataFrame) -> pd.DataFrame:
     """By time, then by every other column, so that the order in a file changes nothing."""
-    rest = identities(events) // 8 * 8 + events["source"].cat.codes.to_numpy(np.uint64)
-    return events.iloc[np.lexsort((rest, events["lat"], events["lon"], utc_times(events)))].reset_index(drop=True)
+    # One sort by time and longitude settles nearly all, and is far quicker than one for each column.
+    seconds, lon = utc_times(events).view(np.int64), events["lon"].to_numpy()
+    keys = seconds * 2**26 + ((lon + 180) * 1e5).astype(np.int64)
+    order = np.argsort(keys)
+    is_tied = np.diff(keys[order]) == 0
+    if len(at := np.flatnonzero(np.append(is_tied, False) | np.append(False, is_tied))):
+        tied = events.iloc[order[at]]
+        rest = identities(tied) // 8 * 8 + tied["source"].cat.codes.to_numpy(np.uint64)
+        order[at] = order[at][np.lexsort((order[at], rest, tied["lat"], tied["lon"], utc_times(tied)))]
+    return events.iloc[order].reset_index(drop=True)
 
 
 def combine(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:

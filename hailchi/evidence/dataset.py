@@ -152,7 +152,7 @@ class Dataset:
 
     @cached_property
     def _coverage_spans(self) -> Times:
-        return np.array([(record.start, record.end) for record in self.coverage], "M8[s]").reshape(-1, 2)
+        return np.array([record.seconds for record in self.coverage], "M8[s]").reshape(-1, 2)
 
     def coverage_during(self, start: np.datetime64, end: np.datetime64) -> list[Coverage]:
         spans = self._coverage_spans

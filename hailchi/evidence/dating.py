@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hailchi.arrays import Bools, Floats, Records, Times
+from hailchi.arrays import ONE_DAY, Bools, Floats, Records, Times
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.mesh import GRID_SLACK, MeshAt, span_of
-from hailchi.evidence.sightings import for_each, tree_of
+from hailchi.evidence.sightings import for_each, nearest_of
 from hailchi.evidence.timed import TimedWitnesses
 from hailchi.geo import to_earth_km
 from hailchi.model.parameters import PARAMETERS
@@ -30,18 +30,15 @@ def day_turns(witnesses: TimedWitnesses, midnight: np.datetime64, points: Floats
     def is_stormy(step: int, rows: np.ndarray) -> Bools:
         start, scans = midnight + step * LULL, witnesses.scans
         # Reporters' clocks are loose, so a report also fills the steps beside its own.
-        reports = witnesses.reports.between(
-            max(start - LULL, midnight - NIGHT), min(start + 2 * LULL, midnight + NIGHT)
-        )
-        events = np.vstack(
-            [scans.point_km[slice(*np.searchsorted(scans.time, [start, start + LULL]))], reports.point_km]
-        )
+        loosely = max(start - LULL, midnight - NIGHT), min(start + 2 * LULL, midnight + NIGHT)
+        spans = (scans, (start, start + LULL)), (witnesses.reports, loosely)
+        events = np.concatenate([own.point_km[slice(*own.time.searchsorted(span))] for own, span in spans])
         if not len(events):
             return np.zeros(len(rows), bool)
-        return tree_of(events).query(points[rows], distance_upper_bound=within_km.max(initial=0))[0] <= within_km[rows]
+        return nearest_of(events, points[rows], within_km.max(initial=0))[0] <= within_km[rows]
 
     passing = np.flatnonzero(is_stormy(0, np.arange(len(points))))
-    if not len(passing := passing[is_stormy(-1, passing)]):
+    if not (len(passing) and len(passing := passing[is_stormy(-1, passing)])):
         return turns
     stormy = np.array([is_stormy(step, passing) for step in range(-steps, steps)])
     start = midnight - LULL * stormy[steps - 1 :: -1].cumprod(axis=0).sum(axis=0)
@@ -65,16 +62,19 @@ class DayGrids:
 
     def __init__(self, dataset: Dataset, midnights: Times) -> None:
         self._dataset, self._midnights = dataset, midnights
-        spans, self._timed = dataset.grid_spans, dict[MeshGrid, TimedWitnesses]()
+        self._timed, all_spans = dict[MeshGrid, TimedWitnesses](), dataset.grid_spans
+        # No other grid can overlap one that bears on the day.
+        self._near = np.flatnonzero(np.abs(all_spans[:, 1] - midnights[1]) < 3 * ONE_DAY)
+        spans = all_spans[self._near]
         meets = np.abs(spans[:, :, None] - midnights) <= GRID_SLACK
         # A grid from midnight to midnight leaves no use for another zone's, or for a part day's.
         has_own = (meets[:, 0, 0] & meets[:, 1, 1]).any()
         self._usable = meets.any(axis=(1, 2)) & (np.diff(spans)[:, 0] == np.timedelta64(DAY_MINUTES, "m")) | ~has_own
 
     def within(self, start: np.datetime64, end: np.datetime64) -> list[MeshGrid]:
-        spans = self._dataset.grid_spans
+        spans = self._dataset.grid_spans[self._near]
         return [
-            self._dataset.grids[at] for at in np.flatnonzero(self._usable & (spans[:, 0] < end) & (spans[:, 1] > start))
+            self._dataset.grids[at] for at in self._near[self._usable & (spans[:, 0] < end) & (spans[:, 1] > start)]
         ]
 
     def date(self, grid: MeshGrid, found: MeshAt, lon: Floats, lat: Floats, hours: Times) -> GridDate:

@@ -9,7 +9,7 @@ from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.sightings import tree_of
 from hailchi.geo import east_and_north, to_earth_km
 from hailchi.model.normal import ellipse_axes, quadratic_norm
-from hailchi.places.zones import by_local_day
+from hailchi.places.zones import by_hours, hours_of
 
 # Beyond this distance d, which holds all but 0.03% of the damage, a swath has no bearing on a place.
 MAX_DEPTH = 4.0
@@ -26,7 +26,7 @@ def deepest_swaths(dataset: Dataset, lon: Floats, lat: Floats, zones: Texts, day
         east_and_north(swaths.frame.lon, swaths.frame.lat),
     )
     major_km, inverse = ellipse_axes(swaths.footprint_covariance)[0], np.linalg.inv(swaths.footprint_covariance)
-    for hours, places in by_local_day(zones, days):
+    for hours, places in by_hours(hours_of(zones, days, days)):
         of_day = dataset.swaths_of(dataset.signatures.between(*hours).row)
         of_day = of_day[swaths.has_footprint[of_day]]
         reached = tree_of(points[places]).query_ball_point(centres[of_day], MAX_DEPTH * major_km[of_day])

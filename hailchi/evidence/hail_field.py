@@ -60,7 +60,7 @@ class HailField:
     def may_reach(self, points: Floats, reach_km: Floats) -> Bools:
         """A quick test. Where it is false, the day has nothing that bears on the place."""
         within_km = reach_km + PARAMETERS.area_km + PARAMETERS.most_drift_km
-        has_grid = bool(self.grids.within(*self.midnights))
+        has_grid = any(len(grid.cells) for grid in self.grids.within(*self.midnights))
         return has_grid | (self.timed.nearest_km(points, within_km.max(initial=0)) <= within_km)
 
     def at(self, lon: Floats, lat: Floats, hours: Times | None = None) -> HailAt:
@@ -70,7 +70,8 @@ class HailField:
         timed = self.timed.at(points, hours)
         mesh, mesh_watches, doubt, elsewhere = self._by_mesh(lon, lat, hours, timed.time)
         watch = np.ones(len(lon), bool)
-        watch[mesh.smoothed > 0] = self._signatures_watch(points[mesh.smoothed > 0], hours[mesh.smoothed > 0])
+        if len(stormy := np.flatnonzero(mesh.smoothed)):
+            watch[stormy] = self._signatures_watch(points[stormy], hours[stormy])
         radar_in, fringe_in, high_in, strength = sizes.by_radar(
             timed.aloft_in, timed.scans, mesh.smoothed, watch, mesh_watches
         )

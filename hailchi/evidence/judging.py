@@ -3,72 +3,127 @@
 import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from hailchi.arrays import ONE_DAY, Bools, Ints, Times
-from hailchi.events import utc_times
+from hailchi.arrays import ONE_DAY, Ints, Times
 from hailchi.evidence import sizes
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.hail_field import HailField
 from hailchi.evidence.judgement import DATED_ELSEWHERE, Blind, Cause, Hail, Judgement
 from hailchi.evidence.question import HailQuestion
-from hailchi.evidence.sight import sight_of
+from hailchi.evidence.sight import Sight, sight_of
 from hailchi.evidence.sightings import for_each
 from hailchi.evidence.spots import hail_over
 from hailchi.geo import east_and_north, to_earth_km
 from hailchi.model.parameters import PARAMETERS
 from hailchi.places.zones import by_zone, day_starts_utc, local_days
 
+# Days are decided together up to about this many places on them, which bounds the memory.
+PLACE_DAYS_AT_ONCE = 30_000
+THREADS_FROM_PLACES = 1000
+
+Columns = dict[str, np.ndarray]
+
+
+class _Day(NamedTuple):
+    day: np.datetime64
+    midnights: Times
+    places: Ints
+
 
 def judge(question: HailQuestion, dataset: Dataset) -> pd.DataFrame:
     """A `Judgement` for each place on each of its close days, and on each other day with hail in its area."""
-    quarter_hours = np.unique(np.append(utc_times(dataset.events), dataset.scans.time).view(np.int64) // 900 * 900)
+    days = _days_to_search(question, dataset)
+    batch_of = np.cumsum([len(day.places) for day in days]) // PLACE_DAYS_AT_ONCE
+    batches = [[days[at] for at in np.flatnonzero(batch_of == batch)] for batch in np.unique(batch_of)] or [[]]
+    # With few places a day, threads would only wait for each other.
+    is_large = sum(len(day.places) for day in days) > THREADS_FROM_PLACES * len(days)
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4) if is_large else 1) as pool:
+        judged = list(pool.map(partial(_judge_days, question, dataset), batches))
+    return pd.DataFrame(_joined(judged), copy=False)
+
+
+def _days_to_search(question: HailQuestion, dataset: Dataset) -> list[_Day]:
     spans = dataset.grid_spans
-    moments = np.concatenate(
-        [quarter_hours.view("M8[s]"), spans[:, 0], spans[:, 0] + np.diff(spans)[:, 0] // 2, spans[:, 1]]
-    )
+    moments = [
+        _quarter_hours_with_hail(question, dataset),
+        spans[:, 0],
+        spans[:, 0] + np.diff(spans)[:, 0] // 2,
+        spans[:, 1],
+    ]
     # Zones whose clocks agree share one search.
     asked: dict[tuple[np.datetime64, ...], list[Ints]] = {}
     for zone, places in by_zone(question.zone):
         # Sorted by position, so that k-d tree queries hit the cache.
         places = places[np.lexsort((question.lon[places], question.lat[places] // 0.2))]
         first, last = question.first_day[places], question.last_day[places]
-        days = np.union1d(local_days(moments, zone), question.take(places).close_days())
+        days = np.union1d(local_days(np.concatenate(moments), zone), question.take(places).close_days())
+        days = days[(first.min() <= days) & (days <= last.max())]
         for day, *midnights in zip(days, *(day_starts_utc(days + later, zone) for later in (0, 1)), strict=True):
             if len(asking := places[(first <= day) & (day <= last)]):
                 asked.setdefault((day, *midnights), []).append(asking)
+    return [_Day(day, np.array(midnights), np.concatenate(own)) for (day, *midnights), own in sorted(asked.items())]
 
-    def search(key: tuple[np.datetime64, ...]) -> pd.DataFrame | None:
-        day, field, places = key[0], HailField(dataset, np.array(key[1:])), np.concatenate(asked[key])
-        wanted = question.is_close(places, day) | field.may_reach(question.points_km[places], question.reach_km[places])
-        if not wanted.any():
-            return None
-        judged = _judge_day(field, question.take(places[wanted]), day).assign(place=places[wanted])
-        return judged[question.is_close(places[wanted], day) | is_hail_day(judged, question)]
 
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-        found = [judged for judged in pool.map(search, asked) if judged is not None]
-    if not found:
+def _quarter_hours_with_hail(question: HailQuestion, dataset: Dataset) -> Times:
+    """Those in which a scan or a report lies in a box around all the places."""
+    if not len(question):
+        return np.zeros(0, "M8[s]")
+    reach_km = question.reach_km.max() + PARAMETERS.area_km + PARAMETERS.most_drift_km
+    low, high = question.points_km.min(axis=0) - reach_km, question.points_km.max(axis=0) + reach_km
+    times = [
+        own.time[((own.point_km >= low) & (own.point_km <= high)).all(axis=1)]
+        for own in (dataset.scans, dataset.reports)
+    ]
+    return pd.unique(np.concatenate(times).view(np.int64) // 900 * 900).view("M8[s]")
+
+
+def _joined(parts: list[Columns]) -> Columns:
+    return {name: np.concatenate([part.pop(name) for part in parts]) for name in list(parts[0])}
+
+
+def _judge_days(question: HailQuestion, dataset: Dataset, days: list[_Day]) -> Columns:
+    parts = []
+    for day, midnights, asking in days:
+        field = HailField(dataset, midnights)
+        wanted = question.is_close(asking, day)
+        if not wanted.all():
+            wanted |= field.may_reach(question.points_km[asking], question.reach_km[asking])
+        if wanted.any():
+            parts.append(_seen_on(day, field, question, asking[wanted]))
+    if not parts:
         # An empty search gives every column its type.
-        nowhere, field = np.zeros(0, int), HailField(dataset, np.array([0, 86_400], "M8[s]"))
-        found = [_judge_day(field, question.take(nowhere), np.datetime64(0, "D")).assign(place=nowhere)]
-    return pd.concat(found, ignore_index=True)[list(Judgement._fields)]
+        field = HailField(dataset, np.array([0, 86_400], "M8[s]"))
+        parts.append(_seen_on(np.datetime64(0, "D"), field, question, np.zeros(0, int)))
+    seen = _joined(parts)
+    places = question.take(seen["place"])
+    judged = _decided(seen, places, sight_of(dataset, places, seen["midnights"]))
+    # Other days count if they have hail of their own in the place's area.
+    kept = question.is_close(seen["place"], seen["day"]) | (seen["nearest_km"] <= PARAMETERS.area_km + places.radius_km)
+    kept |= (judged["hail"] >= Hail.NEAR) & ~np.isin(judged["cause"], DATED_ELSEWHERE)
+    return {name: judged[name][kept] for name in Judgement._fields}
 
 
-def is_hail_day(judged: pd.DataFrame, question: HailQuestion) -> Bools:
-    """Whether the day has hail of its own in the place's area."""
-    in_area = judged["nearest_km"].to_numpy() <= PARAMETERS.area_km + question.radius_km[judged["place"]]
-    return in_area | ((judged["hail"].to_numpy() >= Hail.NEAR) & ~np.isin(judged["cause"], DATED_ELSEWHERE))
+def _seen_on(day: np.datetime64, field: HailField, question: HailQuestion, rows: Ints) -> Columns:
+    places = question.take(rows)
+    hours = field.hours_at(places.points_km, places.reach_km)
+    return _witnessed(field, places, hours) | {
+        "place": rows,
+        "day": np.full(len(rows), day, "M8[s]"),
+        "midnights": for_each(field.midnights, places.points_km),
+        "start": hours[:, 0],
+        "end": hours[:, 1],
+        "lost_to": _day_that_took_its_storm(field, places, hours),
+    }
 
 
-def _judge_day(field: HailField, places: HailQuestion, day: np.datetime64) -> pd.DataFrame:
-    hours, sight = field.hours_at(places.points_km, places.reach_km), sight_of(field.dataset, places, field.midnights)
-    seen = _witnessed(field, places, hours)
-    size_in = sizes.rounded_in(seen["estimate_in"])
+def _decided(seen: Columns, places: HailQuestion, sight: Sight) -> Columns:
+    size_in, lost_to = sizes.rounded_in(seen["estimate_in"]), seen["lost_to"]
     radar_near, report_near = (seen[km] <= PARAMETERS.near_km + places.radius_km for km in ("radar_km", "report_km"))
-    lost_to = _day_that_took_its_storm(field, places, hours)
     radar_saw = sight.covered | (sight.blind == Blind.HOLE)
     causes = {
         Cause.INFERRED_TRACK: (size_in > 0) & seen["inferred"] & ~seen["by_mesh"] & ~seen["by_reports"],
@@ -87,31 +142,26 @@ def _judge_day(field: HailField, places: HailQuestion, day: np.datetime64) -> pd
     hail = np.select(
         [size_in > 0, cause == Cause.DRY, cause == Cause.BLIND], [Hail.HERE, Hail.NONE_SEEN, Hail.UNKNOWN], Hail.NEAR
     )
-
     low_in, high_in = sizes.range_in(seen["least_in"], seen["high_in"])
     # A size of 0 says that there was no hail, which takes data that could have shown some.
     unknown = (seen["unsized"] & (size_in <= PARAMETERS.pea_in)) | ((high_in == 0) & ~sight.covered)
     unknown |= np.isin(cause, DATED_ELSEWHERE)
     # A timed witness of this day settles that the day had hail, whatever a grid may hold besides.
     or_day = np.where(cause == Cause.MIDNIGHT, lost_to, seen["mesh_doubt"] * ~(radar_near | report_near))
-    last_minute = field.midnights[1] - np.timedelta64(1, "m")
+    start, end = seen["midnights"].T
     decided = {
-        "day": np.full(len(places), day, "M8[s]"),
-        "hail": hail,
-        "cause": cause,
-        "or_day": np.where(or_day != 0, day + or_day * ONE_DAY, np.datetime64("NaT", "s")),
-        "time": seen["time"].clip(field.midnights[0], last_minute),
-        "start": hours[:, 0],
-        "end": hours[:, 1],
+        "hail": hail.astype(np.int8),
+        "cause": cause.astype(np.int8),
+        "or_day": np.where(or_day != 0, seen["day"] + or_day * ONE_DAY, np.datetime64("NaT", "s")),
+        "time": seen["time"].clip(start, end - np.timedelta64(1, "m")),
         "size_in": np.where(unknown, np.nan, size_in),
         "size_low_in": np.where(unknown, np.nan, low_in),
         "size_high_in": np.where(unknown, np.nan, high_in),
     }
-    columns = seen | vars(sight) | decided
-    return pd.DataFrame({name: columns[name] for name in Judgement._fields if name in columns}, copy=False)
+    return seen | vars(sight) | decided
 
 
-def _witnessed(field: HailField, places: HailQuestion, hours: Times) -> dict[str, np.ndarray]:
+def _witnessed(field: HailField, places: HailQuestion, hours: Times) -> Columns:
     """The columns of `HailOver`, and the nearest events."""
     hail = hail_over(field, places, hours)
     points = to_earth_km(hail.spot_lon, hail.spot_lat)
@@ -147,7 +197,7 @@ def _witnessed(field: HailField, places: HailQuestion, hours: Times) -> dict[str
 
 def _day_that_took_its_storm(field: HailField, places: HailQuestion, hours: Times) -> Ints:
     """-1 or 1 where hail passed near between the midnights, but is dated to the day before or after; else 0."""
-    taken_by = np.select([hours[:, 0] > field.midnights[0], hours[:, 1] < field.midnights[1]], [-1, 1], 0)
+    taken_by = np.where(hours[:, 0] > field.midnights[0], -1, hours[:, 1] < field.midnights[1])
     if len(rows := np.flatnonzero(taken_by)):
         seen = _witnessed(field, places.take(rows), for_each(field.midnights, places.points_km[rows]))
         taken_by[rows] *= (

@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 import numpy as np
 import scipy
 
-from hailchi.arrays import Bools, Floats, Records, Times
+from hailchi.arrays import Bools, Floats, Records, Times, in_ranges
 from hailchi.model.parameters import PARAMETERS
 from hailchi.sources.grids import CELL_DEG, STAMP_SLACK, MeshGrid
 
@@ -72,9 +72,8 @@ def _without_specks(grid: MeshGrid) -> MeshGrid:
     first = cells[starts] + cells[starts] // grid.columns
     last, below = first + lengths - 1, grid.columns + 1
     low, high = np.searchsorted(last, first + below - 1), np.searchsorted(first, last + below + 1, side="right")
-    ends = np.append(0, np.cumsum(high - low))
-    touched = np.arange(ends[-1]) + np.repeat(low - ends[:-1], high - low)
-    links = scipy.sparse.csr_array((np.ones(len(touched)), touched, ends), shape=(len(starts),) * 2)
+    touching = in_ranges(low, high)
+    links = scipy.sparse.coo_array((np.ones(len(touching[0])), touching), shape=(len(starts),) * 2)
     patch = scipy.sparse.csgraph.connected_components(links, directed=False)[1]
     is_storm = np.repeat((np.bincount(patch, lengths) >= PARAMETERS.speck_cells)[patch], lengths)
     return replace(grid, cells=cells[is_storm], mm=grid.mm[is_storm].clip(max=PARAMETERS.most_mesh_mm))

@@ -1,12 +1,12 @@
-"""Whether radar could have shown hail at some places on one local day, and if not, why not."""
+"""Whether radar could have shown hail at some places, each on one local day, and if not, why not."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
-from hailchi.arrays import Bools, Days, Floats, Ints, Records, Texts, Times
+from hailchi.arrays import Bools, Floats, Ints, Records, Texts, Times
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.holes import in_a_hole
 from hailchi.evidence.judgement import Blind
@@ -16,7 +16,7 @@ from hailchi.evidence.sightings import tree_of
 from hailchi.geo import Box, to_earth_km
 from hailchi.model.parameters import PARAMETERS
 from hailchi.places.radars import RadarView, radar_view, site_points_km
-from hailchi.places.zones import day_starts_utc, in_united_states
+from hailchi.places.zones import by_hours, in_united_states
 from hailchi.sources.coverage import MESH, SETTLES_AFTER, Basis, Coverage
 
 FROM_US_RADARS = ("swdi", "iem-cells", MESH)
@@ -36,50 +36,35 @@ class Sight(Records):
 
 
 def sight_of(dataset: Dataset, places: HailQuestion, midnights: Times) -> Sight:
-    """An outline is seen as badly as the worst of its point and the corners of its bounding box."""
+    """`midnights` has the start and end of each place's day.
+
+    An outline is seen as badly as the worst of its point and the corners of its bounding box.
+    """
     parcels = np.flatnonzero(shapely.is_geometry(places.outline))
     west, south, east, north = shapely.bounds(places.outline[parcels]).T
     owner = np.append(np.arange(len(places)), np.tile(parcels, 4))
     lon = np.concatenate([places.lon, west, east, west, east])
     lat = np.concatenate([places.lat, south, south, north, north])
-    sight = _Watch(dataset, lon, lat, in_united_states(places.zone)[owner], midnights).sight()
+    sight = _Watch(dataset, lon, lat, in_united_states(places.zone)[owner], midnights[owner]).sight()
     if not len(parcels):
         return sight
     order = np.lexsort((~sight.near_edge, -sight.blind, owner))
     return sight.take(order[np.unique(owner[order], return_index=True)[1]])
 
 
-def blind_by_day(dataset: Dataset, place: HailQuestion, days: Days) -> Ints:
-    """`Blind` for one place on each of many days. Quiet days that the data hold in the same way are judged once."""
-    midnights = np.column_stack([day_starts_utc(days + later, place.zone[0]) for later in (0, 1)])
-    ways: list[list[tuple]] = [[] for _ in days]
-    for record in dataset.coverage:
-        if record.kind != "report" and record.holds(place.lon, place.lat)[0]:
-            span = np.array([record.start, record.end], "M8[s]")
-            source = record if record.source == MESH else (record.source, record.basis, record.file)
-            for at in np.flatnonzero((midnights[:, 0] < span[1]) & (midnights[:, 1] > span[0])).tolist():
-                lacking = (span - midnights[at]).astype(int) * [1, -1]
-                ways[at].append((source, *lacking.clip(0)))
-    # Whether a hole or a cone of silence blinds the place depends on the day's own events.
-    doubts = [dataset.missed_reports, *[dataset.signatures] * int(radar_view(place.points_km).hidden_in_cone[0])]
-    is_eventful = np.any([np.diff(np.searchsorted(own.time, midnights))[:, 0] > 0 for own in doubts], axis=0)
-    blind, known = np.zeros(len(days), int), dict[object, int]()
-    for at, own in enumerate(ways):
-        if (key := at if is_eventful[at] else frozenset(own)) not in known:
-            known[key] = sight_of(dataset, place, midnights[at]).blind[0]
-        blind[at] = known[key]
-    return blind
-
-
 class _Watch:
     def __init__(self, dataset: Dataset, lon: Floats, lat: Floats, in_us: Bools, midnights: Times) -> None:
         self.dataset, self.lon, self.lat, self.in_us, self.midnights = dataset, lon, lat, in_us, midnights
-        self.inside = {record: self._inside(record) for record in dataset.coverage_during(*midnights)}
+        # In seconds, which numpy compares far faster than it does dates.
+        self.starts, self.ends = midnights.view(np.int64).T.copy()
+        during = dataset.coverage_during(midnights.min(), midnights.max()) if len(lon) else []
+        # The places that each record is about, at some time of their day.
+        self.inside = {record: rows for record in during if len(rows := self._inside(record))}
 
     def sight(self) -> Sight:
         radar, signatures = self._of("radar", MESH), self._of("radar")
         points, whole = to_earth_km(self.lon, self.lat), self._hold_the_day(radar)
-        view, missed = radar_view(points), self.dataset.missed_reports.between(*self.midnights)
+        view = radar_view(points)
         # A table from another country has radars of its own, and simulated storms have none.
         known_radars = self.in_us | self._any([own for own in radar if own.source in FROM_US_RADARS])
         known_radars &= not self.dataset.simulated
@@ -87,7 +72,7 @@ class _Watch:
         causes = {
             Blind.OUT_OF_RANGE: known_radars & ~view.in_range,
             Blind.CONE: self._storm_by(known_radars & view.hidden_in_cone & in_part, points, view),
-            Blind.HOLE: whole & in_a_hole(missed, points) & ~self._hold_the_day(self._of(MESH)),
+            Blind.HOLE: whole & self._in_a_hole(points),
             Blind.NO: whole,
             Blind.FAULTY_FILE: self._any([own for own in radar if own.basis in (Basis.PARTIAL, Basis.DOUBT)]),
             Blind.UNCONFIRMED: self._any([record for record in radar if record.basis == Basis.UNCONFIRMED]),
@@ -97,13 +82,14 @@ class _Watch:
         remark = np.full(len(blind), "", object)
         for record in sorted((own for own in radar if own.remark), key=lambda own: not own.covers):
             remark[self.inside[record]] = record.remark
+        is_fetched = any(record.basis == Basis.QUERY for record in radar)
         return Sight(
             covered=blind == Blind.NO,
             blind=blind,
             file_remark=remark,
             near_edge=whole & ~self._hold_the_day(radar, margin_km=PARAMETERS.near_km),
-            provisional=(blind == Blind.NO) & ~self._hold_the_day(radar, settled=True),
-            signatures_covered=self._hold_the_day(signatures),
+            provisional=(blind == Blind.NO) & ~(self._hold_the_day(radar, settled=True) if is_fetched else whole),
+            signatures_covered=whole if radar == signatures else self._hold_the_day(signatures),
             reports_covered=self._hold_the_day(self._of("report")),
         )
 
@@ -111,42 +97,57 @@ class _Watch:
         return [record for record in self.inside if record.kind in kinds]
 
     def _any(self, records: Sequence[Coverage]) -> Bools:
-        return np.any([np.zeros(len(self.lon), bool), *(self.inside[record] for record in records)], axis=0)
+        found = np.zeros(len(self.lon), bool)
+        for record in records:
+            found[self.inside[record]] = True
+        return found
 
-    def _inside(self, record: Coverage) -> Bools:
-        inside = record.holds(self.lon, self.lat)
-        if record.source == MESH:
-            grids = [grid for grid in self.dataset.grids if grid.start <= record.start and grid.end >= record.end]
-            inside &= np.any([grid.sees(self.lon, self.lat) for grid in grids], axis=0)
+    def _inside(self, record: Coverage) -> Ints:
+        start, end = record.seconds
+        rows = np.flatnonzero((self.starts < end) & (self.ends > start))
         # The services answer for any box on earth, but their radars and reports are the United States'.
-        return inside if record.is_of_events_file else inside & self.in_us
+        rows = rows if record.is_of_events_file else rows[self.in_us[rows]]
+        rows = rows[record.holds(self.lon[rows], self.lat[rows])] if len(rows) else rows
+        if record.source == MESH and len(rows):
+            grids = [grid for grid in self.dataset.grids if grid.end >= record.end and grid.start <= record.start]
+            seen = [grid.sees(self.lon[rows], self.lat[rows]) for grid in grids]
+            rows = rows[np.any([np.zeros(len(rows), bool), *seen], axis=0)]
+        return rows
 
     def _hold_the_day(self, records: Sequence[Coverage], margin_km: float = 0, *, settled: bool = False) -> Bools:
         """Whether records that join end to end hold each place from midnight to midnight."""
-        reached = np.full(len(self.lon), self.midnights[0])
+        reached, doubts = self.starts.copy(), dict[tuple, list[Coverage]]()
+        for record in (own for own in records if own.basis == Basis.DOUBT):
+            doubts.setdefault(record.file, []).append(record)
+        doubted = {file: self._any(own) for file, own in doubts.items()}
         for record in sorted((own for own in records if own.covers), key=lambda own: own.start):
-            doubted = self._any([own for own in records if own.basis == Basis.DOUBT and own.file == record.file])
-            holds = self.inside[record] & ~doubted & (not margin_km or record.holds(self.lon, self.lat, margin_km))
+            rows, (start, end) = self.inside[record], record.seconds
+            if record.file in doubted:
+                rows = rows[~doubted[record.file][rows]]
+            if margin_km:
+                rows = rows[record.holds(self.lon[rows], self.lat[rows], margin_km)]
             if settled and record.basis == Basis.QUERY:
-                record = replace(record, end=min(record.end, record.obtained - SETTLES_AFTER))
-            slack = GRID_SLACK * (record.source == MESH)
-            start, end = np.datetime64(record.start, "s") - slack, np.datetime64(record.end, "s") + slack
-            reached[holds & (start <= reached) & (reached < end)] = end
-        return reached >= self.midnights[1]
+                end = min(end, np.datetime64(record.obtained - SETTLES_AFTER, "s").astype(int))
+            slack, so_far = GRID_SLACK.astype(int) * (record.source == MESH), reached[rows]
+            reached[rows[(start - slack <= so_far) & (so_far < end + slack)]] = end + slack
+        return reached >= self.ends
+
+    def _in_a_hole(self, points: Floats) -> Bools:
+        found, missed = np.zeros(len(points), bool), self.dataset.missed_reports
+        for hours, rows in by_hours(self.midnights) if len(missed) else ():
+            if len(that_day := missed.between(*hours)):
+                found[rows] = in_a_hole(that_day, points[rows])
+        return found & ~self._hold_the_day(self._of(MESH)) if found.any() else found
 
     def _storm_by(self, asked: Bools, points: Floats, view: RadarView) -> Bools:
         """Whether radar shows hail that day near each of these places, or near the radar that it lies under."""
-        if not asked.any():
-            return asked
-        around = Box.around(self.lon[asked], self.lat[asked]).padded(2 * PARAMETERS.storm_by_cone_km)
-        start, end = self.midnights + np.array([GRID_SLACK, -GRID_SLACK])
-        grids = [
-            grid for grid in self.dataset.grids if np.datetime64(grid.start) < end and np.datetime64(grid.end) > start
-        ]
-        hail = [to_earth_km(*grid.cropped([around]).positions()) for grid in grids]
-        tree = tree_of(np.vstack([self.dataset.signatures.between(*self.midnights).point_km, *hail]))
-        asked[asked] = (
-            np.minimum(*(tree.query(own)[0] for own in (points[asked], site_points_km()[view.site[asked]])))
-            <= PARAMETERS.storm_by_cone_km
-        )
+        under = np.flatnonzero(asked)
+        for hours, alike in by_hours(self.midnights[under]):
+            rows, spans = under[alike], self.dataset.grid_spans
+            around = Box.around(self.lon[rows], self.lat[rows]).padded(2 * PARAMETERS.storm_by_cone_km)
+            of_day = np.flatnonzero((spans[:, 0] < hours[1] - GRID_SLACK) & (spans[:, 1] > hours[0] + GRID_SLACK))
+            hail = [to_earth_km(*self.dataset.grids[at].cropped([around]).positions()) for at in of_day]
+            tree = tree_of(np.vstack([self.dataset.signatures.between(*hours).point_km, *hail]))
+            km = np.minimum(*(tree.query(own)[0] for own in (points[rows], site_points_km()[view.site[rows]])))
+            asked[rows] = km <= PARAMETERS.storm_by_cone_km
         return asked

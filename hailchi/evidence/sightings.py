@@ -1,6 +1,5 @@
 """The events of one kind as arrays, and searches among them."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -11,6 +10,10 @@ import scipy
 from hailchi.arrays import Floats, Ints, Records, Times
 from hailchi.events import utc_times
 from hailchi.geo import to_earth_km
+from hailchi.places.zones import by_hours
+
+# For so few, to try every event is quicker than to build a tree.
+FEW_POINTS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,28 +37,31 @@ class Sightings(Records):
 
     def nearest(self, points: Floats, hours: Times, within_km: float = np.inf) -> tuple[Floats, "Sightings"]:
         """To each point, in its own start and end. Where there is none, the distance is inf and the rest is blank."""
-        km = np.full(len(points), np.inf)
-        found = Sightings(np.full(len(km), "NaT", "M8[s]"), np.full(len(km), -1), points * np.nan, km * np.nan)
+        km, nearest = np.full(len(points), np.inf), np.zeros(len(points), int)
         for span, rows in by_hours(hours) if len(self) else ():
-            if len(own := self.between(*span)):
-                km[rows], index = tree_of(own.point_km).query(points[rows], distance_upper_bound=within_km)
-                for name, column in vars(own.take(index[index < len(own)])).items():
-                    getattr(found, name)[rows[index < len(own)]] = column
+            first, end = np.searchsorted(self.time, span)
+            if first < end:
+                km[rows], index = nearest_of(self.point_km[first:end], points[rows], within_km)
+                nearest[rows] = first + index
+        found = Sightings(np.full(len(km), "NaT", "M8[s]"), np.full(len(km), -1), points * np.nan, km * np.nan)
+        if len(rows := np.flatnonzero(km < np.inf)):
+            for name, column in vars(self.take(nearest[rows])).items():
+                getattr(found, name)[rows] = column
         return km, found
 
 
-def by_hours(hours: Times) -> Iterator[tuple[Times, Ints]]:
-    """Each distinct start and end, and the rows that have it."""
-    seconds = hours.view(np.int64)
-    codes = pd.factorize(seconds[:, 0] * 2**20 + seconds[:, 1] - seconds[:, 0])[0]
-    for code in range(codes.max(initial=-1) + 1):
-        rows = np.flatnonzero(codes == code)
-        yield hours[rows[0]], rows
+def nearest_of(events: Floats, points: Floats, within_km: float) -> tuple[Floats, Ints]:
+    """The distance from each point to the nearest of one or more events, or inf, and which that is."""
+    if len(points) > FEW_POINTS:
+        return tree_of(events).query(points, distance_upper_bound=within_km)
+    index = (np.einsum("ni,ni->n", events, events) / 2 - np.einsum("pi,ni->pn", points, events)).argmin(axis=1)
+    km = np.linalg.norm(events[index] - points, axis=1)
+    return np.where(km < within_km, km, np.inf), index
 
 
 def for_each(span: Times, points: Floats) -> Times:
     return np.tile(span, (len(points), 1))
 
 
-def tree_of(points: Floats) -> "scipy.spatial.KDTree":
-    return scipy.spatial.KDTree(points, balanced_tree=False, compact_nodes=False)
+def tree_of(points: Floats) -> "scipy.spatial.cKDTree":
+    return scipy.spatial.cKDTree(points, balanced_tree=False, compact_nodes=False)

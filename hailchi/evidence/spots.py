@@ -13,7 +13,7 @@ from hailchi.evidence.hail_field import HailAt, HailField
 from hailchi.evidence.question import HailQuestion
 from hailchi.geo import acres_of, from_local_km, to_earth_km
 from hailchi.model.parameters import PARAMETERS
-from hailchi.places.zones import by_local_day
+from hailchi.places.zones import by_hours, hours_of
 
 # About 65 m apart, where the hail field takes a kilometre to change.
 ACRES_PER_SPOT = 1.0
@@ -76,7 +76,7 @@ class HailOver(HailAt):
 def hail_over(field: HailField, places: HailQuestion, hours: Times) -> HailOver:
     lon, lat = places.lon.copy(), places.lat.copy()
     areas = np.flatnonzero((places.radius_km > PARAMETERS.point_km) | shapely.is_geometry(places.outline))
-    areas = areas[field.may_reach(places.points_km[areas], places.reach_km[areas])]
+    areas = areas[field.may_reach(places.points_km[areas], places.reach_km[areas])] if len(areas) else areas
     is_field = shapely.is_geometry(places.outline[areas])
     fields, discs, of_any = areas[is_field], areas[~is_field], dict[str, np.ndarray]()
     if len(fields):
@@ -139,7 +139,7 @@ def acres_by_band(dataset: Dataset, places: HailQuestion, hit: Ints, days: Days)
     for spots in spots_over(places.outline[fields]):
         owner, worst_in = fields[spots.owner], np.zeros(len(spots))
         listed = np.flatnonzero(np.isin(hit, owner))
-        for midnights, alike in by_local_day(places.zone[hit[listed]], days[listed]):
+        for midnights, alike in by_hours(hours_of(places.zone[hit[listed]], days[listed], days[listed])):
             field, of_day = HailField(dataset, midnights), np.unique(hit[listed[alike]])
             own, hours = np.isin(owner, of_day), field.hours_at(places.points_km[of_day], places.reach_km[of_day])
             hail = field.at(spots.lon[own], spots.lat[own], hours[np.searchsorted(of_day, owner[own])])

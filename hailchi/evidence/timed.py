@@ -1,6 +1,7 @@
 """What the witnesses that have a clock, radar signatures and ground reports, show at some points."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy
@@ -13,6 +14,12 @@ from hailchi.model import field
 from hailchi.model.parameters import PARAMETERS
 
 POINTS_AT_ONCE = 4000
+# What each kind of witness gives on a day when there is none of it.
+NEVER = np.datetime64("NaT", "s")
+OF_SCANS: dict[str, Any] = dict.fromkeys(["scans", "faint_scans", "unsized_scans", "inferred_scans", "aloft_in"], 0.0)
+OF_SCANS |= {"radar_size_in": np.nan, "time": NEVER}
+OF_REPORTS: dict[str, Any] = dict.fromkeys(["reported_in", "reported_high_in", "report_mean_in", "report_weight"], 0.0)
+OF_REPORTS |= {"unsized_report": False, "report_size_in": np.nan, "time": NEVER}
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,14 +53,12 @@ class TimedWitnesses:
     def __init__(self, dataset: Dataset, start: np.datetime64, end: np.datetime64) -> None:
         self.scans = dataset.scans.take(slice(*np.searchsorted(dataset.scans.time, [start, end])))
         self.signatures, self.reports = dataset.signatures.between(start, end), dataset.reports.between(start, end)
-        self._is_lone = np.isin(self.reports.row, dataset.lone_reports.row)
+        self._lone_rows = dataset.lone_reports.between(start, end).row
         drift_km = field.travelled_km(self.scans.velocity_kmh, PARAMETERS.fall_h, PARAMETERS.most_drift_km)
         self._smear_km = field.travelled_km(self.scans.velocity_kmh, PARAMETERS.scan_h, PARAMETERS.most_smear_km)
         self._landings, self._report_tree = tree_of(self.scans.point_km + drift_km), tree_of(self.reports.point_km)
 
     def at(self, points: Floats, hours: Times) -> Timed:
-        if len(points) > 1 and not (len(self.scans) or len(self.reports)):
-            return self._at(points[:1], hours[:1]).take(np.zeros(len(points), int))
         if len(points) <= POINTS_AT_ONCE:
             return self._at(points, hours)
         batches = [slice(first, first + POINTS_AT_ONCE) for first in range(0, len(points), POINTS_AT_ONCE)]
@@ -62,7 +67,8 @@ class TimedWitnesses:
     def nearest_km(self, points: Floats, within_km: float = np.inf) -> Floats:
         """To a report, or to where a scan's hail comes down, at any time of the span."""
         trees = self._landings, self._report_tree
-        return np.minimum(*(tree.query(points, distance_upper_bound=within_km)[0] for tree in trees))
+        km = [tree.query(points, distance_upper_bound=within_km)[0] for tree in trees if tree.n]
+        return np.min(km, axis=0) if km else np.full(len(points), np.inf)
 
     def when(self, points: Floats, hours: Times, within_km: float) -> tuple[Times, Floats]:
         """The time of the most hail at each point, or else of the nearest event; and how far off that event is."""
@@ -87,7 +93,8 @@ class TimedWitnesses:
         return velocity, np.bincount(steps // 2**10, minlength=len(points)) * SCAN_S / 60
 
     def _at(self, points: Floats, hours: Times) -> Timed:
-        by_scans, by_reports = self._by_scans(points, hours), self._by_reports(points, hours)
+        by_scans = self._by_scans(points, hours) if len(self.scans) else _none_of(OF_SCANS, len(points))
+        by_reports = self._by_reports(points, hours) if len(self.reports) else _none_of(OF_REPORTS, len(points))
         only_reported = np.isnat(by_scans["time"])
         by_scans["time"][only_reported] = by_reports["time"][only_reported]
         return Timed(**by_reports | by_scans)
@@ -122,7 +129,7 @@ class TimedWitnesses:
         nearness = possible * np.exp(-((km / PARAMETERS.report_pull_km) ** 2) / 2)
         weight = nearness * ~np.isnan(size_in)
         # Each spot takes after its nearest reports, and not the largest. One with no size counts only if alone.
-        likely *= ~self._is_lone[pairs.event]
+        likely *= ~np.isin(self.reports.row[pairs.event], self._lone_rows)
         say = likely / (km**2 + 0.1) * np.where(np.isnan(size_in), 1e-3, 1)
         return {
             "reported_in": pairs.largest(likely, 0) * pairs.mean(least_in, say),
@@ -135,10 +142,14 @@ class TimedWitnesses:
         }
 
 
+def _none_of(values: dict[str, Any], points: int) -> dict[str, np.ndarray]:
+    return {name: np.full(points, value) for name, value in values.items()}
+
+
 class _Pairs:
     """Every point with every event that is within a distance of it, and within its hours."""
 
-    def __init__(self, points: Floats, hours: Times, events: "scipy.spatial.KDTree", times: Times, km: float) -> None:
+    def __init__(self, points: Floats, hours: Times, events: "scipy.spatial.cKDTree", times: Times, km: float) -> None:
         pairs = tree_of(points if events.n else points[:0]).sparse_distance_matrix(events, km, output_type="ndarray")
         time = times[pairs["j"]]
         own = (hours[:, 0][pairs["i"]] <= time) & (time < hours[:, 1][pairs["i"]])

@@ -14,6 +14,7 @@ import scipy
 
 from hailchi.arrays import Bools, Floats, Ints, Records, Times
 from hailchi.events import are_faint, utc_times
+from hailchi.evidence.sightings import tree_of
 from hailchi.geo import to_earth_km
 from hailchi.model.field import local_velocities
 from hailchi.model.parameters import PARAMETERS
@@ -72,10 +73,8 @@ def _hours(scans: Scans) -> Floats:
     return scans.time.view(np.int64) / 3600
 
 
-def _space_time_tree(scans: Scans) -> "scipy.spatial.KDTree":
-    return scipy.spatial.KDTree(
-        np.column_stack([scans.point_km, _hours(scans) * PARAMETERS.neighbour_kmh]), balanced_tree=False
-    )
+def _space_time_tree(scans: Scans) -> "scipy.spatial.cKDTree":
+    return tree_of(np.column_stack([scans.point_km, _hours(scans) * PARAMETERS.neighbour_kmh]))
 
 
 def _motion(scans: Scans) -> tuple[Floats, Bools, Bools]:

@@ -3,23 +3,20 @@
 import numpy as np
 import pandas as pd
 
-from hailchi.arrays import ONE_DAY, Bools
+from hailchi.arrays import Bools, Times
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.question import HailQuestion
-from hailchi.evidence.sightings import by_hours, tree_of
+from hailchi.evidence.sightings import tree_of
 from hailchi.geo import to_earth_km
 from hailchi.model.parameters import PARAMETERS
-from hailchi.places.zones import by_zone, day_starts_utc
+from hailchi.places.zones import by_hours, hours_of
 from hailchi.sources.coverage import WITH_WIND
 
 
 def wind_nearby(question: HailQuestion, dataset: Dataset) -> pd.DataFrame:
     """A row for each place: the strongest gust's `gust_mph`, `gust_km`, `gust_time` and `gust_measured`, the nearest
     damage's `damage_km` and `damage_time`, whether any of it is `damaging_wind`, and whether `wind_was_sought`."""
-    hours = np.empty((len(question), 2), "M8[s]")
-    for zone, own in by_zone(question.zone):
-        hours[own, 0] = day_starts_utc(question.first_close[own], zone)
-        hours[own, 1] = day_starts_utc(question.last_close[own] + ONE_DAY, zone)
+    hours = hours_of(question.zone, question.first_close, question.last_close)
     pairs = _pairs(question, dataset, hours)
     is_damage = pairs["mph"].isna()
     gusts = pairs[~is_damage].sort_values(["mph", "km"], ascending=[False, True]).drop_duplicates("place")
@@ -36,7 +33,7 @@ def wind_nearby(question: HailQuestion, dataset: Dataset) -> pd.DataFrame:
     )
 
 
-def _pairs(question: HailQuestion, dataset: Dataset, hours: np.ndarray) -> pd.DataFrame:
+def _pairs(question: HailQuestion, dataset: Dataset, hours: Times) -> pd.DataFrame:
     wind, reach_km = dataset.wind, PARAMETERS.area_km + question.reach_km
     places, reports, km = [np.zeros(0, int)], [np.zeros(0, int)], [np.zeros(0)]
     for span, own in by_hours(hours) if len(wind) else ():
@@ -55,7 +52,7 @@ def _pairs(question: HailQuestion, dataset: Dataset, hours: np.ndarray) -> pd.Da
     return pd.DataFrame({"place": np.concatenate(places), "km": np.concatenate(km), **columns})
 
 
-def _was_sought(question: HailQuestion, dataset: Dataset, hours: np.ndarray) -> Bools:
+def _was_sought(question: HailQuestion, dataset: Dataset, hours: Times) -> Bools:
     """Whether a service was asked for wind there and then. A file of wind says nothing of what it lacks."""
     sought, middle = np.zeros(len(question), bool), hours[:, 0] + np.diff(hours)[:, 0] // 2
     for record in dataset.coverage:

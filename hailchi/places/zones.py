@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import cache, lru_cache
 from importlib import resources
+from itertools import pairwise
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
@@ -12,7 +13,7 @@ import pandas as pd
 import tzfpy
 from numpy.typing import ArrayLike, NDArray
 
-from hailchi.arrays import Bools, Days, Ints, Texts, Times
+from hailchi.arrays import ONE_DAY, Bools, Days, Ints, Texts, Times
 from hailchi.words import without_zeros
 
 STANDARD_OFFSET_H = {"AST": -4, "EST": -5, "CST": -6, "MST": -7, "PST": -8, "AKST": -9, "HST": -10, "SST": -11}
@@ -63,7 +64,8 @@ def by_zone(zones: NDArray[np.object_]) -> Iterator[tuple[str, Ints]]:
 
 
 def in_united_states(zones: NDArray[np.object_]) -> Bools:
-    return pd.Index(zones).isin(_us_zones())
+    codes, names = pd.factorize(zones)
+    return np.array([name in _us_zones() for name in names], bool)[codes]
 
 
 @cache
@@ -93,13 +95,22 @@ def day_starts_utc(days: NDArray[np.datetime64], zone: str) -> NDArray[np.dateti
     return np.array([day_start_utc(day, zone) for day in distinct.tolist()], "datetime64[s]")[which]
 
 
-def by_local_day(zones: Texts, days: Days) -> Iterator[tuple[Times, Ints]]:
-    """Each distinct day's start and end in UTC, and the rows that have it."""
-    hours = np.empty((2, len(days)), "M8[s]")
+def hours_of(zones: Texts, first: Days, last: Days) -> Times:
+    """For each row, when its first local day starts and its last one ends, in UTC."""
+    hours = np.empty((len(zones), 2), "M8[s]")
     for zone, rows in by_zone(zones):
-        hours[:, rows] = day_starts_utc(days[rows], zone), day_starts_utc(days[rows] + np.timedelta64(1, "D"), zone)
-    for rows in pd.Series(days).groupby(list(hours.view(np.int64))).indices.values():
-        yield hours[:, rows[0]], rows
+        hours[rows, 0], hours[rows, 1] = day_starts_utc(first[rows], zone), day_starts_utc(last[rows] + ONE_DAY, zone)
+    return hours
+
+
+def by_hours(hours: Times) -> Iterator[tuple[Times, Ints]]:
+    """Each distinct start and end, and the rows that have it."""
+    seconds = hours.view(np.int64)
+    keys = seconds[:, 0] * 2**24 + seconds[:, 1] - seconds[:, 0]
+    order = np.argsort(keys, kind="stable")
+    edges = [0, *(np.flatnonzero(np.diff(keys[order])) + 1).tolist(), len(keys)]
+    for first, end in pairwise(edges if len(keys) else []):
+        yield hours[order[first]], order[first:end]
 
 
 def day_start_utc(day: date, zone: str) -> datetime:

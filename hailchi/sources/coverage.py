@@ -4,14 +4,16 @@ import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from functools import cached_property
 
 import numpy as np
 
-from hailchi.arrays import Bools, Floats
+from hailchi.arrays import Bools, Floats, in_ranges
 from hailchi.errors import InputError
 from hailchi.events import SOURCE_NAMES
-from hailchi.geo import KM_PER_DEGREE, Box, unwrap
+from hailchi.geo import Box, unwrap
 from hailchi.sources.days import DAY, days_from, name_days, utc_span
+from hailchi.tables.dates import EPOCH
 from hailchi.words import day_span
 
 # The source and the kind of a grid's record.
@@ -26,6 +28,7 @@ SETTLES_AFTER = dt.timedelta(days=14)
 # Areas of one file that lie this near each other are parts of one area.
 SAME_AREA_KM = 100
 PATCH_FIGURES = "<f4"
+PAIRS_AT_ONCE = 10_000_000
 
 
 class Basis(StrEnum):
@@ -76,23 +79,30 @@ class Coverage:
         held = np.zeros(len(lon), bool)
         if len(rows := np.flatnonzero(self.box.holds(lon, lat))):
             patches = np.frombuffer(self.patches, PATCH_FIGURES).reshape(-1, 4).astype(float)
-            around = Box.around(lon[rows], lat[rows]).padded(KM_PER_DEGREE * patches[:, 2:].max())
-            rows = rows[np.argsort(lat[rows])]
-            rising = lat[rows]
-            for x, y, across, up in patches[around.holds(patches[:, 0], patches[:, 1])]:
-                level = rows[slice(*np.searchsorted(rising, [y - up, y + up]))]
-                held[level[np.abs(unwrap(lon[level] - x)) <= across]] = True
+            rows, (x, y, across, up) = rows[np.argsort(lat[rows])], patches.T
+            first, end = np.searchsorted(lat[rows], [y - up, y + up])
+            # Each patch is paired with the places at its latitudes, a bounded number at a time.
+            met, at_once = np.flatnonzero(first < end), PAIRS_AT_ONCE // len(rows) + 1
+            for own in (met[at : at + at_once] for at in range(0, len(met), at_once)):
+                patch, place = in_ranges(first[own], end[own])
+                level, patch = rows[place], own[patch]
+                held[level[np.abs(unwrap(lon[level] - x[patch])) <= across[patch]]] = True
         return held
 
-    @property
+    @cached_property
+    def seconds(self) -> tuple[int, int]:
+        """Its start and end, since 1970."""
+        return int((self.start - EPOCH).total_seconds()), int((self.end - EPOCH).total_seconds())
+
+    @cached_property
     def is_of_events_file(self) -> bool:
         return self.basis not in (Basis.QUERY, Basis.UNCONFIRMED, Basis.ABSENT, Basis.GRID)
 
-    @property
+    @cached_property
     def covers(self) -> bool:
         return self.basis in (Basis.QUERY, Basis.GRID, Basis.FILE, Basis.STATED)
 
-    @property
+    @cached_property
     def file(self) -> tuple:
         """Shared by the records of one reading of one file. The services' answers of one kind count as one file."""
         return (self.source, self.origin, self.obtained) if self.origin and self.is_of_events_file else (self.kind,)

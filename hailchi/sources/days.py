@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 from hailchi.geo import Box
 from hailchi.places.zones import day_start_utc, zone_at
@@ -20,6 +21,7 @@ def midnight(day: dt.date) -> dt.datetime:
     return dt.datetime.combine(day, dt.time())
 
 
+@lru_cache(8192)
 def utc_span(box: Box, first: dt.date, last: dt.date) -> Span:
     """From the first local midnight to the last, anywhere in the box. A local evening is already tomorrow in UTC."""
     zones = {zone_at(lon, lat) for lon in (box.west, box.east) for lat in (box.south, box.north)}

@@ -51,9 +51,11 @@ class FileSurvey:
     def add_unsure(self, cells: pd.DataFrame) -> None:
         """Cells that a radar saw and could not judge, in the form of events."""
         view = radar_view(to_earth_km(cells["lon"], cells["lat"]))
-        nearest = long_range_sites().index.to_numpy()[view.site]
-        by_nearest = cells["radar"].map(site_code).to_numpy(object) == nearest
-        cells = cells.assign(nearest=nearest, seen_by_another=~by_nearest & ~view.hidden_in_cone)
+        sites, radars = long_range_sites().index, cells["radar"].cat
+        by_nearest = sites.get_indexer(list(map(site_code, radars.categories)))[radars.codes] == view.site
+        cells = cells[["time_utc", "lon", "lat"]].assign(
+            nearest=pd.Categorical.from_codes(view.site, sites), seen_by_another=~by_nearest & ~view.hidden_in_cone
+        )
         self._unsure.append(cells[view.in_range])
 
     def doubts_of_a_reply(self) -> list[Coverage]:
@@ -136,12 +138,10 @@ def _patches(events: pd.DataFrame, side_deg: float) -> pd.DataFrame:
 
 
 def _days_of(patches: pd.DataFrame, earlier: np.timedelta64 | int = 0) -> np.ndarray:
-    squares = patches.drop_duplicates("square")
-    zones = patches["square"].map(
-        dict(zip(squares["square"], zones_at(squares["west"], squares["south"]), strict=True))
-    )
+    squares, square = patches.drop_duplicates("square"), pd.factorize(patches["square"])[0]
     days, hours = np.empty(len(patches), "M8[D]"), patches["hour"].to_numpy("M8[s]") - earlier
-    for zone, rows in by_zone(zones.to_numpy(object)):
+    for zone, own in by_zone(zones_at(squares["west"], squares["south"])):
+        rows = np.isin(square, own)
         days[rows] = local_days(hours[rows], zone)
     return days
 
@@ -152,7 +152,7 @@ def _daily_areas(patches: pd.DataFrame) -> list[tuple[dt.date, Box]]:
     dated = [patches.assign(day=own_day, own=True), patches.assign(day=night_of, own=False)[night_of != own_day]]
     extremes = {"west": "min", "south": "min", "east": "max", "north": "max", "own": "any", "rows": "sum"}
     squares = pd.concat(dated).groupby(["day", "square"], as_index=False).agg(extremes)
-    near, of_day = (squares.groupby(by)["rows"].transform("sum") for by in (_linked(squares, STRAY_KM), "day"))
+    near, of_day = (squares.groupby(by)["rows"].transform("sum") for by in (_chains(squares, STRAY_KM), "day"))
     squares = squares[(near >= STRAY_ROWS) | (near >= STRAY_SHARE * of_day)]
     edges, days, own = squares[EDGES].to_numpy(), squares["day"].to_numpy("M8[D]"), squares["own"].to_numpy()
     return [
@@ -164,9 +164,21 @@ def _daily_areas(patches: pd.DataFrame) -> list[tuple[dt.date, Box]]:
 
 def _linked(squares: pd.DataFrame, km: float) -> Ints:
     """A number for each chain of one day's squares with gaps of no more than this."""
+    # A few squares stand for the rest. Where those alone make one chain of their day, so do all.
+    block = squares[["west", "south"]].floordiv(km / KM_PER_DEGREE / 2).assign(day=squares["day"])
+    block_of = block.groupby(list(block.columns), sort=False).ngroup().to_numpy()
+    chain = _chains(squares.iloc[np.unique(block_of, return_index=True)[1]], km)[block_of]
+    unsure = (pd.Series(chain).groupby(squares["day"].to_numpy()).transform("nunique") > 1).to_numpy()
+    chain[unsure] = len(squares) + _chains(squares[unsure], km)
+    return pd.factorize(chain)[0]
+
+
+def _chains(squares: pd.DataFrame, km: float) -> Ints:
     days_apart = (squares["day"].to_numpy("M8[D]") - np.datetime64(0, "D")) / ONE_DAY * 2 * km
     centres = to_earth_km((squares["west"] + squares["east"]) / 2, (squares["south"] + squares["north"]) / 2)
-    pairs = scipy.spatial.KDTree(np.column_stack([centres, days_apart])).query_pairs(km, output_type="ndarray")
+    pairs = scipy.spatial.KDTree(np.column_stack([centres, days_apart]), balanced_tree=False).query_pairs(
+        km, output_type="ndarray"
+    )
     links = scipy.sparse.coo_array((np.ones(len(pairs)), pairs.T), shape=(len(squares),) * 2)
     return scipy.sparse.csgraph.connected_components(links, directed=False)[1]
 

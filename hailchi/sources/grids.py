@@ -55,8 +55,8 @@ class MeshGrid:
 
     def positions(self) -> tuple[Floats, Floats]:
         """Of the cells with hail."""
-        row, column = np.divmod(self.cells, self.columns)
-        return self.west + column * CELL_DEG, self.north - row * CELL_DEG
+        row = self.cells // self.columns
+        return self.west + (self.cells - row * self.columns) * CELL_DEG, self.north - row * CELL_DEG
 
     def sees(self, lon: Floats, lat: Floats) -> Bools:
         row, column = self.row_and_column(lon, lat)
@@ -74,6 +74,9 @@ class MeshGrid:
         return square
 
     def cropped(self, boxes: Sequence[Box]) -> "MeshGrid":
-        lon, lat = self.positions()
-        inside = np.any([box.holds(lon, lat) for box in boxes], axis=0)
+        inside = np.zeros(len(self.cells), bool)
+        for box in boxes:
+            rows = self.row_and_column(np.zeros(2), np.array([box.north, box.south]))[0] + np.array([-1, 2])
+            band = slice(*np.searchsorted(self.cells, rows * self.columns))
+            inside[band] |= box.holds(*replace(self, cells=self.cells[band]).positions())
         return replace(self, cells=self.cells[inside], mm=self.mm[inside])

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from functools import cache
 
 from hailchi.arrays import Bools
 from hailchi.errors import InputError
@@ -35,7 +36,7 @@ class Role:
 
     def rank(self, name: str) -> int | None:
         """How well a name fits; lower is better. A unit or remark in brackets does not count."""
-        keys = {name_key(name), name_key(re.sub(r"[(\[].*?[)\]]|__c$", "", name))}
+        keys = _keys_of(name)
         for at, pattern in enumerate(self.names):
             if any(re.fullmatch(pattern, key) for key in keys):
                 return at
@@ -111,7 +112,21 @@ def knows(roles: Roles, name: str) -> bool:
     """Whether a cell could be a column's name. A number, a date or a sentence is none."""
     if not re.search(r"[^\W\d]", name) or re.search(r"\d:\d\d", name) or name.count(" ") > 7:
         return False
+    names, words = _any_of(tuple(roles.values()))
+    if not (any(map(names.fullmatch, _keys_of(name))) or words.search(name_words(name))):
+        return False
     return any(role.rank(name) is not None for role in roles.values())
+
+
+@cache
+def _any_of(roles: tuple[Role, ...]) -> tuple[re.Pattern, re.Pattern]:
+    """All their names and all their words, which quickly rule out the many cells that are data."""
+    names, words = ("|".join(own for role in roles for own in getattr(role, kind)) for kind in ("names", "words"))
+    return re.compile(names), re.compile(rf"\b({words})\b")
+
+
+def _keys_of(name: str) -> set[str]:
+    return {name_key(name), name_key(re.sub(r"[(\[].*?[)\]]|__c$", "", name))}
 
 
 def chosen_by_user(table: Table, roles: Roles) -> dict[str, int]:

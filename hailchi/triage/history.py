@@ -15,11 +15,11 @@ from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.judgement import Blind
 from hailchi.evidence.judging import judge
 from hailchi.evidence.question import NEVER, HailQuestion
-from hailchi.evidence.sight import blind_by_day
+from hailchi.evidence.sight import sight_of
 from hailchi.geo import Box, to_earth_km
 from hailchi.model.parameters import PARAMETERS
 from hailchi.places.gazetteer import Place
-from hailchi.places.zones import local_days, zone_at
+from hailchi.places.zones import hours_of, local_days, zone_at
 from hailchi.sources.coverage import Coverage
 from hailchi.sources.days import DAY
 from hailchi.triage.policy import damaging_in
@@ -94,7 +94,8 @@ def history_at(
     # A UTC day also holds the evening before it.
     touched = {day for record in coverage if record.kind != "report" for day in record.days()}
     asked = np.array(sorted(day for day in touched | {day - DAY for day in touched} if first <= day <= last), "M8[D]")
-    blind = blind_by_day(dataset, question, asked)
+    each_day = question.take(np.zeros(len(asked), int))
+    blind = sight_of(dataset, each_day, hours_of(each_day.zone, asked, asked)).blind
     return History(
         place=place,
         known=known,

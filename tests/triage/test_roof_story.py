@@ -7,9 +7,7 @@ import pytest
 
 from hailchi.book.claims import Particulars
 from hailchi.evidence.fetching import fetch_for
-from hailchi.evidence.sight import blind_by_day, sight_of
 from hailchi.places.gazetteer import Place
-from hailchi.places.zones import day_starts_utc
 from hailchi.sources.archive.store import Archive
 from hailchi.sources.fetching import Fetcher
 from hailchi.triage.history import claim_history, history_at, question_at
@@ -94,10 +92,6 @@ def test_years_of_hail_take_a_hundred_requests_at_most(services, years, place):
     history = history_at(roof, Archive(), known)
     assert len(history.days) == min(years * 365 // 90 + 1, len(days))
     assert f"on {len(history.days)} days in {years} years." in history_sentence(history, Units())
-    some = np.array(history.searched_days[::29] + history.searched_days[-40:], "M8[D]")
-    hours = (day_starts_utc(day + np.arange(2), history.zone) for day in some)
-    one_by_one = [sight_of(history.dataset, question, own).blind[0] for own in hours]
-    assert blind_by_day(history.dataset, question, some).tolist() == one_by_one
 
 
 @pytest.mark.parametrize(
