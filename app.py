@@ -5,4 +5,4 @@ from hailchi.ui.storms import storms_screen
 
 frame.set_up("Storms")
 storms_screen.show()
-frame.settings()
+frame.finish()

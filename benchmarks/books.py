@@ -1,16 +1,30 @@
 """Simulated claims, for timing triage and for checking its stated rates."""
 
 import datetime as dt
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from hailchi.arrays import ONE_DAY, Floats
 from hailchi.events import utc_times
+from hailchi.evidence.dataset import Dataset
 from hailchi.geo import Box, from_local_km
-from hailchi.patterns.demo import ZONE, with_parties
+from hailchi.patterns.demo import with_parties
 from hailchi.places.zones import local_days
+from hailchi.sources.simulation import outbreak_days
 from hailchi.storms.cuts import CELL_RADIUS_KM
+
+# Simulated storms lie in the middle of the country.
+ZONE = "America/Chicago"
+
+
+@cache
+def outbreak() -> Dataset:
+    """A day of storms in Oklahoma. The simulation is the whole truth: the rest of its two months had no hail."""
+    events = next(outbreak_days(2400, seed=4, region=Box(-100, 34.5, -96, 38), tracks=4))
+    box, months = Box.around(events["lon"], events["lat"]).padded(30), (dt.date(2024, 3, 1), dt.date(2024, 4, 30))
+    return Dataset.of_events("a simulated outbreak", events).stated_to_cover(box, months)
 
 
 def simulated_book(events: pd.DataFrame, claims: int, seed: int, *, ring_claims: int = 0) -> pd.DataFrame:

@@ -8,8 +8,7 @@ import sys
 import numpy as np
 import shapely
 
-from benchmarks.books import honest_claims, simulated_book
-from hailchi.evidence import samples
+from benchmarks.books import honest_claims, outbreak, simulated_book
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.hail_map import DayField
 from hailchi.geo import to_local_km
@@ -56,10 +55,10 @@ def band_coverage(storms: int, sigma_t_h: float, scans: int) -> tuple[float, flo
 
 def share_of_books_flagged(books: int, ring_claims: int) -> float:
     """Of books of 600 claims: with a ring, how often that very triplet is flagged; with none, how often anyone is."""
-    outbreak, ring, flagged = samples.outbreak(), " + ".join(f"{role} {name}" for role, name in RING.items()), 0
+    dataset, ring, flagged = outbreak(), " + ".join(f"{role} {name}" for role, name in RING.items()), 0
     for seed in range(books):
-        claims = as_claims(simulated_book(outbreak.events, 600, seed, ring_claims=ring_claims))
-        table = compare_parties(triage(claims, outbreak, Settings()).findings)
+        claims = as_claims(simulated_book(dataset.events, 600, seed, ring_claims=ring_claims))
+        table = compare_parties(triage(claims, dataset, Settings()).findings)
         standing_out = table["who"][table["stands_out"]].tolist()
         flagged += ring in standing_out if ring_claims else bool(standing_out)
     return flagged / books
@@ -80,7 +79,7 @@ def share_remarked_on(
             chance = np.exp(-(quadratic_norm(offsets, np.linalg.inv(chosen.footprint)) ** 2) / 2)
         else:
             lon, lat = chosen.on_map(offsets).T
-            size_in = DayField(dataset, chosen.day).hail_at(lon, lat, chosen.zone).estimate_in
+            size_in = DayField(dataset, chosen.day).in_zone(chosen.zone).at(lon, lat).estimate_in
             chance = np.clip(size_in - 0.75, 0, 1) + 0.002
         judged = triage(as_claims(honest_claims(places, chance, claims, chosen.day, rng)), dataset, Settings())
         if comparison := compare(around_storm(judged, chosen, schedule)):
@@ -100,7 +99,7 @@ def money(dataset: Dataset, books: int = 100) -> None:
 
 
 def main() -> None:
-    money(samples.outbreak())
+    money(outbreak())
     for path in sys.argv[1:]:
         money(Dataset.of_reading(path, read_files([File.at(path)], ReadOptions())))
     for sigma_t_h, scans in ((0.35, 15), (0.35, 40), (0.7, 20), (0.7, 60), (1.2, 150)):

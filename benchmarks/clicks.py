@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.measuring import first_release, hardware, report
+from benchmarks.measuring import hardware, last_release, report
 from benchmarks.scale import LARGE, events_file
 from tests.browser.driving import FIND_DECK, Screen, chromium, server
 
@@ -102,7 +102,7 @@ def main(dallas: Path) -> None:
     print(f"{hardware()}; Chromium draws in software")
     with tempfile.TemporaryDirectory() as temporary, chromium() as browser:
         folder, times = Path(temporary), defaultdict[tuple[str, str, str], list[Click]](list)
-        both = [("first release", dallas, first_release(folder), [TRACKS]), ("Dallas", dallas, Path.cwd(), [TRACKS])]
+        both = [("first release", dallas, last_release(folder), [TRACKS]), ("Dallas", dallas, Path.cwd(), [TRACKS])]
         million = ("1,000,000 simulated events", events_file(folder, LARGE), Path.cwd(), [TRACKS, "^Storms"])
         for name, events, code, levels in (*both * TURNS, million):
             with loaded(browser, folder, events, code) as screen:

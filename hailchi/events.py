@@ -60,7 +60,7 @@ def no_events() -> pd.DataFrame:
 
 
 def utc_times(events: pd.DataFrame) -> NDArray[np.datetime64]:
-    return events["time_utc"].dt.tz_localize(None).to_numpy("datetime64[s]")
+    return events["time_utc"].to_numpy("datetime64[s]")
 
 
 def hours_since_first(events: pd.DataFrame) -> Floats:

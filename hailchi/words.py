@@ -138,6 +138,16 @@ def about_how_long(requests: int) -> str:
     return "under a minute" if requests < 25 else f"about {count(round(requests / 30), 'minute')}"
 
 
+def short_amount(amount: float) -> str:
+    """
+    >>> short_amount(950), short_amount(18_250), short_amount(4_120_000)
+    ('950', '18k', '4.1M')
+    """
+    if amount >= 999_500:
+        return f"{amount / 1e6:,.1f}M"
+    return f"{amount / 1e3:.0f}k" if amount >= 9_999.5 else f"{amount:,.0f}"
+
+
 def count(number: int, thing: str) -> str:
     """
     >>> count(1, "storm"), count(1200, "event")

@@ -6,4 +6,4 @@ from hailchi.ui.shared import frame
 frame.set_up("Claims")
 if loaded := claims_input.choose_claims():
     claims_screen.show(loaded)
-frame.settings()
+frame.finish()

@@ -6,4 +6,4 @@ from hailchi.ui.shared import frame
 frame.set_up("Exposure")
 if schedule := schedule_input.choose_schedule():
     exposure_screen.show(schedule)
-frame.settings()
+frame.finish()

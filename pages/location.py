@@ -5,4 +5,4 @@ from hailchi.ui.shared import frame
 
 frame.set_up("Location")
 location_screen.show()
-frame.settings()
+frame.finish()

@@ -4,7 +4,6 @@ from hailchi.ui.model import model_screen
 from hailchi.ui.shared import frame
 
 frame.set_up("Model", with_events=False)
-frame.settings()
 model_screen.introduction()
 storm = model_screen.travelling_storm()
 model_screen.why_chi()
@@ -12,3 +11,4 @@ model_screen.any_dimension(storm)
 model_screen.the_paper()
 model_screen.bent_storm()
 model_screen.limits()
+frame.finish()

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from hailchi.arrays import Bools, as_seconds
 from hailchi.book.assets import UNKNOWN, Asset
 from hailchi.book.causes import other_perils
-from hailchi.book.locating import NO_PLACE
+from hailchi.book.locating import NO_PLACE, Geocoding
 from hailchi.book.matching import take_places
 from hailchi.book.roles import ADDRESS_PARTS, ID_ROLES, PARTIES, ROLES, claim_columns, earlier_results
 from hailchi.book.rows import (
@@ -38,6 +38,7 @@ from hailchi.errors import InputError
 from hailchi.places.gazetteer import Place
 from hailchi.places.zones import by_zone, local_days, zone_at
 from hailchi.sources.days import now_utc
+from hailchi.sources.services.census import Address
 from hailchi.tables.block import Block
 from hailchi.tables.columns import MissingColumns, named, only_column
 from hailchi.tables.containers import File
@@ -89,13 +90,13 @@ class Claims(Rows):
         return same_place_rows(self.parsed, self.addresses) if len(self.addresses) > 1 else {}
 
     def particulars(self, row: int) -> Particulars:
-        claim = self.parsed.loc[row]
-        days = self.parsed.loc[[row], ["day", "reported", "policy_start", "policy_end"]].to_numpy("M8[D]")
-        loss_day, reported, start, end = days[0].tolist()
-        street, town, state, code = self.addresses.loc[row]
+        names = ("day", "reported", "policy_start", "policy_end", "asset", "damage_from_in", "label", "policy")
+        claim = {name: self.parsed.at[row, name] for name in names}
+        loss_day, reported, start, end = (None if pd.isna(claim[name]) else claim[name].date() for name in names[:4])
+        street, town, state, code = (self.addresses.at[row, name] for name in ADDRESS_PARTS)
         region = "" if code and code in street.partition(" ")[2] else f"{state} {code}".strip()
         address = ", ".join(filter(None, [street, town, region]))
-        asset = Asset(claim["asset"], claim["damage_from_in"])
+        asset = Asset(claim["asset"], float(claim["damage_from_in"]))
         return Particulars(loss_day, reported, start, end, asset, address, claim["label"], claim["policy"])
 
     @property
@@ -105,9 +106,17 @@ class Claims(Rows):
 
 
 def read_claims(
-    file: File, options: ReadOptions, *, send_addresses: bool = False, schedule: Schedule | None = None
+    file: File,
+    options: ReadOptions,
+    *,
+    send_addresses: bool = False,
+    schedule: Schedule | None = None,
+    geocoded: Mapping[Address, Place] | None = None,
 ) -> Claims:
-    """A claim that gives no place takes that of its policy or location in the `schedule`."""
+    """A claim that gives no place takes that of its policy or location in the `schedule`.
+
+    `geocoded` has the addresses that were placed before, which are not sent again.
+    """
     table, block = one_table(file, options, ROLES)
     columns = claim_columns(table)
     if (
@@ -135,7 +144,7 @@ def read_claims(
         cells["date"] = pc.if_else(has_clock, with_zones(cells["date"], cells["zone"]), cells["date"])
     # All date columns at once, as any of them may show whether the day or the month comes first.
     read = stamps(table, pa.concat_arrays([cells[role] for role in DATES]), guess["date"])
-    parsed, geocoder_failure = read_rows(table, block, columns, cells, send_addresses=send_addresses)
+    parsed, geocoder_failure = read_rows(table, block, columns, cells, Geocoding(send_addresses, geocoded or {}))
     parsed["lacks_place"] = parsed["remark"] == NO_PLACE
     if schedule:
         taken = take_places(parsed, schedule.parsed)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -39,6 +40,13 @@ MORE_THAN_A_STREET = r",|\D\d{5}"
 NEEDS_GEOCODER = "a street address alone needs the Census geocoder, which is used only if you agree (--geocode)"
 
 
+class Geocoding(NamedTuple):
+    # Whether the user has agreed that addresses be sent.
+    is_agreed: bool
+    # Matches from before, which have passed their checks.
+    known: Mapping[Address, Place]
+
+
 def locate(
     table: Table,
     cells: Mapping[str, pa.Array],
@@ -46,8 +54,7 @@ def locate(
     lon: Floats,
     lat: Floats,
     outlined: Bools,
-    *,
-    send_addresses: bool,
+    geocoding: Geocoding,
 ) -> tuple[pd.DataFrame, str | None]:
     """lon, lat, located_by, radius_km, a `remark` on the position or on why there is none, and `may_geocode`.
 
@@ -68,7 +75,7 @@ def locate(
 
     written = pd.DataFrame({role: texts(cells[role].take(unplaced)) for role in ADDRESS_PARTS})
     written["is_street"] = may_geocode[unplaced] = [is_street(street) for street in written["address"].tolist()]
-    if not send_addresses:
+    if not any(geocoding):
         # Then a bare street tells nothing, and a million homes share a few thousand look-ups.
         bare = written["is_street"] & ~written["address"].str.contains(MORE_THAN_A_STREET)
         written["address"] = written["address"].mask(bare, "")
@@ -76,12 +83,13 @@ def locate(
     distinct, which = written.drop_duplicates(), written.groupby(list(written.columns), sort=False).ngroup().to_numpy()
     guessed = [title for role, title in titles.items() if role in ADDRESS_PARTS and role not in table.options.columns]
     by_mail = bool(guessed) and all(side_of(title) == OF_THE_MAIL for title in guessed)
-    found, failure = _by_address(distinct, by_mail=by_mail, send_addresses=send_addresses)
+    found, failure = _by_address(distinct, geocoding, by_mail=by_mail)
     if failure:
         table.note(f"{failure}. Addresses that it did not place fall back on their ZIP code or town.")
     for column, values in zip((lon, lat, located_by, radius_km, remark), found.T, strict=True):
         column[unplaced] = values[which]
 
+    may_geocode &= geocoding.is_agreed | (located_by != "address")
     in_tenths = (lon.round(1) == lon.round(7)) & (lat.round(1) == lat.round(7))
     remark[in_tenths & (located_by == "coordinates")] = ROUND_COORDINATES
     zip_lon, zip_lat = each_distinct(cells["zip"], _zip_centre).reshape(-1, 2).T
@@ -91,18 +99,21 @@ def locate(
     return pd.DataFrame(columns | {"remark": remark, "may_geocode": may_geocode}), failure
 
 
-def _by_address(written: pd.DataFrame, *, by_mail: bool, send_addresses: bool) -> tuple[np.ndarray, str | None]:
+def _by_address(written: pd.DataFrame, geocoding: Geocoding, *, by_mail: bool) -> tuple[np.ndarray, str | None]:
     """A row of lon, lat, located_by, radius_km and remark for each."""
     addresses = list(map(Address, *(written[role].tolist() for role in ADDRESS_PARTS)))
     geocoded, failure = dict[Address, Place](), None
-    if send_addresses and written["is_street"].any():
-        geocoded, failure = geocode(list(compress(addresses, written["is_street"])))
+    unknown = [address for address in compress(addresses, written["is_street"]) if address not in geocoding.known]
+    if geocoding.is_agreed and unknown:
+        geocoded, failure = geocode(unknown)
     found = np.empty((len(written), 5), object)
     for row, (address, has_street, remark) in enumerate(
         zip(addresses, written["is_street"], written["remark"], strict=True)
     ):
         place, match = _offline_place(address), geocoded.get(address)
-        if match and match_agrees(match, address):
+        if address in geocoding.known:
+            place = geocoding.known[address]
+        elif match and match_agrees(match, address):
             place = match
         elif match:
             remark = DISTRUSTED
@@ -111,7 +122,9 @@ def _by_address(written: pd.DataFrame, *, by_mail: bool, send_addresses: bool) -
             continue
         if has_street and not match and not place.endswith(CONTRADICTION):
             place = (
-                f"the geocoder did not place the address; {place}".rstrip("; ") if send_addresses else NEEDS_GEOCODER
+                f"the geocoder did not place the address; {place}".rstrip("; ")
+                if geocoding.is_agreed
+                else NEEDS_GEOCODER
             )
         found[row] = np.nan, np.nan, "", np.nan, "; ".join(filter(None, [remark, place])) or NO_PLACE
     return found, failure

@@ -13,12 +13,15 @@ from hailchi.book.claims import Claims
 from hailchi.book.roles import NOTE, RESULT_COLUMNS, STATUS
 from hailchi.book.rows import SLIPPED
 from hailchi.errors import InputError
+from hailchi.places.gazetteer import Place
+from hailchi.sources.services.census import Address
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
 
 STATUSES = ("To inspect", "Ask the insured", "Done")
-# A hidden sheet with one cell of JSON: how the claims were read. docs/files.md describes it.
-SETTINGS_SHEET, FORMAT = "hailchi review", 1
+# Hidden sheets: one cell of JSON for how the claims were read, and a row for each address that the geocoder placed.
+# docs/files.md describes them.
+SETTINGS_SHEET, ADDRESSES_SHEET, FORMAT = "hailchi review", "hailchi addresses", 2
 KEPT_OPTIONS = ("date_order", "crs")
 
 
@@ -36,6 +39,16 @@ class Review:
                 marks[row] = text
                 self.unsaved.add(row)
 
+    def copy(self) -> "Review":
+        return Review(dict(self.statuses), dict(self.notes))
+
+    def count_as_saved(self, in_the_file: "Review") -> None:
+        """A mark that was made while the file was on its way stays unsaved."""
+        self.unsaved = {row for row in self.unsaved if self._marks(row) != in_the_file._marks(row)}
+
+    def _marks(self, row: int) -> tuple[str, str]:
+        return self.statuses.get(row, ""), self.notes.get(row, "")
+
     def columns(self, rows: pd.Index) -> pd.DataFrame:
         marks = {STATUS: self.statuses, NOTE: self.notes}
         return pd.DataFrame(
@@ -43,32 +56,50 @@ class Review:
         )
 
 
-def settings_of(claims: Claims, options: ReadOptions) -> str:
+@dataclass(frozen=True)
+class SavedReview:
+    options: ReadOptions = field(default_factory=ReadOptions)
+    simulated: bool = False
+    geocoded: dict[Address, Place] = field(default_factory=dict)
+
+
+def hidden_sheets(claims: Claims, options: ReadOptions) -> dict[str, list[str]]:
+    """The cells of each, from the top down."""
     kept = {"date_order": claims.date_order, "crs": options.crs}
-    return json.dumps({"format": FORMAT, "simulated": claims.simulated, "columns": dict(options.columns), **kept})
+    settings = json.dumps({"format": FORMAT, "simulated": claims.simulated, "columns": dict(options.columns), **kept})
+    is_geocoded = (claims.parsed["located_by"] == "address") & ~claims.parsed["lacks_place"]
+    placed = claims.addresses.join(claims.parsed[["lon", "lat", "radius_km"]])[is_geocoded].drop_duplicates()
+    return {SETTINGS_SHEET: [settings], ADDRESSES_SHEET: list(map(json.dumps, placed.to_numpy(object).tolist()))}
 
 
-def saved_settings(file: File) -> tuple[ReadOptions, bool]:
-    """How a review's claims were read, and whether they are simulated. For any other file, the defaults."""
+def saved_review(file: File) -> SavedReview:
+    """For any other file than a review, the defaults."""
     try:
         content = io.BytesIO(file.content) if isinstance(file.content, bytes) else file.content
         if SETTINGS_SHEET.encode() not in zipfile.ZipFile(content).read("xl/workbook.xml"):
-            return ReadOptions(), False
-        saved: dict[str, Any] = json.loads(openpyxl.load_workbook(content, read_only=True)[SETTINGS_SHEET]["A1"].value)
+            return SavedReview()
+        book = openpyxl.load_workbook(content, read_only=True)
+        saved: dict[str, Any] = json.loads(book[SETTINGS_SHEET]["A1"].value)
         options = ReadOptions(dict(saved["columns"]), **{name: saved[name] for name in KEPT_OPTIONS})
-    except (zipfile.BadZipFile, InputError, KeyError, TypeError, ValueError):
-        return ReadOptions(), False
-    return options, bool(saved.get("simulated"))
+        rows = [json.loads(row[0]) for row in book[ADDRESSES_SHEET].values if row] if ADDRESSES_SHEET in book else []
+        geocoded = {
+            Address(*row[:4]): Place("", float(row[4]), float(row[5]), "address", float(row[6])) for row in rows
+        }
+    except (zipfile.BadZipFile, InputError, IndexError, KeyError, TypeError, ValueError):
+        return SavedReview()
+    return SavedReview(options, bool(saved.get("simulated")), geocoded)
 
 
 def resumed(claims: Claims) -> tuple[Claims, Review]:
     """Takes a review's marks out of its claims, and its old verdicts too, as they are worked out anew."""
     written = claims.as_written
-    if not {STATUS, NOTE} <= set(written.columns):
+    if not {STATUS, NOTE} & set(written.columns):
         return claims, Review()
-    statuses, notes = (written[name][written[name] != ""].to_dict() for name in (STATUS, NOTE))
-    # What stands before the verdict is the user's own, even if a later version has a result of that name.
-    added = written.columns[written.columns.get_loc("verdict") if "verdict" in written else 0 :]
+    statuses, notes = (
+        written[name][written[name] != ""].to_dict() if name in written else {} for name in (STATUS, NOTE)
+    )
+    # What stands before our first column is the user's own, even if a later version has a result of that name.
+    added = written.columns[written.columns.isin([STATUS, NOTE, "verdict"]).argmax() :]
     own = written.drop(columns=[STATUS, NOTE, *added.intersection(RESULT_COLUMNS)], errors="ignore")
     parsed = claims.parsed.copy()
     # A row that had slipped sideways looks whole in a workbook, until its surplus cell is cleared.

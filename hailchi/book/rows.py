@@ -11,7 +11,7 @@ import shapely
 
 from hailchi.arrays import Bools, Texts
 from hailchi.book.assets import weakest_asset
-from hailchi.book.locating import NO_PLACE, locate
+from hailchi.book.locating import NO_PLACE, Geocoding, locate
 from hailchi.errors import InputError
 from hailchi.geo import acres_of
 from hailchi.places.zones import zones_at
@@ -101,7 +101,7 @@ def cells_by_role(block: Block, columns: Mapping[str, int], roles: Roles) -> dic
 
 
 def read_rows(
-    table: Table, block: Block, columns: Mapping[str, int], cells: Mapping[str, pa.Array], *, send_addresses: bool
+    table: Table, block: Block, columns: Mapping[str, int], cells: Mapping[str, pa.Array], geocoding: Geocoding
 ) -> tuple[pd.DataFrame, str | None]:
     """`Rows.parsed` without its label and fault, and why the geocoder stopped, if it did."""
     guess, (lon, lat) = named(table, columns), np.full((2, len(block)), np.nan)
@@ -115,7 +115,7 @@ def read_rows(
     outlined = shapely.is_geometry(shapes)
     lon[outlined], lat[outlined] = shapely.get_coordinates(shapely.point_on_surface(shapes[outlined])).T
 
-    parsed, geocoder_failure = locate(table, cells, guess, lon, lat, outlined, send_addresses=send_addresses)
+    parsed, geocoder_failure = locate(table, cells, guess, lon, lat, outlined, geocoding)
     shapes[parsed["located_by"] != "outline"] = None
     for row in np.flatnonzero(remarks != ""):
         remarks[row] = "; ".join(filter(None, [remarks[row], parsed.at[row, "remark"].removesuffix(NO_PLACE)]))

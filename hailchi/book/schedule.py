@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from hailchi.book.locating import Geocoding
 from hailchi.book.roles import SCHEDULE_ROLES, schedule_columns
 from hailchi.book.rows import (
     A_PLACE,
@@ -54,7 +55,7 @@ def read_schedule(file: File, options: ReadOptions, *, send_addresses: bool = Fa
     if not len(block):
         raise InputError(f"{table.name} has a header but no places. Add a row for each insured place.")
     cells, guess = cells_by_role(block, columns, SCHEDULE_ROLES), named(table, columns)
-    parsed, geocoder_failure = read_rows(table, block, columns, cells, send_addresses=send_addresses)
+    parsed, geocoder_failure = read_rows(table, block, columns, cells, Geocoding(send_addresses, {}))
     parsed["label"] = or_line((parsed["policy"] + " / " + parsed["location_id"]).str.strip(" /"), block)
     parsed["zip"] = each_distinct(cells["zip"], zip_code, object)
 

@@ -47,6 +47,11 @@ def serve(arguments: Namespace) -> None:
     # On this computer alone, a web page must not reach the dashboard by pointing its own name here (DNS rebinding).
     is_local = arguments.host == "localhost" or re.fullmatch(r"127(\.\d+){3}|::1", arguments.host)
     names = ["localhost", "127.0.0.1", "::1", arguments.host] if is_local else ["*"]
+    if not is_local:
+        tell(
+            f"WARNING: hailchi has no log-in, so anyone who can reach {arguments.host} can use it, and claims cross "
+            "the network unencrypted. Put a proxy with a log-in and TLS in front of it; see docs/deployment.md."
+        )
     hosts = [f"--server.allowedHosts={name}" for name in names if not os.environ.get("STREAMLIT_SERVER_ALLOWED_HOSTS")]
     cli.main(["run", str(APP / "app.py"), f"--server.address={arguments.host}", *port, *hosts], prog_name="hailchi")
 

@@ -36,6 +36,8 @@ class Dataset:
     gaps: list[str] = field(default_factory=list)
     # The circle that a query asked for: the events fill the square around it, as coverage is kept in boxes.
     circle: Place | None = None
+    # Whether a query asked for the whole nation.
+    is_national: bool = False
     # The storm that simulated events were drawn from.
     truth: TravellingStorm | None = None
     grids: list[MeshGrid] = field(default_factory=list)
@@ -60,7 +62,7 @@ class Dataset:
 
     def within(self, box: Box, start: dt.datetime, end: dt.datetime) -> "Dataset":
         """Its events in a box and a span of UTC. Its grids and coverage stay whole, so it must not judge claims."""
-        events = self.events.iloc[slice(*np.searchsorted(utc_times(self.events), np.array([start, end], "M8[s]")))]
+        events = self.events.iloc[slice(*np.searchsorted(self.times, np.array([start, end], "M8[s]")))]
         return replace(self, events=events[box.holds(events["lon"], events["lat"])].reset_index(drop=True))
 
     def around(self, box: Box, day: dt.date) -> "Dataset":
@@ -121,6 +123,10 @@ class Dataset:
     @cached_property
     def _grouped_rows(self) -> Ints:
         return np.flatnonzero(self.in_storms)
+
+    @cached_property
+    def times(self) -> Times:
+        return utc_times(self.events)
 
     @cached_property
     def scans(self) -> Scans:

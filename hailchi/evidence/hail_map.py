@@ -34,6 +34,8 @@ STEP_DEG, TILE_STEPS, MARGIN_DEG = 0.01, 100, 0.2
 MOST_FINE_TILES = 60
 # Corners are kept to about a metre.
 GRID_DEG = 1e-5
+# A wider map than this is drawn with twice the step, which is still finer than a screen shows.
+WIDE_DEG = 8
 KEPT_MAPS, TILES_AT_ONCE = 12, 20
 # The outer edge of each band: which of `DayField.sizes_in` draws it, and at what size.
 EDGES = [(0, BANDS_IN[0]), (1, BANDS_IN[0]), *((2, low_in) for low_in in BANDS_IN[1:])]
@@ -58,7 +60,11 @@ def hail_map(day: dt.date, source: Source, box: Box | None = None) -> HailMap:
     has_data = any(
         record.covers and clipped(record, box or WORLD, *utc_span(record.box, day, day)) for record in dataset.coverage
     )
-    return HailMap(day, dataset, size_bands(DayField(dataset.around(area, day), day), box, fine=True), has_data)
+    return HailMap(day, dataset, size_bands(DayField(dataset.around(area, day), day), box, None), has_data)
+
+
+def is_wide(box: Box) -> bool:
+    return max(box.width_deg, box.north - box.south) > WIDE_DEG
 
 
 class HailMaps:
@@ -66,17 +72,20 @@ class HailMaps:
 
     def __init__(self, dataset: Dataset) -> None:
         self.dataset = dataset
-        self._kept: deque[tuple[dt.date, bool, Box, Bands]] = deque(maxlen=KEPT_MAPS)
+        self._kept: deque[tuple[dt.date, tuple[bool, bool], Box, Bands]] = deque(maxlen=KEPT_MAPS)
 
     def around(self, day: dt.date, box: Box, *, raw_mesh: bool = False) -> Bands:
         """They reach at least to the box's edges."""
-        for kept_day, kept_raw, kept_box, bands in list(self._kept):
-            if (kept_day, kept_raw) == (day, raw_mesh) and (kept_box == box or kept_box.contains(box)):
+        way = raw_mesh, is_wide(box)
+        for kept_day, kept_way, kept_box, bands in list(self._kept):
+            if (kept_day, kept_way) == (day, way) and (kept_box == box or kept_box.contains(box)):
                 return bands
         whole = Box(math.floor(box.west), math.floor(box.south), math.ceil(box.east), math.ceil(box.north))
         day_field = (MeshField if raw_mesh else DayField)(self.dataset.around(whole.padded(BEARING_KM), day), day)
-        bands = size_bands(day_field, whole)
-        self._kept.append((day, raw_mesh, whole if box.west <= box.east else box, bands))
+        bands = size_bands(day_field, whole, 2 if is_wide(box) else 1)
+        if is_wide(box):
+            bands = shapely.simplify(bands, STEP_DEG / 2, preserve_topology=False).tolist()
+        self._kept.append((day, way, whole if box.west <= box.east else box, bands))
         return bands
 
 
@@ -133,9 +142,11 @@ class MeshField(DayField):
         return np.ones((len(lat), len(lon)), bool)
 
 
-def size_bands(day_field: DayField, box: Box | None, *, fine: bool = False) -> Bands:
-    tiles = _tiles(*day_field.sightings(), box)
-    steps = np.linspace(0, TILE_STEPS, TILE_STEPS * (2 if fine and len(tiles) <= MOST_FINE_TILES else 1) + 1)
+def size_bands(day_field: DayField, box: Box | None, stride: int | None) -> Bands:
+    """The field is worked out at every `stride` steps, or with None as finely as its size allows."""
+    lon, lat = day_field.sightings()
+    tiles = _tiles(lon, lat, box)
+    steps = np.arange(0, TILE_STEPS + 0.1, stride or (0.5 if len(tiles) <= MOST_FINE_TILES else 1))
     # On the centres of MESH's cells. Whole steps first, so that neighbouring tiles share their edge exactly.
     lattices = ((np.reshape(tiles, (-1, 2, 1)) * TILE_STEPS + steps) + 0.5) * STEP_DEG
     batches = [lattices[first : first + TILES_AT_ONCE] for first in range(0, len(tiles), TILES_AT_ONCE)]

@@ -136,14 +136,21 @@ def each_of(judged: pd.DataFrame) -> Iterator[Judgement]:
     units = {
         name: {dt.date: "M8[D]", dt.datetime: "M8[s]"}.get(kind) for name, kind in Judgement.__annotations__.items()
     }
+    columns = [judged[name].to_numpy() for name in units]
     for first in range(0, len(judged), 10_000):
-        columns = (judged[name].iloc[first : first + 10_000].to_numpy(unit).tolist() for name, unit in units.items())
-        yield from map(Judgement._make, zip(*columns, strict=True))
+        parts = (column[first : first + 10_000] for column in columns)
+        values = (
+            (part.astype(unit) if unit else part).tolist() for part, unit in zip(parts, units.values(), strict=True)
+        )
+        yield from map(Judgement._make, zip(*values, strict=True))
 
 
 def chance(judged: Judgement | pd.DataFrame, size_in: ArrayLike) -> Ints:
     """The `Chance` of hail of at least this size: likely up to the estimate, and possible up to the range's top."""
     size_in = np.maximum(size_in, PARAMETERS.pea_in)
-    likely = (judged.hail == Hail.HERE) & ((judged.size_in >= size_in) | (size_in == PARAMETERS.pea_in))
-    possible = (judged.size_high_in >= size_in) | judged.unsized
+    hail, estimate_in, high_in, unsized = map(
+        np.asarray, (judged.hail, judged.size_in, judged.size_high_in, judged.unsized)
+    )
+    likely = (hail == Hail.HERE) & ((estimate_in >= size_in) | (size_in == PARAMETERS.pea_in))
+    possible = (high_in >= size_in) | unsized
     return np.where(likely, Chance.LIKELY, np.where(possible, Chance.POSSIBLE, Chance.UNLIKELY))

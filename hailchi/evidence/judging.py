@@ -36,7 +36,10 @@ class _Day(NamedTuple):
 
 
 def judge(question: HailQuestion, dataset: Dataset) -> pd.DataFrame:
-    """A `Judgement` for each place on each of its close days, and on each other day with hail in its area."""
+    """A `Judgement` for each place on each of its close days, and on each other day with hail in its area.
+
+    A place's days come in order.
+    """
     days = _days_to_search(question, dataset)
     batch_of = np.cumsum([len(day.places) for day in days]) // PLACE_DAYS_AT_ONCE
     batches = [[days[at] for at in np.flatnonzero(batch_of == batch)] for batch in np.unique(batch_of)] or [[]]

@@ -56,7 +56,7 @@ class MeshReader:
         """A quick test for a small lattice, with a row for each latitude. Where it is false, hail is not possible."""
         rows, columns = grid.row_and_column(lon, lat)
         top, left = rows.min() - MARGIN, columns.min() - MARGIN
-        storms = self.without_specks(grid).window(top, left, max(np.ptp(rows), np.ptp(columns)) + 1 + 2 * MARGIN)
+        storms = self.without_specks(grid).window(top, left, int(max(np.ptp(rows), np.ptp(columns))) + 1 + 2 * MARGIN)
         if storms is None:
             return np.zeros((len(lat), len(lon)), bool)
         return _smoothed(storms)[np.ix_(rows - top, columns - left)] > PARAMETERS.some_mesh_mm / 2

@@ -16,6 +16,7 @@ from hailchi.words import day_span
 
 # Room for the storms that pass a county's edge.
 COUNTY_MARGIN_KM = 15
+NATION = Box(-125, 24, -66, 50)
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,9 @@ class Query:
 
     @classmethod
     def of(cls, text: str, radius_km: float, first: dt.date, last: dt.date) -> "Query":
-        """The text is a place, a county, a state, or a box as west, south, east, north."""
+        """The text is a place, a county, a state, or a box as west, south, east, north. None is the nation."""
+        if not text.strip():
+            return cls("", "The lower 48 states", NATION, None, first, last)
         if re.fullmatch(r"\s*([-−\d. ]+,){3}[-−\d. ]+", text):
             box = Box.parse(text)
             return cls(str(box), f"The box {box}", box, None, first, last)
@@ -48,4 +51,6 @@ class Query:
         if uploads and len((own := uploads.within(self.box, *utc_span(self.box, self.first, self.last))).events):
             found = own.joined_with(found)
         name = f"{self.name}, {day_span(self.first, self.last)}"
-        return replace(found, name=name, notes=describe(found.coverage), circle=self.circle)
+        return replace(
+            found, name=name, notes=describe(found.coverage), circle=self.circle, is_national=self.box == NATION
+        )

@@ -8,6 +8,8 @@ import pandas as pd
 
 from hailchi.arrays import ONE_DAY, Bools, Days, Floats, Ints, Records, Shapes, Texts
 from hailchi.geo import spans_km, to_earth_km
+from hailchi.places.gazetteer import Place
+from hailchi.places.zones import zones_at
 
 EARLIEST, LATEST, NEVER = np.array(["1800-01-01", "2300-01-01", "NaT"], "M8[D]")
 
@@ -42,6 +44,13 @@ class HailQuestion(Records):
         days = (np.full(len(places), day) for day in (NEVER, NEVER, EARLIEST, LATEST))
         reach_km, damage_from_in = radius_km + spans_km(outline), places["damage_from_in"].to_numpy(float)
         return cls(lon, lat, to_earth_km(lon, lat), zone, radius_km, outline, reach_km, damage_from_in, *days)
+
+    @classmethod
+    def at(cls, place: Place, damage_from_in: float) -> Self:
+        """Of every day."""
+        lon, lat, radius_km, size_in = np.array([[place.lon, place.lat, place.radius_km, damage_from_in]], float).T
+        zone, days = zones_at(lon, lat), np.array([[NEVER], [NEVER], [EARLIEST], [LATEST]])
+        return cls(lon, lat, to_earth_km(lon, lat), zone, radius_km, np.full(1, None), radius_km, size_in, *days)
 
     def only_on(self, first: Days | np.datetime64, last: Days | np.datetime64) -> Self:
         """With these as its close days, and no others to search."""

@@ -9,12 +9,12 @@ from hailchi.geo import Box
 from hailchi.sources.coverage import overridden
 from hailchi.sources.file_coverage import inferred
 from hailchi.sources.reading import read_files
-from hailchi.sources.simulation import outbreak_days
+from hailchi.sources.story import TOWN, story_events, story_wind
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
 
 LAUREL = "Laurel, MS, 2010 (the paper's storm)"
-OUTBREAK = "Simulated outbreak"
+STORY = "Simulated storms on a town"
 
 
 @cache
@@ -25,12 +25,12 @@ def laurel() -> Dataset:
 
 
 @cache
-def outbreak() -> Dataset:
-    events = next(outbreak_days(2400, seed=4, region=Box(-100, 34.5, -96, 38), tracks=4))
-    # The simulation is the whole truth: the rest of these two months had no hail.
-    box = Box.around(events["lon"], events["lat"]).padded(30)
-    coverage = overridden(inferred(events, "the simulator"), box, (dt.date(2024, 3, 1), dt.date(2024, 4, 30)))
-    return Dataset(OUTBREAK, events, coverage, ["None of these storms happened."])
+def story() -> Dataset:
+    events = story_events()
+    # The simulation is the whole truth: the rest of these years had no hail.
+    box, years = Box(*TOWN, *TOWN).padded(110), (dt.date(2021, 5, 1), dt.date(2025, 4, 30))
+    coverage = overridden(inferred(events, "the simulator"), box, years)
+    return Dataset(STORY, events, coverage, ["None of these storms happened."], wind=story_wind())
 
 
-SAMPLES = {LAUREL: laurel, OUTBREAK: outbreak}
+SAMPLES = {LAUREL: laurel, STORY: story}

@@ -1,4 +1,4 @@
-"""A simulated book of homes and farm fields under any events, and its claims, with one ring planted among them."""
+"""Simulated homes and farm fields under any events, and the demo: a book and its claims, with a ring among them."""
 
 import datetime as dt
 from dataclasses import dataclass, replace
@@ -9,22 +9,23 @@ import pandas as pd
 import shapely
 
 from hailchi.arrays import ONE_DAY, Bools, Floats
-from hailchi.book.claims import Claims, read_claims
+from hailchi.book.assets import ASSETS
+from hailchi.book.claims import Claims, Particulars, read_claims
 from hailchi.book.schedule import Schedule, read_schedule
-from hailchi.events import utc_times
 from hailchi.evidence import samples
+from hailchi.evidence.judgement import Chance
 from hailchi.geo import KM_PER_MILE, acres_of, from_local_km
 from hailchi.model.normal import ellipse_outline
-from hailchi.places.zones import local_days
+from hailchi.places.gazetteer import Place
+from hailchi.sources.story import EARLIER_DAY, LATER_DAY, MAIN_DAY, ROOF_KM, TOWN, WIND_KM, WINDY_DAY
 from hailchi.tables.block import OUTLINE
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
-from hailchi.triage.exposure import HIT, NO_HAIL, worst_hail
+from hailchi.triage.exposure import NO_HAIL, worst_hail
 
 RING = {"agent": "A-07", "adjuster": "J-3", "contractor": "C-4"}
-# Simulated storms lie in the middle of the country.
-ZONE = "America/Chicago"
-HOMES, FIELDS, CLAIMS, RING_CLAIMS = 6000, 250, 600, 30
+HOMES, FIELDS, CLAIMS, RING_CLAIMS = 6000, 150, 600, 30
+LATER_CLAIMS, WIND_CLAIMS = 110, 14
 HOMES_IN_A_TOWN, RURAL_SHARE = 200, 0.25
 # Half the side of a quarter section, which has 160 acres.
 QUARTER_KM = KM_PER_MILE / 4
@@ -34,8 +35,6 @@ QUARTER_KM = KM_PER_MILE / 4
 class Demo:
     schedule: Schedule
     claims: Claims
-    first: dt.date
-    last: dt.date
 
 
 def simulated_schedule(events: pd.DataFrame, homes: int, rng: np.random.Generator) -> pd.DataFrame:
@@ -105,31 +104,70 @@ def as_schedule(table: pd.DataFrame) -> Schedule:
     return replace(read_schedule(file, ReadOptions()), simulated=True)
 
 
+def demo_roof() -> tuple[Place, Particulars]:
+    """Its claim names the only storm within its policy. A larger one fell the year before, and notice came late."""
+    lon, lat = from_local_km(ROOF_KM, *TOWN).round(5).tolist()
+    policy = dt.date(2023, 9, 1), dt.date(2024, 8, 31)
+    known = Particulars(MAIN_DAY, dt.date(2025, 3, 10), *policy, ASSETS["light shingles"], "1200 Sample Dr")
+    return Place("The demo's roof", lon, lat), known
+
+
+def _book(events: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """The demo's roof comes first."""
+    homes = simulated_schedule(events, HOMES, rng)
+    at = ["longitude", "latitude"]
+    homes.loc[: HOMES // 4, at] = from_local_km(rng.normal(0, 2.8, (HOMES // 4 + 1, 2)), *TOWN).round(5)
+    homes.loc[1:WIND_CLAIMS, at] = from_local_km(WIND_KM + rng.normal(0, 3, (WIND_CLAIMS, 2)), *TOWN).round(5)
+    homes.loc[0, [*at, "asset_type"]] = [demo_roof()[0].lon, demo_roof()[0].lat, "shingle roof"]
+    return pd.concat([homes, simulated_fields(events, FIELDS, rng)], ignore_index=True)
+
+
+def _claims_of_a_day(
+    book: pd.DataFrame, hail: pd.DataFrame, day: dt.date, astray: Bools, rng: np.random.Generator
+) -> pd.DataFrame:
+    """They follow the damage, but for those `astray`, which lie on dry ground."""
+    rows, size_in = np.zeros(len(astray), int), hail["size_in"].fillna(0).to_numpy()
+    damage = np.where(hail["chance"] == Chance.LIKELY, size_in**2, 0.03 * (hail["status"] != NO_HAIL))
+    for own, chance in ((~astray, damage), (astray, 1.0 * (hail["status"] == NO_HAIL).to_numpy())):
+        chance = chance * (np.arange(len(book)) > WIND_CLAIMS)
+        rows[own] = rng.choice(len(book), own.sum(), replace=False, p=chance / chance.sum())
+    return book.iloc[rows].assign(day=np.datetime64(day), size_in=size_in[rows], cause_of_loss="Hail")
+
+
 @cache
 def demo() -> Demo:
-    """A few claims have no date, and a few are from before the data begin, so that every verdict shows."""
-    rng, dataset = np.random.default_rng(2), samples.outbreak()
-    book = pd.concat(
-        [simulated_schedule(dataset.events, HOMES, rng), simulated_fields(dataset.events, FIELDS, rng)],
+    """A few claims have a wrong date or none, or are from before the data begin, so that every verdict shows."""
+    rng, dataset, (_, roof) = np.random.default_rng(2), samples.story(), demo_roof()
+    book = _book(dataset.events[dataset.events["time_utc"].dt.year == MAIN_DAY.year], rng)
+    schedule = as_schedule(book)
+    # Honest mistakes of place and date fall on every party alike.
+    in_ring = np.append(rng.permutation(CLAIMS - LATER_CLAIMS) < RING_CLAIMS, np.zeros(LATER_CLAIMS, bool))
+    in_ring[: WIND_CLAIMS + 2] = False
+    astray = np.split(rng.random(CLAIMS) < np.where(in_ring, 0.85, 0.03), [CLAIMS - LATER_CLAIMS])
+    claims = pd.concat(
+        [
+            _claims_of_a_day(book, worst_hail(schedule.usable, dataset, day, day), day, own, rng)
+            for day, own in zip((MAIN_DAY, LATER_DAY), astray, strict=True)
+        ],
         ignore_index=True,
     )
-    schedule, (first, last) = as_schedule(book), local_days(utc_times(dataset.events)[[0, -1]], ZONE).tolist()
-    hail = worst_hail(schedule.usable, dataset, first, last)
-
-    # Honest mistakes of place and date fall on every party alike.
-    in_ring = rng.permutation(CLAIMS) < RING_CLAIMS
-    astray, rows = rng.random(CLAIMS) < np.where(in_ring, 0.85, 0.05), np.zeros(CLAIMS, int)
-    damage = (hail["status"] == HIT) * hail["size_in"].fillna(0) ** 3
-    for own, chance in ((~astray, damage), (astray, 1.0 * (hail["status"] == NO_HAIL))):
-        rows[own] = rng.choice(len(book), own.sum(), replace=False, p=chance / chance.sum())
-    day = hail["day"].fillna(pd.Timestamp(first)).to_numpy("M8[D]")[rows]
-    day += (rng.random(CLAIMS) < 0.12) * rng.integers(3, 20, CLAIMS) * ONE_DAY
-    claims = book.iloc[rows].reset_index(drop=True)
-    severity = (0.015 + 0.03 * hail["size_in"].fillna(0).to_numpy()[rows]) * rng.lognormal(0, 0.4, CLAIMS)
+    # The first are the roof's claim, its claim of the year before, and those for wind.
+    claims.loc[: WIND_CLAIMS + 1, book.columns] = book.iloc[[0, *range(WIND_CLAIMS + 1)]].to_numpy()
+    claims.loc[2 : WIND_CLAIMS + 1, ["day", "cause_of_loss"]] = [pd.Timestamp(WINDY_DAY), "Wind/Hail"]
+    is_misdated = (rng.random(CLAIMS) < 0.06) & ~in_ring & (claims.index > WIND_CLAIMS + 1)
+    day = claims.pop("day").to_numpy("M8[D]") + is_misdated * rng.choice([3, 6, 12, 18], CLAIMS) * ONE_DAY
+    severity = (0.015 + 0.03 * claims.pop("size_in")) * rng.lognormal(0, 0.4, CLAIMS)
     claims.insert(0, "claim_id", [f"SIM-{number:05d}" for number in range(1, CLAIMS + 1)])
     claims.insert(1, "date_of_loss", day.astype(str))
-    claims.insert(2, "amount", (claims["insured_value"] * severity).round(-1).astype(int))
-    claims["policy_start"] = (day - rng.integers(1, 365, CLAIMS) * ONE_DAY).astype(str)
-    claims.loc[10:12, "date_of_loss"] = ""
-    claims.loc[20:27, ["date_of_loss", "policy_start"]] = ["2023-11-14", "2023-06-01"]
-    return Demo(schedule, as_claims(with_parties(claims, in_ring, rng)), first, last)
+    claims.insert(2, "amount", (claims["insured_value"] * severity).astype(float).round(-1).astype(int))
+    claims["date_reported"] = (day + rng.geometric(1 / 8, CLAIMS) * ONE_DAY).astype(str)
+    claims["policy_start"] = (day - rng.integers(60, 2500, CLAIMS) * ONE_DAY).astype(str)
+    dates = ["date_of_loss", "date_reported", "policy_start", "policy_end", "address"]
+    claims[dates[-2:]] = ""
+    claims.loc[0, dates] = list(
+        map(str, (roof.loss_day, roof.reported, roof.policy_start, roof.policy_end, roof.address))
+    )
+    claims.loc[1, dates] = [str(EARLIER_DAY), "2023-05-02", "2022-09-01", "2023-08-31", "1200 Sample Drive"]
+    claims.loc[20:22, "date_of_loss"] = ""
+    claims.loc[30:33, dates[:3]] = ["2021-03-16", "2021-03-20", "2020-06-01"]
+    return Demo(schedule, as_claims(with_parties(claims, in_ring, rng)))

@@ -55,7 +55,7 @@ class MeshGrid:
 
     def positions(self) -> tuple[Floats, Floats]:
         """Of the cells with hail."""
-        row = self.cells // self.columns
+        row = (self.cells // self.columns).astype(np.float64)
         return self.west + (self.cells - row * self.columns) * CELL_DEG, self.north - row * CELL_DEG
 
     def sees(self, lon: Floats, lat: Floats) -> Bools:

@@ -15,7 +15,7 @@ from hailchi.model.parameters import PARAMETERS
 from hailchi.model.radial import chi_quantile
 from hailchi.model.radial_fit import RadialFits, fit_radial_laws
 from hailchi.model.travelling import fit_motion
-from hailchi.storms.impact import impact, signatures_of_reports
+from hailchi.storms.impact import impact, people_under, signatures_of_reports
 
 MIN_EVENTS = 5
 # Radar positions are given to about 100 m, and a line of longitudes and latitudes bends a little on a flat map.
@@ -79,6 +79,10 @@ class Grouping:
     @cached_property
     def impact(self) -> Floats:
         return impact(self.events, self.group_of)
+
+    @cached_property
+    def people(self) -> Ints:
+        return people_under(self.events, self.group_of)
 
     @cached_property
     def reports_under(self) -> pd.Series:

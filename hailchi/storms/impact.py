@@ -26,6 +26,13 @@ def impact(events: pd.DataFrame, group_of: Ints) -> Floats:
     return in_towns.groupby(level=0).sum().to_numpy() + RURAL_PEOPLE * np.bincount(group_of, harm)
 
 
+def people_under(events: pd.DataFrame, group_of: Ints) -> Ints:
+    """For each group, the people of the towns that it passed over with hail that is not known to be small."""
+    town, people = people_near(events["lon"].to_numpy(), events["lat"].to_numpy())
+    in_towns = pd.Series(people * ~(events["size_in"].to_numpy() <= HARMLESS_IN)).groupby([group_of, town]).max()
+    return in_towns.groupby(level=0).sum().to_numpy(int)
+
+
 def signatures_of_reports(events: pd.DataFrame) -> pd.Series:
     """By the row of each ground report that lies under a storm, the row of its signature."""
     radar, reports = (np.flatnonzero(events["kind"] == kind) for kind in ("radar", "report"))

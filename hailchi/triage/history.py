@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from hailchi.arrays import Days
+from hailchi.arrays import Days, in_ranges
 from hailchi.book.claims import NOTHING_KNOWN, Particulars, one_claim
 from hailchi.events import utc_times
 from hailchi.evidence.archived import Source, dataset_for
@@ -21,7 +21,6 @@ from hailchi.model.parameters import PARAMETERS
 from hailchi.places.gazetteer import Place
 from hailchi.places.zones import hours_of, local_days, zone_at
 from hailchi.sources.coverage import Coverage
-from hailchi.sources.days import DAY
 from hailchi.triage.policy import damaging_in
 from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import Triage, days_to_search, question_for
@@ -71,11 +70,11 @@ def history_at(
     place: Place, source: Source, known: Particulars = NOTHING_KNOWN, span: tuple[Days, Days] | None = None
 ) -> History:
     """Of every day in the data, or of those from the first to the last of a `span`."""
-    question, zone = HailQuestion.of_every_day(one_claim(place, known).parsed), zone_at(place.lon, place.lat)
+    question, zone = HailQuestion.at(place, known.asset.damage_from_in), zone_at(place.lon, place.lat)
     question = replace(question, first_day=span[0], last_day=span[1]) if span else question
     first, last = question.first_day[0].item(), question.last_day[0].item()
     dataset = dataset_for(question, source)
-    days = judge(question, dataset).sort_values("day", ignore_index=True)
+    days = judge(question, dataset)
     reach_km = PARAMETERS.area_km + place.radius_km
     around = Box(place.lon, place.lat, place.lon, place.lat).padded(1.1 * reach_km)
     events = dataset.events[around.holds(dataset.events["lon"], dataset.events["lat"])]
@@ -84,7 +83,7 @@ def history_at(
     times = utc_times(events)
     event_days = local_days(times, zone)
     # A storm over midnight keeps its events.
-    for day, start, end in days[["day", "start", "end"]].to_numpy("M8[s]"):
+    for day, start, end in zip(*(days[name].to_numpy() for name in ("day", "start", "end")), strict=True):
         event_days[slice(*np.searchsorted(times, [start, end]))] = day
     coverage = [
         record
@@ -92,8 +91,9 @@ def history_at(
         if record.end.date() >= first and record.start.date() <= last and record.holds(question.lon, question.lat)[0]
     ]
     # A UTC day also holds the evening before it.
-    touched = {day for record in coverage if record.kind != "report" for day in record.days()}
-    asked = np.array(sorted(day for day in touched | {day - DAY for day in touched} if first <= day <= last), "M8[D]")
+    spans = np.array([record.seconds for record in coverage if record.kind != "report"], int).reshape(-1, 2)
+    asked = np.unique(in_ranges(spans[:, 0] // 86_400 - 1, (spans[:, 1] - 1) // 86_400 + 1)[1]).view("M8[D]")
+    asked = asked[(question.first_day[0] <= asked) & (asked <= question.last_day[0])]
     each_day = question.take(np.zeros(len(asked), int))
     blind = sight_of(dataset, each_day, hours_of(each_day.zone, asked, asked)).blind
     return History(
@@ -112,8 +112,9 @@ def history_at(
 
 def claim_history(judged: Triage, row: int) -> History:
     """Only of the claim's own days, so that it is the same whichever other claims the file has."""
-    claim, (lon, lat) = judged.findings.loc[row], judged.deciding.loc[row, ["spot_lon", "spot_lat"]]
-    place = Place(f"claim {claim['label']}", lon, lat, claim["located_by"], claim["radius_km"])
-    span = days_to_search(judged.findings.loc[[row]], judged.settings)
+    claim = {name: judged.findings.at[row, name] for name in ("label", "located_by", "radius_km", "outline")}
+    lon, lat = judged.deciding.at[row, "spot_lon"], judged.deciding.at[row, "spot_lat"]
+    place = Place(f"claim {claim['label']}", float(lon), float(lat), claim["located_by"], float(claim["radius_km"]))
+    span = days_to_search(judged.claims.parsed.iloc[row : row + 1], judged.settings)
     history = history_at(place, judged.dataset, judged.claims.particulars(row), span)
     return replace(history, simulated=judged.simulated, outline=claim["outline"])

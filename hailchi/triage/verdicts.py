@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -55,6 +56,15 @@ class Triage:
     loss_days: pd.DataFrame
     # Its other days on which hail likely fell, or damaging hail is possible, in order. Only `day` and `chance`.
     other_days: pd.DataFrame
+    # By day, the largest hail that likely fell at any claim's place, or 0 if its size is unknown.
+    hail_days: pd.Series
+
+    @cached_property
+    def map_days(self) -> pd.Series:
+        """The day on whose hail each claim is drawn: its date of loss, or the day beside it that decided it."""
+        findings = self.findings
+        days = findings["hail_day"].where(findings["verdict"] != "other_date").fillna(findings["day"])
+        return days.where(findings["verdict"] != "invalid")
 
     @property
     def simulated(self) -> bool:
@@ -78,7 +88,7 @@ def question_for(claims: Claims, settings: Settings) -> HailQuestion:
 
 def days_to_search(claims: pd.DataFrame, settings: Settings) -> tuple[Days, Days]:
     """The window for other dates, stretched back over the years if a policy's start is known, and on to notice."""
-    (day, reported), (before, after) = claims[["day", "reported"]].to_numpy("M8[D]").T, settings.window
+    (day, reported), (before, after) = (claims[name].to_numpy("M8[D]") for name in ("day", "reported")), settings.window
     first_day = day - np.where(claims["policy_start"].notna(), settings.history_days, before)
     return first_day, np.fmax(day + after, np.minimum(reported, day + MAX_WINDOW_DAYS))
 
@@ -119,7 +129,10 @@ def triage(claims: Claims, source: Source, settings: Settings) -> Triage:
         counted = days[decides | days["close"].to_numpy()]
         findings.loc[usable.index, list(ACRE_COLUMNS)] = acres_hit(dataset, question, counted, loss_days["covered"])
     others = days.loc[~decides & ((days["hail"] == Hail.HERE) | (days["chance"] > Chance.UNLIKELY)), ["day", "chance"]]
-    return Triage(claims, dataset, settings, findings, deciding, loss_days, others.sort_values("day", kind="stable"))
+    hit = days.loc[days["hail"] == Hail.HERE, ["day", "size_in"]]
+    hail_days = hit["size_in"].fillna(0).groupby(hit["day"].to_numpy()).max()
+    others = others.sort_values("day", kind="stable")
+    return Triage(claims, dataset, settings, findings, deciding, loss_days, others, hail_days)
 
 
 def _ranked(days: pd.DataFrame, usable: pd.DataFrame, settings: Settings) -> pd.DataFrame:

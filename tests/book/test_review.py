@@ -1,7 +1,7 @@
 import pytest
 
 from hailchi.book.claims import read_claims
-from hailchi.book.review import Review, resumed, saved_settings
+from hailchi.book.review import Review, resumed, saved_review
 from hailchi.book.roles import ACRE_COLUMNS, RESULT_COLUMNS
 from hailchi.tables.options import ReadOptions
 from hailchi.triage.settings import Settings
@@ -18,7 +18,7 @@ MARKS = {0: "Done", 2: "my own word"}, {0: " =1+1\nNone", 1: "0012"}
 
 def reopened(content):
     file = as_file(content, "review.xlsx")
-    return resumed(read_claims(file, saved_settings(file)[0]))
+    return resumed(read_claims(file, saved_review(file).options))
 
 
 def saved(dataset):

@@ -20,6 +20,7 @@ from hailchi.patterns.demo import demo
 from hailchi.patterns.losses import loss_table, losses
 from hailchi.patterns.money import by_date_and_area, compare, fit_money
 from hailchi.patterns.rings import ring_test
+from hailchi.sources.story import MAIN_DAY
 from hailchi.storms.selected import SelectedStorm
 from hailchi.tables.options import ReadOptions
 from hailchi.triage.exposure import exposure
@@ -160,7 +161,7 @@ def test_the_demo_is_one_simulated_book_with_fields_and_claims():
     assert book.schedule.simulated and book.claims.simulated
     assert book.schedule.has_outlines and book.claims.has_outlines
     assert (schedule_rows(book.claims.parsed, book.schedule.parsed) >= 0).all()
-    found = exposure(book.schedule, samples.outbreak(), book.first, book.last)
+    found = exposure(book.schedule, samples.story(), MAIN_DAY, MAIN_DAY)
     assert exposure_tables.added_columns(found, Units())["hail_note"].str.startswith("SIMULATED").all()
 
 

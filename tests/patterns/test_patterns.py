@@ -48,7 +48,7 @@ def test_too_few_claims_give_an_empty_table():
 
 
 def test_the_demo_has_every_verdict_and_exactly_one_ring():
-    found = triage(demo().claims, samples.outbreak(), Settings()).findings
+    found = triage(demo().claims, samples.story(), Settings()).findings
     assert set(found["verdict"]) == set(VERDICTS)
     table = compare_parties(found)
     assert set(table["who"][table["stands_out"] & (table["explained_by"] == "")]) == {

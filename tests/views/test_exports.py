@@ -95,7 +95,7 @@ def test_a_long_history_stays_within_two_pages():
 
 
 def test_simulated_and_empty_reports():
-    assert all("SIMULATED DATA" in page for page in pages(Place("x", -97.5, 36), samples.outbreak()))
+    assert all("SIMULATED DATA" in page for page in pages(Place("x", -97.5, 36), samples.story()))
     assert "cannot say" in pages(Place("x", 11.5, 48.1), samples.laurel())[0]
 
 

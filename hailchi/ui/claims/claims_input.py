@@ -1,41 +1,29 @@
 """Where the claims come from: an upload, a saved review, or the demo."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import streamlit as st
 
 from hailchi.book.claims import TEMPLATE, Claims, read_claims
-from hailchi.book.review import Review, resumed, saved_settings
+from hailchi.book.review import Review, resumed, saved_review
 from hailchi.book.roles import ROLES
 from hailchi.patterns.demo import demo
-from hailchi.tables.containers import File
-from hailchi.ui.shared import fetch_job, session
-from hailchi.ui.shared.private_tables import WHERE_HELD, agreed_to_geocode
+from hailchi.ui.claims.selection import Selection
+from hailchi.ui.shared import fetch_job, private_tables, session
+from hailchi.ui.shared.downloads import download
+from hailchi.ui.shared.private_tables import WHERE_HELD
 from hailchi.ui.shared.reading_forms import Upload, show_problem
-from hailchi.ui.shared.widgets import download
+from hailchi.ui.shared.widgets import plain
 from hailchi.words import count
 
 INTRODUCTION = (
     "Drop a file with **a place and a date of loss** for each claim. A place is coordinates, a ZIP code, "
     "a town, a street address, or a field's polygon. To carry on with a review, drop the workbook that you downloaded."
 )
-WORKED_OUT = (
-    "triage",
-    "results",
-    "how-long",
-    "queue",
-    "excel-fault",
-    "picked",
-    "claim-picture",
-    "claim-finding",
-    "parties",
-    "claims-map-view",
-    "money-choices",
-    "money",
-    "losses",
-)
+
+DEMO = "A simulated story: storms on a town, a book of policies, and its claims."
 
 _guard = st.components.v2.component(
     "unsaved_guard",
@@ -51,6 +39,7 @@ class Loaded:
     claims: Claims
     review: Review
     upload: Upload[Claims] | None = None
+    selection: Selection = field(default_factory=Selection)
 
 
 def guard_unsaved(*, unsaved: bool) -> None:
@@ -60,6 +49,7 @@ def guard_unsaved(*, unsaved: bool) -> None:
 
 def current() -> Loaded | None:
     upload: Upload[Claims] | None = st.session_state.get("claims-upload")
+    st.session_state.pop("claims-changed", None)
     with st.container():
         if upload and upload.stale:
             with st.spinner("Reading the claims"):
@@ -69,21 +59,41 @@ def current() -> Loaded | None:
 
 def choose_claims() -> Loaded | None:
     loaded = current()
-    with st.sidebar.container() if loaded else st.container():
+    with st.container():
         if not loaded:
             st.subheader("Did it hail at each claim, on its date?", anchor=False)
             st.markdown(INTRODUCTION)
             guard_unsaved(unsaved=False)
-        drop_box("Other claims" if loaded else "Claims (CSV or Excel)")
-        with st.container(horizontal=True):
-            st.button("Try the demo", on_click=_unless_unsaved, args=(load_demo,), help="Simulated claims and storms.")
-            if loaded:
-                st.button("Forget the claims", on_click=_unless_unsaved, args=(_forget,))
-            else:
+            drop_box("Claims (CSV or Excel)")
+            with st.container(horizontal=True):
+                st.button("Try the demo", on_click=load_demo, help=DEMO)
                 download("Template", "claims_template.csv", TEMPLATE.encode)
-        st.caption(WHERE_HELD)
+            st.caption(WHERE_HELD)
     show_questions(loaded)
     return loaded
+
+
+def heading(loaded: Loaded, *, simulated: bool) -> None:
+    name = f" in {plain(loaded.upload.file.name)}" if loaded.upload else ""
+    st.subheader(
+        f"{':orange-badge[SIMULATED] ' * simulated}{count(len(loaded.claims.parsed), 'claim')}{name}", anchor=False
+    )
+
+
+def file_menu(loaded: Loaded, *, with_reading: bool = True) -> None:
+    menu = private_tables.file_menu(loaded.claims, "claims-menu")
+    if menu.open:
+        with menu:
+            if with_reading:
+                private_tables.how_it_was_read(loaded.claims, loaded.upload, list(ROLES))
+            drop_box("Other claims")
+            with st.container(horizontal=True):
+                st.button("Try the demo", on_click=_unless_unsaved, args=(load_demo,), help=DEMO)
+                st.button("Forget the claims", on_click=_unless_unsaved, args=(_forget,))
+            st.caption(WHERE_HELD)
+    # The menu may be in a fragment, and these change the whole page.
+    if st.session_state.pop("claims-changed", False) or (loaded.upload and loaded.upload.stale):
+        st.rerun()
 
 
 def drop_box(label: str) -> None:
@@ -108,17 +118,23 @@ def schedule_changed() -> None:
 
 
 def _read(upload: Upload[Claims]) -> None:
-    agreed, schedule = agreed_to_geocode(upload), session.schedule(simulated=False)
-    if not (upload.refresh(partial(read_claims, send_addresses=agreed, schedule=schedule)) and upload.result):
+    saved, schedule = saved_review(upload.file), session.schedule(simulated=False)
+    read = partial(read_claims, send_addresses=upload.may_geocode, schedule=schedule, geocoded=saved.geocoded)
+    if not (upload.refresh(read) and upload.result):
         return
-    claims, review = resumed(replace(upload.result, simulated=saved_settings(upload.file)[1]))
+    claims, review = resumed(replace(upload.result, simulated=saved.simulated))
     before: Loaded | None = st.session_state.get("claims")
-    # Reading the same file another way keeps the reviewer's marks.
-    st.session_state["claims"] = Loaded(claims, before.review if before and before.upload is upload else review, upload)
+    # Reading the same file another way keeps the reviewer's marks, and the open claim.
+    if before and before.upload is upload:
+        st.session_state["claims"] = replace(before, claims=claims)
+    else:
+        session.forget_what_was_worked_out()
+        st.session_state["claims"] = Loaded(claims, review, upload)
 
 
 def _unless_unsaved(action: Callable[[], None]) -> None:
     loaded: Loaded | None = st.session_state.get("claims")
+    st.session_state.update({"claims-changed": True, "claims-menu": False})
     if loaded and loaded.review.unsaved:
         st.session_state["claims-waiting"] = action
     else:
@@ -141,8 +157,8 @@ def _confirm(review: Review, waiting: Callable[[], None]) -> None:
 
 def _take_file(key: str) -> None:
     if dropped := st.session_state.get(key):
-        file = File(dropped.name, dropped.getvalue())
-        upload: Upload[Claims] = Upload(dropped.file_id, file, saved_settings(file)[0])
+        upload = Upload[Claims].of(dropped)
+        upload.options = saved_review(upload.file).options
         st.session_state["claims-drops"] = st.session_state.get("claims-drops", 0) + 1
         _unless_unsaved(lambda: st.session_state.update({"claims-upload": upload}))
 
@@ -155,5 +171,6 @@ def load_demo() -> None:
 def _forget() -> None:
     if (loaded := st.session_state.pop("claims", None)) and fetch_job.job_for(loaded.review):
         fetch_job.stop()
-    st.session_state.pop("claims-upload", None)
-    session.forget(*WORKED_OUT)
+    for name in ("claims-upload", "claims-waiting"):
+        st.session_state.pop(name, None)
+    session.forget_what_was_worked_out()

@@ -15,8 +15,9 @@ from hailchi.triage.exposure import Exposure, exposure
 from hailchi.ui.claims import claims_input, claims_screen, money_panel
 from hailchi.ui.exposure import inspection_desk, schedule_input
 from hailchi.ui.shared import fetch_job, finding_card, session
-from hailchi.ui.shared.private_tables import exports, how_it_was_read, offer_geocoder
-from hailchi.ui.shared.widgets import download, figures_table, plain, progress_bar, stopping_at_errors
+from hailchi.ui.shared.downloads import download
+from hailchi.ui.shared.private_tables import as_understood, exports, offer_geocoder
+from hailchi.ui.shared.widgets import figures_table, plain, progress_bar, stopping_at_errors
 from hailchi.views.documents import tables
 from hailchi.views.wording import exposure_tables
 from hailchi.words import count
@@ -29,10 +30,14 @@ def show(schedule: Schedule) -> None:
         fetch_job.show(schedule)
         offer_geocoder(schedule, upload, "place")
     if not days or ((job := fetch_job.job_for(schedule)) and job.awaiting_answer):
-        st.info(f"{count(int(schedule.is_place.sum()), 'place')} read." + " Choose the day of the storm." * (not days))
-        how_it_was_read(schedule, upload, roles, in_the_open=True)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info(
+                f"{count(int(schedule.is_place.sum()), 'place')} read." + " Choose the day of the storm." * (not days)
+            )
+            schedule_input.file_menu(schedule, with_reading=False)
+        as_understood(schedule, upload, roles)
         return
-    source = samples.outbreak() if schedule.simulated else session.source()
+    source = samples.story() if schedule.simulated else session.source()
     with st.container():
         with stopping_at_errors(), progress_bar("Checking the places") as progress:
             found = session.remembered(
@@ -43,9 +48,11 @@ def show(schedule: Schedule) -> None:
             (found, units),
             lambda: (exposure_tables.headline(found, units), exposure_tables.by_band(found, units)),
         )
-        st.subheader(":orange-badge[SIMULATED] " * found.simulated + plain(answer), anchor=False)
+        with st.container(horizontal=True, vertical_alignment="center", key="heading"):
+            st.subheader(":orange-badge[SIMULATED] " * found.simulated + plain(answer), anchor=False)
+            schedule_input.file_menu(schedule, with_reading=True)
         fetch_job.show_gaps(found.dataset.gaps)
-    inspection_desk.show(found, bands, unknown, lambda: how_it_was_read(schedule, upload, roles, in_the_open=False))
+    inspection_desk.show(found, bands, unknown)
     _more(found)
 
 
@@ -102,7 +109,7 @@ def _claims(found: Exposure) -> None:
     if not joined.joined:
         st.warning(
             "No claim of these days has a policy or location number that is in the schedule. Check those columns "
-            "under **How the file was read**, here and on the Claims screen."
+            "under **File**, here and on the Claims screen."
         )
         st.caption(" ".join(joined.notes))
         return

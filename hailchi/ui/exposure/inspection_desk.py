@@ -1,6 +1,5 @@
 """The sums by size of hail, and a list of places to inspect and a map that follow each other."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +14,6 @@ from hailchi.ui.shared import map_panel, session
 from hailchi.ui.shared.widgets import figures_table, having, picking_table, plain, search_box
 from hailchi.views.maps import book_maps, place_maps
 from hailchi.views.maps.basemap import Picture, Viewport
-from hailchi.views.maps.hail_layers import hail_region
 from hailchi.views.wording import exposure_tables
 from hailchi.words import day_name
 
@@ -60,7 +58,7 @@ def _whole(places: pd.DataFrame) -> Box:
 
 
 @st.fragment
-def show(found: Exposure, bands: pd.DataFrame, unknown: str, below_list: Callable[[], None]) -> None:
+def show(found: Exposure, bands: pd.DataFrame, unknown: str) -> None:
     state = session.remembered("inspecting", found, lambda: Inspecting.of(found))
     left, right = st.columns([1, 1])
     with left:
@@ -84,7 +82,6 @@ def show(found: Exposure, bands: pd.DataFrame, unknown: str, below_list: Callabl
             st.caption("No row has that text." if sought else "There is nothing to inspect.")
         if state.row is not None:
             _picked(found, state.row)
-        below_list()
     with right:
         _map(found, state)
         st.button("Show all the hail", on_click=state.show_all)
@@ -120,8 +117,7 @@ def _map(found: Exposure, state: Inspecting) -> None:
     picked = None if state.row is None or found.places["status"][state.row] == INVALID else found.places.loc[state.row]
     leading = picked if picked is not None else placed.iloc[0] if len(placed) else None
     day = leading["day"].date() if leading is not None and pd.notna(leading["day"]) else found.first
-    focus = (leading["lon"], leading["lat"]) if leading is not None else viewport.box.centre
-    picture = map_panel.ground(dataset, day, hail_region(viewport.box.padded(30), focus), switches)
+    picture = map_panel.ground(dataset, day, viewport.box.padded(30), switches)
     if picked is not None:
         place = Place("", picked["lon"], picked["lat"], picked["located_by"], picked["radius_km"])
         picture += place_maps.surroundings(dataset, place, day, viewport, units, switches)

@@ -9,28 +9,18 @@ from hailchi.book.roles import SCHEDULE_ROLES
 from hailchi.book.schedule import TEMPLATE, Schedule, read_schedule
 from hailchi.errors import InputError
 from hailchi.patterns.demo import demo
-from hailchi.tables.containers import File
+from hailchi.sources.story import MAIN_DAY
 from hailchi.triage.exposure import question_to_fetch
 from hailchi.ui.claims import claims_input
-from hailchi.ui.shared import fetch_job, session
-from hailchi.ui.shared.private_tables import WHERE_HELD, agreed_to_geocode
+from hailchi.ui.shared import fetch_job, private_tables, session
+from hailchi.ui.shared.downloads import download
+from hailchi.ui.shared.private_tables import WHERE_HELD
 from hailchi.ui.shared.reading_forms import Upload, show_problem
-from hailchi.ui.shared.widgets import day_input, download, plain_errors
+from hailchi.ui.shared.widgets import day_input, plain_errors
 
 INTRODUCTION = (
     "Drop a list of **the places that you insure**: a statement of values, a book of policies, or farm fields as "
     "polygons. Each row needs a place. With insured values you get sums, and with policy numbers you can add claims."
-)
-WORKED_OUT = (
-    "exposure",
-    "exposure-sums",
-    "exposure-areas",
-    "inspecting",
-    "places-sought",
-    "places-picture",
-    "losses",
-    "money",
-    "excel-fault",
 )
 
 
@@ -42,33 +32,46 @@ def choose_schedule() -> Schedule | None:
     with st.container():
         if (dropped := upload()) and dropped.stale:
             with st.spinner("Reading and placing the schedule"):
-                if dropped.refresh(partial(read_schedule, send_addresses=agreed_to_geocode(dropped))):
+                if dropped.refresh(partial(read_schedule, send_addresses=dropped.may_geocode)):
                     st.session_state["schedule"] = dropped.result
                     claims_input.schedule_changed()
     schedule: Schedule | None = st.session_state.get("schedule")
-    with st.sidebar.container() if schedule else st.container():
+    with st.container():
         if not schedule:
             st.subheader("Who was hit?", anchor=False)
             st.markdown(INTRODUCTION)
-        key = f"schedule-file-{st.session_state.get('schedule-drops', 0)}"
-        label = "Another schedule" if schedule else "Schedule (CSV, Excel or GIS)"
-        st.file_uploader(label, key=key, on_change=_take_file, args=(key,))
-        with st.container(horizontal=True):
-            st.button("Try the demo", on_click=_load_demo, help="A simulated book, with its fields, claims and storms.")
-            if schedule:
-                st.button("Forget the schedule", on_click=_forget)
-            else:
+            _drop_box("Schedule (CSV, Excel or GIS)")
+            with st.container(horizontal=True):
+                st.button("Try the demo", on_click=_load_demo, help=claims_input.DEMO)
                 download("Template", "schedule_template.csv", TEMPLATE.encode)
-        st.caption(WHERE_HELD)
+            st.caption(WHERE_HELD)
     with st.container():
         if dropped:
             show_problem(dropped, list(SCHEDULE_ROLES))
     return schedule
 
 
+def _drop_box(label: str) -> None:
+    key = f"schedule-file-{st.session_state.get('schedule-drops', 0)}"
+    st.file_uploader(label, key=key, on_change=_take_file, args=(key,))
+
+
+def file_menu(schedule: Schedule, *, with_reading: bool) -> None:
+    menu = private_tables.file_menu(schedule, "schedule-menu")
+    if menu.open:
+        with menu:
+            if with_reading:
+                private_tables.how_it_was_read(schedule, upload(), list(SCHEDULE_ROLES))
+            _drop_box("Another schedule")
+            with st.container(horizontal=True):
+                st.button("Try the demo", on_click=_load_demo, help=claims_input.DEMO)
+                st.button("Forget the schedule", on_click=_forget)
+            st.caption(WHERE_HELD)
+
+
 def choose_days(schedule: Schedule) -> tuple[dt.date, dt.date] | None:
     if schedule.simulated:
-        return demo().first, demo().last
+        return MAIN_DAY, MAIN_DAY
     state, asks_noaa = st.session_state, not session.offline()
     if not state.get("exposure-days") and (own := session.uploads()) and (days := own.hail_days()):
         state["exposure-days"] = days
@@ -93,7 +96,8 @@ def choose_days(schedule: Schedule) -> tuple[dt.date, dt.date] | None:
 
 def _take_file(key: str) -> None:
     if dropped := st.session_state.get(key):
-        st.session_state["schedule-upload"] = Upload(dropped.file_id, File(dropped.name, dropped.getvalue()))
+        st.session_state["schedule-upload"] = Upload.of(dropped)
+        st.session_state["schedule-menu"] = False
         st.session_state["schedule-drops"] = st.session_state.get("schedule-drops", 0) + 1
 
 
@@ -106,4 +110,5 @@ def _forget() -> None:
     if fetch_job.job_for(st.session_state.pop("schedule", None)):
         fetch_job.stop()
     st.session_state.pop("schedule-upload", None)
-    session.forget(*WORKED_OUT)
+    st.session_state["schedule-menu"] = False
+    session.forget_what_was_worked_out()

@@ -4,10 +4,12 @@ import datetime as dt
 
 import streamlit as st
 
+from hailchi.evidence import samples
 from hailchi.triage.history import History, history_at
 from hailchi.ui.location import place_form
 from hailchi.ui.shared import fetch_job, finding_card, map_panel, roof_story, session
-from hailchi.ui.shared.widgets import download, stopping_at_errors
+from hailchi.ui.shared.downloads import download
+from hailchi.ui.shared.widgets import stopping_at_errors
 from hailchi.views.documents.report import location_report
 from hailchi.views.documents.tables import to_spreadsheet_csv
 from hailchi.views.maps import place_maps
@@ -25,7 +27,8 @@ def show() -> None:
     with st.container():
         if not (asked := place_form.show()):
             return
-        source, settings, units = session.source(), session.settings(), session.units()
+        source = samples.story() if asked.simulated else session.source()
+        settings, units = session.settings(), session.units()
         place, known = asked.place, asked.particulars
         with stopping_at_errors():
             history = session.remembered("history", (place, known, source), lambda: history_at(place, source, known))
@@ -54,14 +57,15 @@ def show() -> None:
 
 def _downloads(history: History, finding: Finding, *, filling_in: bool) -> None:
     settings, units, maps = session.settings(), session.units(), session.maps(history.dataset)
+    prefix = "simulated_" * history.simulated
     with st.container(horizontal=True):
         download(
             "Report (PDF)",
-            "hail_report.pdf",
+            f"{prefix}hail_report.pdf",
             lambda: location_report(history, finding, settings, units, maps),
             type="primary",
         )
-        download("Hail days (CSV)", "hail_days.csv", lambda: to_spreadsheet_csv(history_rows(history)))
+        download("Hail days (CSV)", f"{prefix}hail_days.csv", lambda: to_spreadsheet_csv(history_rows(history)))
     if filling_in:
         st.caption("Other dates are still coming in. A report made now says which days it covers.")
 

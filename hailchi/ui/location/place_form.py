@@ -11,6 +11,7 @@ from hailchi.book.claims import Particulars
 from hailchi.book.locating import DISTRUSTED, match_agrees
 from hailchi.errors import InputError
 from hailchi.geo import to_earth_km
+from hailchi.patterns.demo import demo_roof
 from hailchi.places.gazetteer import Place, WrongState, coordinates_label, find_place
 from hailchi.sources.services.census import Address, geocode, is_street
 from hailchi.triage.history import question_at
@@ -32,6 +33,7 @@ class Asked:
     clicked: Place | None = None
     # The day that was picked on the timeline.
     map_day: dt.date | None = None
+    simulated: bool = False
 
     @property
     def place(self) -> Place:
@@ -81,8 +83,14 @@ def show() -> Asked | None:
         fetch_job.show(asked)
     elif not (pressed or follows_link or unplaced):
         st.info("Type a place and a date. With no date, you get the hail of the past years.")
-    set_link(asked.link if asked else {})
+        st.button("Try the demo", on_click=_load_demo, help="A simulated roof, with larger hail before its policy.")
+    set_link(asked.link if asked and not asked.simulated else {})
     return asked
+
+
+def _load_demo() -> None:
+    place, known = demo_roof()
+    st.session_state["asked"] = Asked(known.address, place, known, simulated=True)
 
 
 def _roof_and_policy() -> Particulars:
@@ -105,7 +113,7 @@ def _ask(
         raise InputError("The policy ends before it begins. Change its dates under Roof and policy.")
     try:
         # Another date for the same text keeps the geocoder's match, and the click.
-        if before and before.text == text:
+        if before and before.text == text and not before.simulated:
             asked = replace(before, known=known, map_day=None)
         else:
             asked = Asked(text, place or find_place(text, lat_first=True), known)

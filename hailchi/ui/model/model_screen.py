@@ -213,7 +213,7 @@ def the_paper() -> None:
         "Set up the query for January 2010",
         help="Opens the Storms screen with the query filled in. Fetching needs the internet.",
     ):
-        query_form.prefill(query_form.LOWER_48, dt.date(2010, 1, 1), dt.date(2010, 1, 31))
+        query_form.prefill("", dt.date(2010, 1, 1), dt.date(2010, 1, 31))
         st.switch_page("app.py")
     with st.expander("The formulas"):
         st.markdown(

@@ -14,8 +14,9 @@ from hailchi.sources.reading import Reading, read_files
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
 from hailchi.ui.shared import session
+from hailchi.ui.shared.downloads import download
 from hailchi.ui.shared.reading_forms import Upload, columns_form, show_problem
-from hailchi.ui.shared.widgets import day_input, download, plain, plain_errors, progress_bar
+from hailchi.ui.shared.widgets import day_input, plain, plain_errors, progress_bar
 from hailchi.views.documents.tables import to_spreadsheet_csv
 
 MAX_EVENTS = 3_000_000
@@ -133,5 +134,5 @@ def _take_files(key: str) -> None:
         # Downloads of different days often share a name, and one must not replace the other.
         names = chain([file.name], (f"{path.stem} ({number}){path.suffix}" for number in count(2)))
         name = next(name for name in names if name not in uploads or uploads[name].file.content == content)
-        uploads[name] = Upload(file.file_id, File(name, content))
+        uploads[name] = Upload.of(file, name)
     st.session_state["event-drops"] = st.session_state.get("event-drops", 0) + 1

@@ -15,7 +15,7 @@ from hailchi.sources.held import Held
 from hailchi.sources.services.check import check_services
 from hailchi.ui.shared import session
 from hailchi.ui.shared.widgets import plain, plain_errors
-from hailchi.words import about_how_long
+from hailchi.words import about_how_long, count
 
 # It is given a function to tell for how many places the dates of loss have arrived.
 Work = Callable[[Fetcher, Callable[[int], None]], Fetched]
@@ -24,7 +24,6 @@ KEY = "fetch-job"
 POLL_S = 0.4
 # New findings are shown no more often than this, as each showing judges all the claims again.
 SHOW_EVERY_S = 8.0
-MOST_GAPS = 4
 OFFLINE = (
     "The weather services cannot be reached; this computer may be offline. "
     "If you have hail data, add them under **Your own hail data** in the sidebar."
@@ -128,8 +127,9 @@ def show(subject: object) -> None:
             st.info("The fetch was cancelled. What had arrived is used, and the other days count as no data.")
         # MESH is only a second witness, so the lack of it must not shout down the answer.
         of_mesh = [gap for gap in job.outcome.gaps if NAMES[MESH] in gap]
-        show_gaps([gap for gap in job.outcome.gaps if gap not in of_mesh])
-        if of_mesh:
+        if of_mesh != job.outcome.gaps:
+            show_gaps(job.outcome.gaps)
+        elif of_mesh:
             st.caption(
                 "NOAA's MESH grid could not be had for some days, so they rest on radar signatures and reports.",
                 help=plain("\n".join(of_mesh)),
@@ -150,9 +150,10 @@ def offer_check(key: str) -> None:
 
 def show_gaps(gaps: list[str]) -> None:
     if gaps:
-        st.warning(
-            plain("\n".join(gaps[:MOST_GAPS] + [f"And {len(gaps) - MOST_GAPS} more."] * (len(gaps) > MOST_GAPS)))
-        )
+        with st.expander(
+            f"{count(len(gaps), 'gap')} in the data. What is missing is not 'no hail'.", icon=":material/warning:"
+        ):
+            st.markdown(plain("\n".join(gaps)))
 
 
 @st.fragment(run_every=POLL_S)

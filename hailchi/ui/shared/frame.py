@@ -1,5 +1,6 @@
 """What every page has: its title, the links to the others, the user's own hail data, and the settings."""
 
+from dataclasses import fields
 from importlib import resources
 
 import streamlit as st
@@ -7,7 +8,7 @@ from starlette.formparsers import MultiPartParser
 
 from hailchi.places.outlines import CREDIT
 from hailchi.triage.settings import MAX_TOLERANCE_DAYS, MAX_WINDOW_DAYS, MAX_YEARS, Settings
-from hailchi.ui.shared import events_panel, fetch_job
+from hailchi.ui.shared import downloads, events_panel, fetch_job, keeping
 
 PAGES = {
     "Storms": ("app.py", ":material/thunderstorm:"),
@@ -25,6 +26,7 @@ def set_up(page: str, *, with_events: bool = True) -> None:
     st.set_page_config(f"{page} · hailchi", "🧊", layout="wide", initial_sidebar_state=260)
     st.html(f"<style>{STYLE}</style>")
     fetch_job.catch_up()
+    keeping.say_if_lost()
     with st.sidebar:
         st.subheader("hailchi", anchor=False)
         with st.container(gap=None):
@@ -35,8 +37,16 @@ def set_up(page: str, *, with_events: bool = True) -> None:
                 events_panel.show()
 
 
-def settings() -> None:
+def finish() -> None:
+    _settings()
+    downloads.deliver("page")
+    keeping.keep()
+
+
+def _settings() -> None:
     """Last in the sidebar. `session` reads the values."""
+    for own in fields(Settings):
+        st.session_state.setdefault(own.name, own.default)
     with st.sidebar:
         st.toggle("Metric units", key="metric", persist_state="session")
         hint = "Never ask NOAA. Answers come from your own hail data, and from what was fetched before."
@@ -47,6 +57,6 @@ def settings() -> None:
                 ("days_before", "Days before it to search for other hail", MAX_WINDOW_DAYS),
                 ("days_after", "Days after it to search", MAX_WINDOW_DAYS),
             ):
-                st.number_input(label, 0, most, getattr(Settings, name), key=name, persist_state="session")
-            st.number_input("Years of hail history", 1, MAX_YEARS, Settings.years, key="years", persist_state="session")
+                st.number_input(label, 0, most, key=name, persist_state="session")
+            st.number_input("Years of hail history", 1, MAX_YEARS, key="years", persist_state="session")
         st.caption(CREDIT)

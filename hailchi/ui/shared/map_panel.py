@@ -6,18 +6,17 @@ import json
 from collections.abc import Callable
 from dataclasses import fields, replace
 from functools import cache
-from importlib import resources
 from typing import Any
 
 import streamlit as st
-from streamlit import runtime
 
 from hailchi.evidence.dataset import Dataset
-from hailchi.evidence.hail_map import DayField
+from hailchi.evidence.hail_map import KEPT_MAPS, DayField
 from hailchi.geo import Box
 from hailchi.places.outlines import towns_in
 from hailchi.places.zones import zone_at
 from hailchi.ui.shared import session
+from hailchi.ui.shared.browser_parts import address_of, script
 from hailchi.views.maps import basemap, hail_layers, markers
 from hailchi.views.maps.basemap import Picture, Switches, Viewport
 from hailchi.views.palette import MUTED
@@ -37,11 +36,7 @@ SWITCHES = {
 STREETS_HELP = "Needs the internet, and shows OpenFreeMap which area you are looking at. Your browser remembers it."
 STREETS_CREDIT = "Streets: OpenFreeMap, © OpenMapTiles, © OpenStreetMap contributors."
 
-_overlay = st.components.v2.component(
-    "map_overlay",
-    js=resources.files("hailchi.ui.shared").joinpath("map_overlay.js").read_text("utf-8"),
-    isolate_styles=False,
-)
+_overlay = script("map_overlay")
 
 
 def switches(key: str, **defaults: bool) -> Switches:
@@ -55,7 +50,11 @@ def ground(dataset: Dataset, day: dt.date | None, box: Box, chosen: Switches) ->
     """What lies under the events: radar's blind spots, and a day's hail."""
     bands = hail_layers.ground_bands(session.maps(dataset), day, box, chosen)
     # The bands are kept beside their picture, so that no others can come to have their id.
-    picture = session.remembered("bands-picture", id(bands), lambda: (bands, hail_layers.band_picture(bands)))[1]
+    pictures: dict[int, tuple] = session.remembered("band-pictures", dataset, dict)
+    pictures[id(bands)] = pictures.pop(id(bands), None) or (bands, hail_layers.band_picture(bands))
+    if len(pictures) > KEPT_MAPS:
+        del pictures[next(iter(pictures))]
+    picture = pictures[id(bands)][1]
     if chosen.ground == "mesh" and not (day and DayField(dataset, day).has_grid(zone_at(*box.centre))):
         picture += Picture(legend=[("square-open", MUTED, "no MESH grid for this day, so blank is not 'no hail'")])
     return hail_layers.blind_spot_picture(box) + picture if chosen.blind_spots else picture
@@ -96,7 +95,7 @@ def show_map(
     # The map holds on to its own selection, and would take a second click as letting go. New ids make it forget.
     layers = [copy.copy(layer) for layer in picture.layers]
     for layer in layers:
-        if layer.id in PUBLIC_LAYERS and (len(layer.data) > INLINE_ITEMS or (layer.id == "hail" and layer.data)):
+        if layer.id in PUBLIC_LAYERS and (isinstance(layer.data, bytes) or len(layer.data) > INLINE_ITEMS):
             layer.data = _served(f"{key}-{layer.id}", layer.data)
             # A layer that is already on the map may load a new address and never draw it, so make a new one.
             layer.id = f"{layer.id}#{layer.data}"
@@ -117,7 +116,7 @@ def show_map(
         overlay = {
             "frame": f"frame-{key}",
             "labels": picture.labels,
-            "towns": _address(_town_names(), "towns"),
+            "towns": address_of(_town_names(), "towns"),
             "streets": streets,
             "unit": units.length_name,
             "unitMetres": 1000 / units.per_km,
@@ -127,7 +126,7 @@ def show_map(
         }
         ticked = tick[1] if tick else lambda: None
         callbacks = {"on_size_change": lambda: None, "on_tick_change": ticked, "on_spot_change": spotted}
-        _overlay(key=f"{key}-overlay", data=overlay, **callbacks)  # type: ignore[arg-type]
+        _overlay(key=f"{key}-overlay", data=overlay, **callbacks)
         title = GROUNDS[chosen.ground] if chosen and colours_ground and chosen.ground != "none" else "Hail size"
         scale = markers.size_scale(f"{title}{subject}", units) if chosen else ""
         st.html(scale + markers.legend(picture.legend))
@@ -163,12 +162,9 @@ def _town_names() -> bytes:
     return towns_in(Box(-180, -90, 180, 90))[["lon", "lat", "name"]].to_json(orient="values").encode()
 
 
-def _served(name: str, items: list[dict[str, Any]]) -> str:
+def _served(name: str, items: list[dict[str, Any]] | bytes) -> str:
     """The map loads it once, and not on every click."""
+    if isinstance(items, bytes):
+        return address_of(items, name)
     content = session.remembered(name, (items,), lambda: json.dumps(items, separators=(",", ":")).encode())
-    return _address(content, name)
-
-
-def _address(content: bytes, name: str) -> str:
-    """An address like a download's, held in memory for this session."""
-    return runtime.get_instance().media_file_mgr.add(content, "application/json", name).lstrip("/")
+    return address_of(content, name)

@@ -1,6 +1,7 @@
 """What the screens for claims and for a schedule share: how the file was read, the geocoder, and the exports."""
 
 from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -8,31 +9,35 @@ import streamlit as st
 from hailchi.book.rows import Rows, with_own_columns
 from hailchi.errors import InputError
 from hailchi.ui.shared import fetch_job, session
+from hailchi.ui.shared.downloads import download
+from hailchi.ui.shared.kept_work import KEPT_S
 from hailchi.ui.shared.reading_forms import Upload, columns_form
-from hailchi.ui.shared.widgets import download, plain
+from hailchi.ui.shared.widgets import plain
 from hailchi.views.documents import tables, workbooks
+from hailchi.views.wording.understood import understood_rows
 from hailchi.words import count
 
 WHERE_HELD = (
     "Your file is held in the memory of the computer that runs hailchi. It is never saved, and other users cannot see "
-    "it. Reloading this page loses it."
+    f"it. This tab gets it back after a reload or a lost connection, for {KEPT_S // 3600} hours."
 )
-
-
-def agreed_to_geocode(upload: Upload) -> bool:
-    return st.session_state.get(f"{upload.key}-geocode", False)
 
 
 def offer_geocoder(rows: Rows, upload: Upload | None, noun: str) -> None:
     if not upload:
         return
+
+    def toggled() -> None:
+        upload.may_geocode = st.session_state[f"{upload.key}-geocode"]
+        upload.change()
+
     if addresses := int(rows.parsed["may_geocode"].sum()):
         st.checkbox(
             f"For a closer answer, send the address of {count(addresses, noun)} to the US Census geocoder",
+            upload.may_geocode,
             key=f"{upload.key}-geocode",
-            on_change=upload.change,
+            on_change=toggled,
             help="Only street, town, state and ZIP code are sent. Without this, the ZIP code or town is used.",
-            persist_state="session",
         )
     if rows.geocoder_failure:
         st.warning(plain(f"{rows.geocoder_failure}. Some {noun}s are placed by ZIP code or town instead."))
@@ -40,20 +45,34 @@ def offer_geocoder(rows: Rows, upload: Upload | None, noun: str) -> None:
         fetch_job.offer_check("geocoder")
 
 
-def how_it_was_read(rows: Rows, upload: Upload | None, roles: list[str], *, in_the_open: bool) -> None:
-    """What was understood of the file, and the ways to change it."""
-    if not upload:
-        return
-    remarks = rows.notes[1:]
-    title = "How the file was read" + f": {count(len(remarks), 'note')}" * bool(remarks)
-    with (
-        st.expander(title, bool(remarks))
-        if in_the_open
-        else st.popover(title, icon=":material/warning:" if remarks else None)
-    ):
-        for note in remarks:
-            st.markdown(plain(note))
-        columns_form(upload, rows.header, rows.guess, roles, ["date_order", "decimal", "encoding"])
+def as_understood(rows: Rows, upload: Upload | None, roles: list[str]) -> None:
+    """The first rows and the notes, for a check by eye before anything is asked."""
+    if upload:
+        st.markdown("**The first rows, as they were understood**")
+        st.dataframe(understood_rows(rows), hide_index=True, row_height=30, placeholder="–")
+        _notes_and_columns(rows, upload, roles)
+
+
+def how_it_was_read(rows: Rows, upload: Upload | None, roles: list[str]) -> None:
+    if upload:
+        st.caption(plain(rows.notes[0]))
+        _notes_and_columns(rows, upload, roles)
+
+
+def file_menu(rows: Rows, key: str) -> Any:
+    """A popover for the file, which says if there are notes on it."""
+    notes = len(rows.notes[1:])
+    title = "File" + f": {count(notes, 'note')}" * bool(notes)
+    return st.popover(title, icon=":material/warning:" if notes else None, key=key, on_change="rerun")
+
+
+def _notes_and_columns(rows: Rows, upload: Upload, roles: list[str]) -> None:
+    for note in rows.notes[1:]:
+        st.markdown(f":material/info: {plain(note)}")
+    columns = st.expander("Change the columns", key=f"columns-{upload.key}", on_change="rerun")
+    if columns.open:
+        with columns:
+            columns_form(upload, rows.header, rows.guess, roles, ["date_order", "decimal", "encoding"])
 
 
 def excel_fault(rows: Rows) -> str:

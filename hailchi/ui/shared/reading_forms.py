@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from hailchi.errors import InputError, OpenQuestions, Question
 from hailchi.tables.columns import MissingColumns
 from hailchi.tables.containers import File
 from hailchi.tables.crs import NATIONAL
 from hailchi.tables.options import CHOICES, LOCAL_ZONE, ReadOptions
+from hailchi.ui.shared.keeping import session_id
 from hailchi.ui.shared.widgets import day_input, plain
 
 Result = TypeVar("Result")
@@ -49,6 +52,7 @@ ROLE_LABELS = {
     "zone": "Time zone column",
     "unit": "Unit column",
     "cause": "Cause of loss",
+    "reported": "Date reported",
     "policy": "Policy number",
     "location_id": "Location number",
 }
@@ -65,6 +69,16 @@ class Upload(Generic[Result]):
     error: InputError | None = None
     stale: bool = True
     asked: dict[str, Question] = field(default_factory=dict)
+    # Whether the user has agreed to send its addresses to the geocoder.
+    may_geocode: bool = False
+
+    @classmethod
+    def of(cls, dropped: UploadedFile, name: str = "") -> Self:
+        """Streamlit's own copy goes at once, or it would outlive a file that is forgotten."""
+        if runtime.exists():
+            files: Any = runtime.get_instance().uploaded_file_mgr
+            files.remove_file(session_id(), dropped.file_id)
+        return cls(dropped.file_id, File(name or dropped.name, dropped.getvalue()))
 
     def refresh(self, read: Callable[[File, ReadOptions], Result]) -> bool:
         """Says whether there is a new result."""

@@ -1,6 +1,5 @@
 """What one browser session holds. Nothing of a user's goes into a cache that sessions share."""
 
-import gc
 from collections.abc import Callable
 from dataclasses import fields
 from typing import Any, TypeVar
@@ -15,9 +14,12 @@ from hailchi.evidence.hail_map import HailMaps
 from hailchi.patterns.demo import demo
 from hailchi.sources.archive.store import Archive
 from hailchi.triage.settings import Settings
+from hailchi.ui.shared.keeping import give_back_memory
 from hailchi.words import Units
 
 Value = TypeVar("Value")
+# These hold no claim or schedule, and to work them out again would reset the Storms screen.
+OF_HAIL_ALONE = ("archive", "reading", "stated", "linked", "fitted", "cuts")
 
 
 def dataset() -> Dataset:
@@ -72,7 +74,7 @@ def offline() -> bool:
 
 
 def archive_changed() -> None:
-    forget("archive")
+    st.session_state.get("remembered", {}).pop("archive", None)
 
 
 def units() -> Units:
@@ -88,8 +90,10 @@ def remembered(name: str, inputs: Any, make: Callable[[], Value]) -> Value:
     return slots[name][1]
 
 
-def forget(*names: str) -> None:
-    """Their memory is given back at once."""
-    for name in names:
-        st.session_state.get("remembered", {}).pop(name, None)
-    gc.collect()
+def forget_what_was_worked_out() -> None:
+    """All of it, as any of it may hold something of a file that is being forgotten."""
+    st.session_state["remembered"] = {
+        name: slot for name, slot in st.session_state.get("remembered", {}).items() if name in OF_HAIL_ALONE
+    }
+    st.session_state.pop("downloads", None)
+    give_back_memory()

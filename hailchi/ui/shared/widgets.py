@@ -72,12 +72,8 @@ def picking_plot(figure: go.Figure, key: str, on_pick: Callable[[list[Any]], obj
             on_pick(values)
 
     with st.container(key=key):
-        plot(figure, f"{key}-{picks}", on_select=picked, height=figure.layout.height)
-
-
-def download(label: str, name: str, make: Callable[[], bytes], **more: Any) -> None:
-    """The file is made when it is asked for."""
-    st.download_button(label, make, name, icon=":material/download:", **{"on_click": "ignore", **more})
+        look = {"config": PLOT_TOOLS | {"displayModeBar": False}, "height": figure.layout.height}
+        st.plotly_chart(figure, key=f"{key}-{picks}", on_select=picked, **look)
 
 
 def linked_day(name: str) -> dt.date | None:

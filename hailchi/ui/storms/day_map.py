@@ -6,17 +6,18 @@ import numpy as np
 import streamlit as st
 
 from hailchi.evidence.dataset import Dataset
+from hailchi.evidence.hail_map import is_wide
 from hailchi.geo import Box
 from hailchi.model.bootstrap import Bands
 from hailchi.places.zones import local_clocks, local_days, zone_at
 from hailchi.ui.shared import map_panel, session
 from hailchi.ui.storms.storm_state import StormState
-from hailchi.views.maps import hail_layers, storm_map
+from hailchi.views.maps import storm_map
 from hailchi.views.maps.basemap import Picture, Viewport
 from hailchi.words import CLOCK, day_name
 
 KEY = "storm-map"
-AROUND_PX = 285
+AROUND_PX = 315
 
 
 def show(dataset: Dataset, state: StormState, bands: Bands | None) -> None:
@@ -33,9 +34,9 @@ def show(dataset: Dataset, state: StormState, bands: Bands | None) -> None:
 
     subject = f", {day_name(backdrop.day)}"
     if state.step is None:
-        picture = map_panel.ground(
-            dataset, backdrop.day, hail_layers.hail_region(backdrop.box, viewport.box.centre), switches
-        )
+        # Of a day that is too wide to draw finely, only what is in view.
+        region = viewport.box.padded(100) if is_wide(backdrop.box) else backdrop.box
+        picture = map_panel.ground(dataset, backdrop.day, region, switches)
         picture += session.remembered(
             "backdrop", (backdrop, units, switches), lambda: storm_map.backdrop_picture(backdrop, units, switches)
         )
@@ -68,17 +69,15 @@ def show_grids(dataset: Dataset) -> None:
     """MESH alone has no events to group, so there is only its map."""
     grid = max(dataset.grids, key=lambda grid: grid.mm.sum())
     lon, lat = grid.positions()
-    square = np.unique(np.column_stack([lon, lat]).round(), axis=0, return_inverse=True)
-    centre = square[0][np.bincount(square[1], grid.mm**2).argmax()]
-    day = local_days(np.array([grid.middle], "M8[s]"), zone_at(*centre))[0].item()
-    switches, box = map_panel.switches(KEY), Box(*centre, *centre).padded(150)
+    day = local_days(np.array([grid.middle], "M8[s]"), zone_at(np.median(lon), np.median(lat)))[0].item()
+    switches, box = map_panel.switches(KEY), Box.around(lon, lat).padded(30)
     map_panel.show_map(
-        map_panel.ground(dataset, day, box.padded(100), switches),
+        map_panel.ground(dataset, day, box, switches),
         Viewport(box, session.loads()),
         KEY,
         switches,
         around_px=AROUND_PX,
-        subject=f", {day_name(day)}, around the worst hail",
+        subject=f", {day_name(day)}",
     )
 
 

@@ -6,17 +6,26 @@ from collections.abc import Callable
 import streamlit as st
 
 from hailchi.errors import InputError
+from hailchi.evidence import samples
 from hailchi.evidence.fetching import fetch_area
 from hailchi.evidence.query import Query
 from hailchi.geo import KM_PER_MILE
+from hailchi.sources.days import DAY, now_utc
 from hailchi.sources.fetching import Fetched, Fetcher
 from hailchi.sources.services.reach import utc_days
 from hailchi.ui.shared import fetch_job, session
 from hailchi.ui.shared.widgets import day_input, linked_day, plain_errors, set_link
+from hailchi.words import day_name
 
 QUERY = "query"
-LOWER_48 = "-125,24,-66,50"
 USUAL_MILES, MILES = 40, range(5, 501)
+EXAMPLE_MILES = 70
+WELL_KNOWN = {
+    "Dallas, TX": dt.date(2023, 5, 19),
+    "Minneapolis, MN": dt.date(2023, 8, 11),
+    "Denver, CO": dt.date(2017, 5, 8),
+    "San Antonio, TX": dt.date(2016, 4, 12),
+}
 
 
 def prefill(area: str, first: dt.date | None, last: dt.date | None, miles: int = USUAL_MILES) -> None:
@@ -24,14 +33,17 @@ def prefill(area: str, first: dt.date | None, last: dt.date | None, miles: int =
 
 
 def show() -> None:
-    state, follows_link = st.session_state, "storms-link" not in st.session_state and "place" in st.query_params
+    state, follows_link = (
+        st.session_state,
+        "storms-link" not in st.session_state and bool({"place", "date"} & set(st.query_params)),
+    )
     if follows_link:
         miles = next((miles for miles in MILES if str(miles) == st.query_params.get("miles")), USUAL_MILES)
-        prefill(st.query_params["place"][:200], linked_day("date"), linked_day("to"), miles)
+        prefill(st.query_params.get("place", "")[:200], linked_day("date"), linked_day("to"), miles)
     state.setdefault("storms-link", {})
     state.setdefault("query-miles", USUAL_MILES)
     with st.form("query", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
-        hint = "Plano, TX  ·  Collin County, TX  ·  Texas"
+        hint = "Plano, TX  ·  Collin County, TX  ·  Texas  ·  or empty, for the nation"
         text = st.text_input("Place, county or state", placeholder=hint, key="query-area", persist_state="session")
         first = day_input("Date", None, key="query-first", persist_state="session", width=165)
         with st.popover("More"):
@@ -47,9 +59,11 @@ def show() -> None:
         asked = st.form_submit_button(
             label, type="primary", help="NOAA and the Iowa Mesonet get the dates and a box on the map."
         )
+    _examples()
+    asked |= state.pop("query-example", False)
     with st.container():
-        if (asked or follows_link) and not (text.strip() and first):
-            st.error("Give a place and a date.")
+        if (asked or follows_link) and not first:
+            st.error("Give a date.")
         elif asked or follows_link:
             with plain_errors():
                 query = Query.of(text, miles * KM_PER_MILE, first, last)
@@ -60,8 +74,23 @@ def show() -> None:
     set_link(state["storms-link"])
 
 
+def _examples() -> None:
+    def ask(area: str, day: dt.date) -> None:
+        prefill(area, day, None, EXAMPLE_MILES if area else USUAL_MILES)
+        st.session_state["query-example"] = True
+
+    # The day that has last ended across the lower 48 states, wherever the server is.
+    yesterday = (now_utc() - dt.timedelta(hours=6)).date() - DAY
+    with st.container(horizontal=True, vertical_alignment="center", key="examples"):
+        st.button("Yesterday", type="tertiary", on_click=ask, args=("", yesterday), help="The nation's hail.")
+        for area, day in WELL_KNOWN.items():
+            name = f"{area.partition(',')[0]} {day.year}"
+            st.button(name, type="tertiary", on_click=ask, args=(area, day), help=f"The hail of {day_name(day)}.")
+        st.button("Try the demo", type="tertiary", on_click=lambda: session.load(samples.story()), help=samples.STORY)
+
+
 def _run(query: Query, miles: int, *, online: bool, refresh: bool) -> None:
-    link = {"place": query.text, "date": str(query.first)}
+    link = ({"place": query.text} if query.text else {}) | {"date": str(query.first)}
     link |= {"to": str(query.last)} if query.last != query.first else {}
     link |= {"miles": str(miles)} if query.circle and miles != USUAL_MILES else {}
 

@@ -10,7 +10,8 @@ from hailchi.evidence.dataset import Dataset
 from hailchi.places.zones import local_clocks
 from hailchi.sources.coverage import describe
 from hailchi.ui.shared import session
-from hailchi.ui.shared.widgets import download, plain, plot
+from hailchi.ui.shared.downloads import download
+from hailchi.ui.shared.widgets import plain, plot
 from hailchi.ui.storms.storm_controls import move_cut
 from hailchi.ui.storms.storm_state import StormState
 from hailchi.views.documents.tables import EVENT_COLUMNS, to_spreadsheet_csv
@@ -45,7 +46,7 @@ def show(dataset: Dataset, state: StormState) -> None:
 
 def _residuals(state: StormState) -> None:
     if fits := state.chosen.fits:
-        st.caption("Above zero, more hail lies within that distance than the curve says.")
+        st.caption("Above zero, more of the events lie within that distance than the curve says.")
         plot(storm_plots.residual_plot(fits, state.selected), "residuals")
     else:
         st.caption("With no fit, there are no residuals.")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hailchi.arrays import Ints
+from hailchi.evidence.query import NATION
 from hailchi.geo import Box
 from hailchi.storms.catalogue import Catalogue
 from hailchi.storms.selected import SelectedStorm, strongest
@@ -33,7 +34,7 @@ class StormState:
         return self._backdrop
 
     @classmethod
-    def opening(cls, catalogue: Catalogue, before: "StormState | None") -> "StormState":
+    def opening(cls, catalogue: Catalogue, before: "StormState | None", *, national: bool) -> "StormState":
         """On the storm that matters most. Where only the grouping changed, on the same hail and with the same view."""
         if before and before.chosen.catalogue.events is catalogue.events:
             level, row = before.chosen.level_name, before.chosen.events["weight"].idxmax()
@@ -41,7 +42,10 @@ class StormState:
             return cls(chosen, before.viewport, changes=before.changes + 1)
         chosen = strongest(catalogue, "storm").best_view()
         move, changes = (before.viewport.move + 1, before.changes + 1) if before else (0, 0)
-        return cls(chosen, Viewport(chosen.box, move), changes=changes)
+        if national:
+            first = np.lexsort((catalogue.storms.impact, catalogue.storms.people))[-1]
+            chosen = SelectedStorm(catalogue, "storm", int(first))
+        return cls(chosen, Viewport(NATION if national else chosen.box, move), changes=changes)
 
     def pick(self, level_name: str, group: int, *, move: bool) -> None:
         self.chosen = SelectedStorm(self.chosen.catalogue, level_name, group)

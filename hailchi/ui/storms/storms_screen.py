@@ -9,19 +9,21 @@ from hailchi.model.bootstrap import MIN_BLOCKS, Bands, bootstrap_bands
 from hailchi.sources.coverage import describe
 from hailchi.storms.catalogue import Catalogue
 from hailchi.storms.selected import SelectedStorm
-from hailchi.ui.shared import session
+from hailchi.ui.shared import downloads, session
 from hailchi.ui.shared.fetch_job import show_gaps
 from hailchi.ui.shared.widgets import picking_table, plain, plot
 from hailchi.ui.storms import day_map, query_form, storm_controls, storm_details
 from hailchi.ui.storms.storm_state import StormState
 from hailchi.views.plots import storm_plots
+from hailchi.views.plots.figures import flush
 from hailchi.views.wording import summaries
 
 COLUMN_HELP = {
+    "People": "Those who live in the towns that it passed over. Not all of them had hail.",
     "Radar": "The largest size that radar estimated aloft. Hail on the ground is usually smaller.",
     "Reports": "The largest size that people reported under it, and how many reports there were.",
 }
-PLOT_PX = 205
+PLOT_PX = 195
 
 
 def show() -> None:
@@ -37,7 +39,7 @@ def show() -> None:
     if catalogue:
         state = st.session_state.get("storm-state")
         if not state or state.chosen.catalogue is not catalogue:
-            state = st.session_state["storm-state"] = StormState.opening(catalogue, state)
+            state = st.session_state["storm-state"] = StormState.opening(catalogue, state, national=dataset.is_national)
         _linked_views(dataset, state)
     elif dataset.events.empty and _has_mesh_hail(dataset):
         day_map.show_grids(dataset)
@@ -85,10 +87,11 @@ def _linked_views(dataset: Dataset, state: StormState) -> None:
         day_map.show(dataset, state, bands)
     with right:
         _summary(state.chosen)
-        _table(state)
+        _table(state, by_people=dataset.is_national)
         _plots(state, bands)
     _fit(dataset, state, bands)
     storm_details.show(dataset, state)
+    downloads.deliver("storms")
 
 
 def _bands(chosen: SelectedStorm) -> Bands | None:
@@ -105,11 +108,11 @@ def _summary(chosen: SelectedStorm) -> None:
     st.container(key="summary").markdown(f"**Hail {plain(sentence)}** {plain(seen)}")
 
 
-def _table(state: StormState) -> None:
+def _table(state: StormState, *, by_people: bool) -> None:
     chosen, units = state.chosen, session.units()
     st.session_state["level"] = level = chosen.level_name
     rows = session.remembered(
-        f"{level}-table", (chosen.level, units), lambda: summaries.level_table(chosen.level, units)
+        f"{level}-table", (chosen.level, units), lambda: summaries.level_table(chosen.level, units, by_people=by_people)
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         st.segmented_control(
@@ -122,7 +125,7 @@ def _table(state: StormState) -> None:
             on_change=lambda: state.switch_level(st.session_state["level"]),
         )
         first = f"The first {len(rows):,} of {len(chosen.level):,}. " if len(rows) < len(chosen.level) else ""
-        st.caption(f"{first}Large hail on towns first.")
+        st.caption(first + ("Most people under it first." if by_people else "Large hail on towns first."))
     picking_table(
         rows,
         f"{level}-rows",
@@ -143,7 +146,7 @@ def _plots(state: StormState, bands: Bands | None) -> None:
     variant = " (distances as published)" if chosen.level.as_published else ""
     figures = {
         "cdf": (
-            "How much of the hail fell how far out",
+            f"How many of its {summaries.marks_of(chosen)} lie how far out",
             storm_plots.cdf_plot(chosen.fits, state.selected, None if variant else bands),
         ),
         "qq": ("Does it match the model? (Q-Q plot)", storm_plots.qq_plot(chosen.fits, state.selected)),
@@ -160,7 +163,7 @@ def _plots(state: StormState, bands: Bands | None) -> None:
 
         with st.container(key=name, gap="xxsmall"):
             st.markdown(f"**{title}{variant}**")
-            plot(figure.update_layout(margin={"t": 0, "b": 0}), key, on_select=selected, height=PLOT_PX)
+            plot(flush(figure, PLOT_PX), key, on_select=selected, height=PLOT_PX)
 
 
 def _fit(dataset: Dataset, state: StormState, bands: Bands | None) -> None:

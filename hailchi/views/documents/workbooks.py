@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from hailchi.book.claims import Claims
-from hailchi.book.review import SETTINGS_SHEET, STATUSES, Review, settings_of
+from hailchi.book.review import STATUSES, Review, hidden_sheets
 from hailchi.book.roles import STATUS
 from hailchi.book.rows import with_own_columns
 from hailchi.errors import InputError
@@ -38,9 +38,11 @@ def check_fits_excel(rows: pd.DataFrame) -> None:
 
 
 def to_xlsx(
-    rows: pd.DataFrame, choices: Mapping[str, Sequence[str]] | None = None, hidden: Mapping[str, str] | None = None
+    rows: pd.DataFrame,
+    choices: Mapping[str, Sequence[str]] | None = None,
+    hidden: Mapping[str, list[str]] | None = None,
 ) -> bytes:
-    """`choices` gives some columns a list to pick from. `hidden` adds sheets of one cell each."""
+    """`choices` gives some columns a list to pick from. `hidden` adds sheets of one column each."""
     import xlsxwriter
 
     check_fits_excel(rows)
@@ -65,15 +67,16 @@ def to_xlsx(
                     sheet.write_string(row, at, str(value))
                 elif isinstance(value, int | float) and math.isfinite(value):
                     sheet.write_number(row, at, round(value, 7))
-        for title, text in (hidden or {}).items():
-            book.add_worksheet(title).write_string(0, 0, text)
-            book.get_worksheet_by_name(title).hide()
+        for title, cells in (hidden or {}).items():
+            (sheet := book.add_worksheet(title)).hide()
+            for row, text in enumerate(cells):
+                sheet.write_string(row, 0, text)
     return content.getvalue()
 
 
 def review_workbook(claims: Claims, added: pd.DataFrame, review: Review, options: ReadOptions) -> bytes:
     rows = with_own_columns(claims, review.columns(added.index).join(added), typed=True)
-    return to_xlsx(rows, {STATUS: STATUSES}, {SETTINGS_SHEET: settings_of(claims, options)})
+    return to_xlsx(rows, {STATUS: STATUSES}, hidden_sheets(claims, options))
 
 
 def _values(name: str, column: pd.Series) -> list[object]:

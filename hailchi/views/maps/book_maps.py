@@ -69,7 +69,7 @@ def _ellipses(lon: float, lat: float, covariance: Floats) -> Floats:
 
 
 def _both(fit: MoneyFit, chosen: SelectedStorm | None) -> list[tuple[str, str, float, float, Floats]]:
-    storm = [("hail", ELLIPSE, chosen.shape["lon"], chosen.shape["lat"], chosen.footprint)] if chosen else []
+    storm = [("storm", ELLIPSE, chosen.shape["lon"], chosen.shape["lat"], chosen.footprint)] if chosen else []
     return [*storm, ("money", CHI, fit.lon, fit.lat, fit.covariance)]
 
 
@@ -78,7 +78,7 @@ def money_box(fit: MoneyFit, chosen: SelectedStorm | None) -> Box:
     return Box.around(unwrap(lon), lat).padded(2)
 
 
-def money_picture(claims: pd.DataFrame, fit: MoneyFit, chosen: SelectedStorm | None, viewport: Viewport) -> Picture:
+def amounts_picture(claims: pd.DataFrame, viewport: Viewport) -> Picture:
     paid = claims[claims["amount"] > 0]
     paid = paid.sample(min(len(paid), MOST_DRAWN), random_state=0)
     radii = (4 * np.sqrt(paid["amount"] / paid["amount"].mean())).clip(1.5, 14).round(1)
@@ -89,13 +89,17 @@ def money_picture(claims: pd.DataFrame, fit: MoneyFit, chosen: SelectedStorm | N
         "radius_units": String("pixels"),
         "get_fill_color": rgba(EVENT, 120),
     }
-    picture = Picture([layer("ScatterplotLayer", "claimed", data, **dots)], [("circle", EVENT, "claim, by amount")])
+    return Picture([layer("ScatterplotLayer", "claimed", data, **dots)], [("circle", EVENT, "claim, by amount")])
+
+
+def ellipses_picture(fit: MoneyFit, chosen: SelectedStorm | None, viewport: Viewport) -> Picture:
+    picture = Picture()
     for name, colour, lon, lat, covariance in _both(fit, chosen):
         rings = viewport.paths(_ellipses(lon, lat, covariance))
         centre = icon_layer(f"{name}-centre", [{"at": viewport.positions(lon, lat)}], "x", rgba(colour), 13)
         picture += Picture(
             [path_layer(f"{name}-ellipses", rings, rgba(colour), 2.5), centre],
-            [("ring", colour, f"50% and 95% of the {name}")],
-            [Label(rings[-1][18 if name == "hail" else 54], name, colour)],
+            [("ring", colour, f"the {name}'s 50% and 95% ellipses")],
+            [Label(rings[-1][18 if name == "storm" else 54], name, colour)],
         )
     return picture

@@ -21,29 +21,21 @@ from hailchi.views.maps.basemap import Picture, Switches, Viewport, icon_layer, 
 from hailchi.views.palette import EVENT, FOOTPRINT, INK, MAP_ALPHA, MAP_COLOURS, MUTED, SIZE_COLOURS, rgba, size_colours
 from hailchi.words import CLOCK, Units, count
 
-# Beyond this, contouring would keep the user waiting.
-WIDEST_DEG = 7
-
-
-def hail_region(box: Box, focus: tuple[float, float]) -> Box:
-    """The box, or where it is too large a part of it around the focus."""
-    if max(box.width_deg, box.north - box.south) <= WIDEST_DEG:
-        return box
-    return Box(*focus, *focus).padded(120)
-
 
 def ground_bands(maps: HailMaps, day: dt.date | None, box: Box, switches: Switches) -> Bands | None:
     return maps.around(day, box, raw_mesh=switches.ground == "mesh") if day and switches.ground != "none" else None
 
 
 def band_picture(bands: Bands | None) -> Picture:
-    data = [
-        {"rings": rings_of(polygon), "colour": rgba(colour, alpha)}
+    """Its data are JSON already, which takes a tenth of the memory of lists."""
+    items = [
+        f'{polygon[:-1]},"colour":{rgba(colour, alpha)}}}'
         for band, colour, alpha in zip(bands or [], MAP_COLOURS, MAP_ALPHA, strict=False)
-        for polygon in shapely.get_parts(band)
-        if not polygon.is_empty
+        for polygon in shapely.to_geojson(shapely.transform(shapely.get_parts(band), lambda at: at.round(4)))
     ]
-    return Picture([layer("SolidPolygonLayer", "hail", data, get_polygon="rings", get_fill_color="colour")])
+    polygons = layer("SolidPolygonLayer", "hail", [], get_polygon="coordinates", get_fill_color="colour")
+    polygons.data = f"[{','.join(items)}]".encode() if items else []
+    return Picture([polygons])
 
 
 def blind_spot_picture(box: Box) -> Picture:

@@ -1,4 +1,4 @@
-"""The maps of the Claims and Location screens."""
+"""A place on a map, and what lies around it on one day."""
 
 import datetime as dt
 
@@ -7,7 +7,6 @@ import pandas as pd
 import shapely
 
 from hailchi.arrays import Floats, Ints, Times
-from hailchi.events import utc_times
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.footprints import deepest_swaths
 from hailchi.geo import KM_PER_MILE, Box, from_local_km
@@ -15,12 +14,11 @@ from hailchi.model.normal import ellipse_outline
 from hailchi.places.gazetteer import Place
 from hailchi.places.zones import day_starts_utc, local_clocks, zone_at
 from hailchi.sources.wind import Wind
-from hailchi.triage.verdicts import Triage
 from hailchi.views.maps.basemap import Label, Picture, Switches, Viewport, icon_layer, path_layer
 from hailchi.views.maps.hail_layers import event_picture, footprint_outlines, track_picture
-from hailchi.views.palette import ELLIPSE, LABEL, SELECTED, VERDICT_LOOKS, WIND, rgba
+from hailchi.views.palette import ELLIPSE, LABEL, SELECTED, WIND, rgba
 from hailchi.views.wording.wind import what_was_reported
-from hailchi.words import CLOCK, Units, day_name
+from hailchi.words import CLOCK, Units
 
 MAX_EVENTS = 2000
 PLACE_REACH_KM, FIELD_MARGIN_KM = 19, 6
@@ -48,7 +46,7 @@ def outline_picture(outlines: list[shapely.Geometry], viewport: Viewport, colour
 
 def events_around(dataset: Dataset, place: Place, day: dt.date | None) -> pd.DataFrame:
     """Those of one local day, the largest last."""
-    events = dataset.events.iloc[slice(*np.searchsorted(utc_times(dataset.events), _hours_of(day, place)))]
+    events = dataset.events.iloc[slice(*np.searchsorted(dataset.times, _hours_of(day, place)))]
     events = events[_surrounding(place).holds(events["lon"], events["lat"])]
     return events.sort_values(["kind", "size_in"], na_position="first").tail(MAX_EVENTS)
 
@@ -70,8 +68,13 @@ def _surrounding(place: Place) -> Box:
 def wind_picture(wind: Wind, viewport: Viewport, zone: str, units: Units) -> Picture:
     times, places = local_clocks(wind.time, zone, f"%b %d, %Y, {CLOCK}"), viewport.positions(wind.lon, wind.lat)
     data = [
-        {"at": at, "tip": f"{what_was_reported(gust_mph, measured, units)}\n{time}"}
-        for at, time, gust_mph, measured in zip(places, times, wind.gust_mph, wind.measured, strict=True)
+        {
+            "at": at,
+            "tip": "SIMULATED\n" * (source == "simulated") + f"{what_was_reported(mph, measured, units)}\n{time}",
+        }
+        for at, time, mph, measured, source in zip(
+            places, times, wind.gust_mph, wind.measured, wind.source, strict=True
+        )
     ]
     stars = icon_layer("wind", data, "star-diamond", rgba(WIND), 18, pickable=True)
     return Picture([stars], [("star-diamond", WIND, "damaging wind")]) if data else Picture()
@@ -129,27 +132,6 @@ def place_picture(place: Place, viewport: Viewport, units: Units) -> Picture:
         icon_layer("place", at, "diamond", rgba(SELECTED), 19),
     ]
     return Picture(layers, [("diamond", SELECTED, "the place")], [Label(at[0]["at"], ""), *labels[:0:-1]])
-
-
-def claims_picture(triage: Triage, claims: pd.DataFrame, viewport: Viewport) -> Picture:
-    """`claims` are rows of `triage.findings`. Those that most need a look are drawn on top."""
-    picture = outline_picture(claims["outline"].dropna().tolist(), viewport, ELLIPSE, "field")
-    simulated = "SIMULATED\n" if triage.simulated else ""
-    for verdict in ("no_data", "supported", "marginal", "other_date", "unsupported"):
-        own, look = claims[claims["verdict"] == verdict], VERDICT_LOOKS[verdict]
-        columns = (own.index.tolist(), viewport.positions(own["lon"], own["lat"]), own["label"], own["day"])
-        data = [
-            {"claim": row, "at": at, "tip": f"{simulated}Claim {label}\n{day_name(day)}\n{look.name}"}
-            for row, at, label, day in zip(*columns, strict=True)
-        ]
-        size = 9 if verdict == "supported" and len(claims) > 50 else 14
-        if data:
-            rims = icon_layer(
-                f"rims-{verdict}", [{"at": item["at"]} for item in data], look.shape, rgba(WHITE), size + 4
-            )
-            marks = icon_layer(f"claims-{verdict}", data, look.shape, rgba(look.colour), size, pickable=True)
-            picture += Picture([rims, marks], [(look.shape, look.colour, look.name.lower())])
-    return picture
 
 
 def picked_picture(row: pd.Series, viewport: Viewport) -> Picture:

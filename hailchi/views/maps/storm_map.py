@@ -21,7 +21,9 @@ from hailchi.storms.selected import CONTOUR_SHARES, SelectedStorm
 from hailchi.views.maps import basemap
 from hailchi.views.maps.basemap import Label, Picture, Switches, Viewport, layer, path_layer
 from hailchi.views.maps.hail_layers import event_picture, track_picture
+from hailchi.views.maps.place_maps import WHITE
 from hailchi.views.palette import ELLIPSE, SELECTED, rgba, size_colours
+from hailchi.views.wording.summaries import marks_of
 from hailchi.words import Units
 
 # Past these, a click would wait for the browser.
@@ -128,13 +130,18 @@ def contour_picture(chosen: SelectedStorm, viewport: Viewport) -> Picture:
         )
     if chosen.fits:
         contours = viewport.paths(np.array([chosen.contour(float(chi_quantile(share))) for share in CONTOUR_SHARES]))
-        # The rear end of each ellipse is where they are farthest apart, and clear of the arrow's head.
+        # A thin track's ellipses part only at their ends, so the labels go there, at each end in turn.
         rear = 36 if track is None or (track[1] - track[0])[0] >= 0 else 0
         labels = [
-            Label(ring[rear], f"{share:.0%}", ELLIPSE) for ring, share in zip(contours, CONTOUR_SHARES, strict=True)
+            Label(ring[end], f"{share:.0%}", ELLIPSE)
+            for ring, share, end in zip(contours, CONTOUR_SHARES, (rear, 36 - rear, rear), strict=True)
         ]
-        legend = [("ring", ELLIPSE, "share of its hail inside")]
-        picture += Picture([path_layer("contours", contours, rgba(ELLIPSE), 2)], legend, labels[::-1])
+        legend = [("ring", ELLIPSE, f"share of its {marks_of(chosen)} inside")]
+        lines = [
+            path_layer("contour-rims", contours, rgba(WHITE, 210), 3.6),
+            path_layer("contours", contours, rgba(ELLIPSE), 1.7),
+        ]
+        picture += Picture(lines, legend, labels[::-1])
     return picture
 
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -9,14 +10,14 @@ import plotly.graph_objects as go
 
 from hailchi.evidence.judgement import Hail, each_of
 from hailchi.evidence.sizes import as_named_in
-from hailchi.sources.days import DAY, days_from, runs
+from hailchi.sources.days import DAY
 from hailchi.triage.history import History
 from hailchi.views.palette import CHI, FOOTPRINT, LABEL, MUTED, SELECTED, size_colours, translucent
-from hailchi.views.plots.figures import dots, figure
+from hailchi.views.plots.figures import Trace, dots, figure
 from hailchi.views.wording.history_tables import hail_here, size_here
 from hailchi.words import Units, day_name
 
-LIKELY, NEARBY, NO_DATA = "Likely size here, and its range", "Hail possible, or in the area", "No radar data"
+LIKELY, NEARBY, NO_DATA = "Likely size here, and its range", "Hail possible, or in the area", "No data"
 # A policy that began or ends further off than this runs out of the picture.
 POLICY_WITHIN = 400 * DAY
 POLICY, LOSS, NOTICE = FOOTPRINT, CHI, LABEL
@@ -70,7 +71,7 @@ class Timeline:
             top_in=1.1 * max([2.0, history.damaging_in, *(own.high_in for own in days)]),
             damaging_in=history.damaging_in,
             days=days,
-            gaps=list(runs(set(days_from(first, last)) - set(history.searched_days))),
+            gaps=_gaps(first, last, history.searched_days),
             policy=(start, end, title) if ends and start <= end else None,
             marks=marks,
         )
@@ -85,12 +86,20 @@ def timeline_plot(timeline: Timeline, picked: dt.date | None, units: Units, heig
     top, per_inch = timeline.top_in * units.per_inch, units.per_inch
     low = -0.09 * top
 
-    def area(spans: list[tuple[dt.date, dt.date]], name: str, **fill: object) -> go.Scatter:
+    def area(spans: list[tuple[dt.date, dt.date]], name: str, **fill: object) -> Trace:
         x = [edge for first, last in spans for edge in (first, first, last + DAY, last + DAY, first, None)]
         y = [low, top, top, low, low, None] * len(spans)
-        return go.Scatter(x=x, y=y, name=name, mode="none", fill="toself", hoverinfo="skip", **fill)
+        return {
+            "type": "scatter",
+            "x": x,
+            "y": y,
+            "name": name,
+            "mode": "none",
+            "fill": "toself",
+            "hoverinfo": "skip",
+        } | fill
 
-    def day_dots(days: list[HailDay], name: str, marker: dict, **more: object) -> go.Scatter:
+    def day_dots(days: list[HailDay], name: str, marker: dict, **more: object) -> Trace:
         picks = {"customdata": [str(own.day) for own in days], "hovertext": [own.tip for own in days]}
         x, y = [_noon(own.day) for own in days], [own.size_in * per_inch for own in days]
         return dots(x, y, name, marker, hoverinfo="text", unselected={"marker": {"opacity": 1}}, **picks, **more)
@@ -131,6 +140,11 @@ def timeline_plot(timeline: Timeline, picked: dt.date | None, units: Units, heig
         clickmode="event+select",
         dragmode="zoom",
     )
+
+
+def _gaps(first: dt.date, last: dt.date, searched: list[dt.date]) -> list[tuple[dt.date, dt.date]]:
+    edges = [first - DAY, *searched, last + DAY]
+    return [(before + DAY, after - DAY) for before, after in pairwise(edges) if after - before > DAY]
 
 
 def _noon(day: dt.date) -> dt.datetime:

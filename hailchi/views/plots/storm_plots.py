@@ -13,7 +13,7 @@ from hailchi.model.travelling import TravellingStorm
 from hailchi.storms.linkage import Tree
 from hailchi.storms.selected import SelectedStorm
 from hailchi.views.palette import CHI, CHI_LINE, EVENT, LOGNORMAL, LOGNORMAL_LINE, MUTED, SELECTED, translucent
-from hailchi.views.plots.figures import dots, figure, line
+from hailchi.views.plots.figures import Trace, dots, figure, line
 from hailchi.words import Units
 
 NONE_SELECTED: Ints = np.zeros(0, np.int64)
@@ -38,22 +38,26 @@ def _dots_for(fits: RadialFits, selected: Ints) -> tuple[Ints, Ints]:
     return np.unique(standing), np.unique(standing[selected])
 
 
-def _events(x: Floats, y: Floats, shown: Ints, name: str, marker: dict[str, Any], tip: str) -> go.Scatter:
+def _events(x: Floats, y: Floats, shown: Ints, name: str, marker: dict[str, Any], tip: str) -> Trace:
     hover = {"hovertemplate": tip + "<extra></extra>", "unselected": {"marker": {"opacity": 1}}}
     return dots(x[shown], y[shown], name, {"size": 7} | marker, customdata=shown.tolist(), **hover)
 
 
-def _selected(x: Floats, y: Floats) -> go.Scatter:
+def _selected(x: Floats, y: Floats) -> Trace:
     marker = {"color": SELECTED, "size": 13, "symbol": "circle-open", "line": {"width": 2.5}}
     return dots(x, y, "Selected", marker, hoverinfo="skip", showlegend=False)
 
 
 def cdf_plot(
-    fits: RadialFits, selected: Ints = NONE_SELECTED, bands: Bands | None = None, dimensions: int = 2, of: str = "hail"
+    fits: RadialFits,
+    selected: Ints = NONE_SELECTED,
+    bands: Bands | None = None,
+    dimensions: int = 2,
+    of: str = "events",
 ) -> go.Figure:
     shown, selected = _dots_for(fits, selected)
     r = np.linspace(0, 1.05 * fits.distance.max(), 150)
-    name, tip = "Events" if of == "hail" else "Claims", f"%{{y:.0%}} of the {of} is within %{{x:.2f}}"
+    name, tip = "Events" if of == "events" else "Claims", f"%{{y:.0%}} of the {of} within %{{x:.2f}}"
     traces = [
         _events(fits.distance, fits.cdf, shown, name, {"color": EVENT}, tip),
         line(r, radial.chi_cdf(r, fits.chi_lambda, dimensions), "Chi", CHI_LINE),

@@ -32,7 +32,7 @@ def ring_plot(test: RingTest) -> go.Figure:
             x=rings.index, y=rings["expected_share"], name="Expected (chi)", marker={"color": CHI, "pattern_shape": "/"}
         ),
     ]
-    return figure(bars, "Ring, by its share of the hail", "Share of the money", yaxis_tickformat=".0%")
+    return figure(bars, "Ring of the storm's ellipse", "Share of the money", yaxis_tickformat=".0%")
 
 
 def claimed_curve_plot(test: RingTest) -> go.Figure:
@@ -52,13 +52,25 @@ def amount_plot(test: RingTest) -> go.Figure:
             f"Claim {as_text(c.label)}<br>claimed {c.amount:,.0f}, expected {c.expected:,.0f}" for c in own.itertuples()
         ]
         marker = {"color": look.colour, "symbol": look.shape, "size": 8}
-        traces.append(dots(own["expected"], own["amount"], look.name, marker, hovertext=tips, hoverinfo="text"))
+        traces.append(
+            dots(
+                own["expected"],
+                own["amount"],
+                look.name,
+                marker,
+                hovertext=tips,
+                hoverinfo="text",
+                customdata=own.index.tolist(),
+            )
+        )
     ends = np.array([0, test.claims["expected"].max()])
-    return figure([*traces, line(ends, ends, "As expected", THIN_LINE)], "Expected at its place", "Claimed")
+    return figure(
+        [*traces, line(ends, ends, "As expected", THIN_LINE)], "Expected at its place", "Claimed", dragmode="select"
+    )
 
 
 def party_plot(parties: pd.DataFrame) -> go.Figure:
-    """Rows of `compare_parties`, for one measure."""
+    """Rows of `compare_parties`, for one measure. `customdata` has their index."""
     rows, traces = np.arange(len(parties)), []
     flagged, explained = parties["stands_out"].to_numpy(), (parties["explained_by"] != "").to_numpy()
     for own, name, colour, symbol in (
@@ -69,7 +81,8 @@ def party_plot(parties: pd.DataFrame) -> go.Figure:
         share, low, high = (parties[column][own] for column in ("share", "share_low", "share_high"))
         interval = {"array": high - share, "arrayminus": share - low, "color": colour, "width": 0}
         marker = {"color": colour, "symbol": symbol, "size": 10}
-        traces.append(dots(share, rows[own], name, marker, error_x=interval, hovertemplate="%{x:.0%}<extra></extra>"))
+        more = {"customdata": parties.index[own].tolist(), "hovertemplate": "%{x:.0%}<extra></extra>"}
+        traces.append(dots(share, rows[own], name, marker, error_x=interval, **more))
     others = {"color": MUTED, "symbol": "line-ns-open", "size": 14, "line": {"width": 2}}
     traces.append(dots(parties["others_share"], rows, "Everyone else", others, hovertemplate="%{x:.0%}<extra></extra>"))
     axis = {
@@ -85,4 +98,5 @@ def party_plot(parties: pd.DataFrame) -> go.Figure:
         height=110 + 24 * len(rows),
         yaxis=axis,
         xaxis_tickformat=".0%",
+        clickmode="event+select",
     )

@@ -2,10 +2,13 @@
 
 import datetime as dt
 from collections.abc import Iterator
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from hailchi.arrays import Ints
 from hailchi.book.roles import ACRE_COLUMNS
 from hailchi.evidence.judgement import Blind, Cause, Chance, Hail, Judgement, each_of
 from hailchi.evidence.sizes import as_named_in
@@ -51,25 +54,24 @@ class _Case(NamedTuple):
 
 
 def explanations(triage: Triage, rows: pd.Index, units: Units) -> Iterator[Explanation]:
-    findings, label = triage.findings.loc[rows], "SIMULATED: " * triage.simulated
-    claims = findings[CLAIM_COLUMNS].assign(
-        acres_hit=findings.filter(ACRE_COLUMNS).sum(axis=1),
-        **{name: pd.Series(findings[name].to_numpy("M8[D]").astype(object), rows, object) for name in DAY_COLUMNS},
+    findings, label = triage.findings, "SIMULATED: " * triage.simulated
+    usable = rows[findings["verdict"].array[rows.to_numpy()] != "invalid"]
+    other_days, listed = (
+        dict[int, list[tuple[dt.date, Chance]]](),
+        triage.other_days[triage.other_days.index.isin(usable)],
     )
-    usable, other_days = rows[findings["verdict"] != "invalid"], dict[int, list[tuple[dt.date, Chance]]]()
-    listed = triage.other_days[triage.other_days.index.isin(usable)]
     for row, *other in zip(
         listed.index.tolist(), listed["day"].to_numpy("M8[D]").tolist(), listed["chance"].tolist(), strict=True
     ):
         other_days.setdefault(row, []).append((other[0], other[1]))
-    deciding = triage.deciding.loc[usable]
-    judged = zip(each_of(deciding), deciding["chance"].tolist(), each_of(triage.loss_days.loc[usable]), strict=True)
+    deciding, loss_days = (own.take(own.index.get_indexer(usable)) for own in (triage.deciding, triage.loss_days))
+    judged = zip(each_of(deciding), deciding["chance"].tolist(), each_of(loss_days), strict=True)
     is_doubted = any(NOT_SHOWN_TO_BE_HAIL in warning for warning in triage.dataset.warnings)
-    for claim in claims.astype(object).itertuples():
+    for claim in _claims(findings, rows.to_numpy()):
         if claim.verdict == "invalid":
             yield Explanation(f"{label}This row is not checked: {claim.fault}.", "", [], [], [])
             continue
-        case = _Case(claim, *next(judged), other_days.get(claim.Index, []))
+        case = _Case(claim, *next(judged), other_days.get(claim.row, []))
         flags = _policy_flags(case, units) + _flags(case, triage.settings.tolerance_days)
         flags += [UNCONFIRMED_FILE] * (is_doubted and case.deciding.by_reports)
         yield Explanation(
@@ -79,6 +81,17 @@ def explanations(triage: Triage, rows: pd.Index, units: Units) -> Iterator[Expla
             [*map(as_sentence, flags), *placed_by(claim.located_by, claim.radius_km, units)],
             flags,
         )
+
+
+def _claims(findings: pd.DataFrame, rows: Ints) -> Iterator[Any]:
+    """As plain Python values, in which a day or a time that is not known is None."""
+    acres = [findings[name].to_numpy()[rows] for name in ACRE_COLUMNS if name in findings]
+    columns = {"row": rows, "acres_hit": np.nansum([np.zeros(len(rows)), *acres], axis=0)}
+    columns |= {name: np.asarray(findings[name].array[rows]) for name in CLAIM_COLUMNS}
+    columns |= {name: findings[name].to_numpy()[rows].astype("M8[D]") for name in DAY_COLUMNS}
+    for first in range(0, len(rows), 10_000):
+        for values in zip(*(column[first : first + 10_000].tolist() for column in columns.values()), strict=True):
+            yield SimpleNamespace(**dict(zip(columns, values, strict=True)))
 
 
 def placed_by(located_by: str, radius_km: float, units: Units) -> list[str]:
@@ -255,6 +268,8 @@ def _policy_flags(case: _Case, units: Units) -> list[str]:
         kind = "larger" if as_named_in(size_in) > as_named_in(at_loss_in) > 0 else "damaging"
         return f"{kind} hail {hail_on(day, size_in, units, where)}"
 
+    if claim.verdict == "other_date" and claim.reported and case.deciding.day > claim.reported >= loss.day:
+        flags.append("that hail fell after the claim was reported")
     # A crop is not the one that stood there in an earlier year.
     is_named = claim.hail_before_policy and claim.before_policy_day == case.deciding.day
     if claim.before_policy_day and not is_named and claim.asset != "crops":

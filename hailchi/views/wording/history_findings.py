@@ -39,14 +39,14 @@ class Finding:
 
 
 def claim_finding(judged: Triage, row: int, units: Units) -> Finding:
-    claim = judged.findings.loc[row]
-    hail_day, loss_day = (None if pd.isna(day) else day.date() for day in claim[["hail_day", "day"]])
+    verdict, *days = (judged.findings.at[row, name] for name in ("verdict", "hail_day", "day"))
+    hail_day, loss_day = (None if pd.isna(day) else day.date() for day in days)
     explanation = next(explanations(judged, pd.Index([row]), units))
-    return Finding(explanation, claim["verdict"], hail_day or loss_day, tuple(_facts(judged, row)))
+    return Finding(explanation, verdict, hail_day or loss_day, tuple(_facts(judged, row)))
 
 
 def _facts(judged: Triage, row: int) -> Iterator[str]:
-    loss_day, reported = judged.findings.loc[row, ["day", "reported"]]
+    loss_day, reported = judged.findings.at[row, "day"], judged.findings.at[row, "reported"]
     if reported >= loss_day:
         days = (reported - loss_day).days
         when = f"{count(days, 'day')} after" if days else "the day of"
@@ -118,7 +118,7 @@ def history_sentence(history: History, units: Units) -> str:
 def _period(history: History) -> str:
     """A length of time is named only if all but a few of its days were searched."""
     searched = history.searched_days
-    ends = [*searched[:1], *searched[-1:], *history.days["day"].dt.date]
+    ends = [*searched[:1], *searched[-1:], *history.days["day"].to_numpy("M8[D]").tolist()]
     span = (max(ends) - min(ends)).days + 1 if ends else 0
     if span < 2 * MONTH_DAYS or len(searched) < 0.97 * span:
         return IN_THE_DATA

@@ -15,7 +15,7 @@ from hailchi.places.zones import by_zone, local_clocks, zones_at
 from hailchi.storms.catalogue import Catalogue
 from hailchi.storms.grouping import Grouping
 from hailchi.storms.selected import SelectedStorm
-from hailchi.words import Units, compass, count, time_span
+from hailchi.words import Units, compass, count, short_amount, time_span
 
 OUTER = float(chi_quantile(0.95))
 LONG_KM = 300
@@ -64,8 +64,13 @@ def fit_quality(chosen: SelectedStorm, units: Units) -> str:
         return f"{name} {shape['note']}"
     length, width = (units.distance(2 * OUTER * shape[axis]) for axis in ("major_km", "minor_km"))
     few = " With so few events, take it as a sketch." if shape["events"] < 15 else ""
+    ellipse = f"The ellipse that holds 95% of its {marks_of(chosen)} is {length} by {width}; the hail fell wider."
     curves = curve_quality(fits, "its events", "several radars see one cell")
-    return f"{name} The ellipse that holds 95% of its hail is {length} by {width}. {curves}{few} {shape['note']}"
+    return f"{name} {ellipse} {curves}{few} {shape['note']}"
+
+
+def marks_of(chosen: SelectedStorm) -> str:
+    return "radar signatures" if chosen.shape["kind"] == "radar" else "ground reports"
 
 
 def curve_quality(fits: RadialFits, of: str, why_not_independent: str) -> str:
@@ -87,7 +92,8 @@ def selection_sentence(chosen: SelectedStorm, selected: np.ndarray) -> str:
     if not chosen.fits:
         return text
     through = "it" if len(selected) == 1 else "the farthest"
-    return f"{text} The ellipse through {through} holds {chi_cdf(chosen.depths[selected].max()):.0%} of the damage."
+    share = chi_cdf(chosen.depths[selected].max())
+    return f"{text} By the model, the ellipse through {through} holds {share:.0%} of the {marks_of(chosen)}."
 
 
 def limits(chosen: SelectedStorm, units: Units) -> dict[str, str]:
@@ -128,15 +134,17 @@ def limits(chosen: SelectedStorm, units: Units) -> dict[str, str]:
     return found
 
 
-def level_table(level: Grouping, units: Units) -> pd.DataFrame:
-    """Those that matter most first, indexed by group."""
-    rows = level.shapes.iloc[_leading(level)]
+def level_table(level: Grouping, units: Units, *, by_people: bool = False) -> pd.DataFrame:
+    """Those that matter most first, or those with the most people under them. It is indexed by group."""
+    rows = level.shapes.iloc[np.lexsort((-level.impact, -level.people))[:TABLE_ROWS] if by_people else _leading(level)]
     start = pd.Series("", rows.index)
     several_years = rows["start_utc"].dt.year.nunique() > 1
     for zone, own in by_zone(zones_at(rows["lon"], rows["lat"])):
         times = rows["start_utc"].iloc[own].dt.tz_localize(None).to_numpy()
         start.iloc[own] = local_clocks(times, zone, "%b %d, %Y" if several_years else "%b %d, %I:%M %p")
     columns = {"Near": nearest_towns(rows["lon"], rows["lat"]), "Start": start}
+    if by_people:
+        columns["People"] = [short_amount(people) if people else None for people in level.people[rows.index]]
     is_radar = rows["kind"] == "radar"
     if (sizes := rows["max_size_in"].where(is_radar)).notna().any():
         columns["Radar"] = [units.size(size) if size > 0 else None for size in sizes]

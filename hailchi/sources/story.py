@@ -1,0 +1,79 @@
+"""The demo's simulated weather: a few storms around one town, over three years. None of them happened."""
+
+import datetime as dt
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hailchi.arrays import Floats
+from hailchi.events import combine, make_events
+from hailchi.geo import from_local_km
+from hailchi.sources.simulation import SCAN_H
+from hailchi.sources.wind import Wind
+
+# Stillwater, Oklahoma.
+TOWN = (-97.06, 36.12)
+EARLIER_DAY, MAIN_DAY, LATER_DAY, WINDY_DAY = map(
+    dt.date.fromisoformat, ("2023-04-24", "2024-05-14", "2024-06-09", "2024-06-27")
+)
+# East and north of the town, in km: a roof that both the earlier and the main storm cross, and the windy day's damage.
+ROOF_KM, WIND_KM = np.array([16.0, 5.0]), np.array([-30.0, -27.0])
+SPEED_KMH, RADARS = 45, 3
+
+
+class Cell(NamedTuple):
+    day: dt.date
+    # Where and when it is strongest. The hour is in UTC.
+    at_km: tuple[float, float]
+    hour: float
+    heading_deg: float
+    scans: int
+    largest_in: float
+
+
+CELLS = (
+    Cell(dt.date(2021, 10, 10), (10, 14), 23.0, 60, 9, 1.25),
+    Cell(dt.date(2022, 6, 7), (14, 4), 21.5, 100, 11, 0.75),
+    Cell(EARLIER_DAY, (16, 5), 22.2, 15, 11, 4.0),
+    Cell(MAIN_DAY, (-1, 0), 23.3, 72, 21, 2.5),
+    Cell(MAIN_DAY, (-18, 24), 25.6, 80, 13, 1.75),
+    Cell(MAIN_DAY, (22, -38), 20.9, 60, 11, 1.5),
+    Cell(LATER_DAY, (26, -15), 22.0, 115, 13, 2.0),
+)
+
+
+def story_events() -> pd.DataFrame:
+    rng = np.random.default_rng(0)
+    return combine([events for cell in CELLS for events in _events_of(cell, rng)])
+
+
+def _events_of(cell: Cell, rng: np.random.Generator) -> list[pd.DataFrame]:
+    """Each radar's signature on each scan, and a few reports from the ground."""
+    ahead = SPEED_KMH * np.array([np.sin(np.radians(cell.heading_deg)), np.cos(np.radians(cell.heading_deg))])
+
+    def seen(steps: Floats, kind: str, off_km: float, share_of_size: float) -> pd.DataFrame:
+        life, hours = np.cos(np.pi * steps / cell.scans) ** 2, steps * SCAN_H
+        km = cell.at_km + np.outer(hours, ahead) + rng.normal(0, off_km, (len(steps), 2))
+        lon, lat = from_local_km(km, *TOWN).round(3).T
+        return make_events(
+            time_utc=np.datetime64(cell.day, "s") + np.rint(3600 * (cell.hour + hours)).astype("m8[s]"),
+            lon=lon,
+            lat=lat,
+            weight=(0.1 + 0.9 * life).round(1) if kind == "radar" else 1,
+            size_in=np.rint(4 * share_of_size * (0.5 + (cell.largest_in - 0.5) * life)) / 4,
+            kind=kind,
+            source="simulated",
+            radar=np.char.add("SIM", (np.arange(len(steps)) % RADARS + 1).astype(str)) if kind == "radar" else "",
+        )
+
+    scans = (np.arange(cell.scans * RADARS) - (cell.scans * RADARS - 1) / 2) / RADARS
+    reports = rng.uniform(-0.2, 0.2, int(2 * cell.largest_in) - 1) * cell.scans
+    return [seen(scans, "radar", 1.1, 1), seen(reports, "report", 1.5, 0.7)]
+
+
+def story_wind() -> Wind:
+    lon, lat = from_local_km(WIND_KM + np.array([[-4, 1], [0, -2], [5, 2]]), *TOWN).round(2).T
+    times = np.datetime64(WINDY_DAY, "s") + np.array([22 * 60, 22 * 60 + 6, 22 * 60 + 14], "m8[m]")
+    gusts = np.array([65, np.nan, 72])
+    return Wind(times, lon, lat, gusts, np.array([False, False, True]), np.full(3, "simulated", object))

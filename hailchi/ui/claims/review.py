@@ -1,0 +1,149 @@
+"""The queue, and the claim that is open: its finding and the reviewer's marks."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+import pandas as pd
+import streamlit as st
+
+from hailchi.book.review import STATUSES, Review
+from hailchi.triage.history import History, claim_history
+from hailchi.triage.verdicts import Triage
+from hailchi.ui.claims.claims_input import Loaded
+from hailchi.ui.shared import finding_card, roof_story, session
+from hailchi.ui.shared.downloads import download
+from hailchi.ui.shared.widgets import picking_table, plain
+from hailchi.views.documents import report, workbooks
+from hailchi.views.palette import CAUTION, VERDICT_LOOKS
+from hailchi.views.wording.history_findings import Finding, claim_finding, with_report_count
+
+MOST_LISTED = 3000
+MEANINGS = "\n\n".join(f"**{look.name}.** {look.meaning}" for look in VERDICT_LOOKS.values())
+
+
+@dataclass(frozen=True, eq=False)
+class Opened:
+    row: int
+    finding: Finding
+    # None for a claim that is not checked.
+    history: History | None
+
+
+def opened(judged: Triage, row: int) -> Opened:
+    units = session.units()
+
+    def look_into() -> Opened:
+        finding = claim_finding(judged, row, units)
+        if finding.verdict == "invalid":
+            return Opened(row, Finding(finding.explanation, finding.verdict, None, finding.facts), None)
+        history = claim_history(judged, row)
+        return Opened(row, with_report_count(finding, history, units), history)
+
+    return session.remembered("opened", (judged, row, units), look_into)
+
+
+def queue(loaded: Loaded, judged: Triage, listed: pd.Index) -> None:
+    selection, statuses = loaded.selection, {row: own for row, own in loaded.review.statuses.items() if own}
+    st.session_state["claims-search"] = selection.sought
+    st.text_input(
+        "Search",
+        key="claims-search",
+        placeholder="Search" if selection.row is not None else "Search any column, status or note",
+        icon=":material/search:",
+        on_change=lambda: selection.search(st.session_state["claims-search"]),
+        label_visibility="collapsed",
+    )
+    # The part of a long queue that holds the open claim.
+    first = listed.get_loc(selection.row) // MOST_LISTED * MOST_LISTED if selection.row in listed else 0
+    rows = session.remembered("queue-rows", judged, lambda: _rows(judged)).loc[listed[first : first + MOST_LISTED]]
+    if selection.row is not None:
+        rows = rows[["Claim", "Finding"]]
+    if statuses or selection.row is None:
+        rows = rows.assign(Status=pd.Series(statuses, dtype="str").reindex(rows.index))
+    columns = {
+        "Finding": st.column_config.TextColumn(help=f"Least support first, then the largest amount.\n\n{MEANINGS}"),
+        "Date of loss": st.column_config.DateColumn(format="MM/DD/YYYY"),
+        "Amount": st.column_config.NumberColumn(format="localized"),
+    }
+    filters = selection.filters
+
+    def pick(row: int) -> None:
+        # Tab leads from the search box into the list that the search is replacing.
+        if selection.filters == filters:
+            selection.open(row)
+
+    with st.container(key="queue"):
+        picking_table(rows, "queue", selection.row, pick, height="stretch", column_config=columns, placeholder="–")
+    if len(listed) > len(rows):
+        st.caption(f"{len(rows):,} of {len(listed):,} are listed. Next goes on through all of them.")
+
+
+def _rows(judged: Triage) -> pd.DataFrame:
+    findings, names = judged.findings, {verdict: look.name for verdict, look in VERDICT_LOOKS.items()}
+    columns = {"Claim": findings["label"], "Finding": findings["verdict"].map(names), "Date of loss": findings["day"]}
+    return pd.DataFrame(columns | ({"Amount": findings["amount"].round()} if findings["amount"].notna().any() else {}))
+
+
+def claim(loaded: Loaded, judged: Triage, listed: pd.Index, own: Opened) -> None:
+    selection, history, units = loaded.selection, own.history, session.units()
+    at = listed.get_loc(own.row) if own.row in listed else -1
+    with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall", key="steps"):
+        for label, to in (("Previous", at - 1), ("Next", at + 1)):
+            row = int(listed[to]) if 0 <= to < len(listed) else None
+            st.button(label, on_click=selection.open, args=(row,), disabled=row is None)
+        st.caption(f"{at + 1:,} of {len(listed):,}" if at >= 0 else "Not picked")
+        if history:
+            maps = session.maps(judged.dataset)
+            download(
+                "Report (PDF)",
+                report.report_name(judged, own.row),
+                lambda: report.location_report(history, own.finding, judged.settings, units, maps),
+                type="primary",
+            )
+        if len(listed) > 1:
+            st.button("Close", on_click=selection.open, args=(None,), type="tertiary", help="Back to the whole file.")
+    _marks(loaded.review, own.row)
+    known = history.known if history else judged.claims.particulars(own.row)
+    finding_card.show(" · ".join(filter(None, [f"Claim {known.claim}", known.address, known.asset.name])), own.finding)
+
+
+def _marks(review: Review, row: int) -> None:
+    status, note = (f"{name}-{id(review)}-{row}" for name in ("status", "note"))
+    own = review.statuses.get(row) or None
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.segmented_control(
+            "Your status",
+            list(dict.fromkeys([*STATUSES, *filter(None, [own])])),
+            default=own,
+            format_func=plain,
+            key=status,
+            on_change=lambda: review.mark(row, status=st.session_state[status] or ""),
+            label_visibility="collapsed",
+        )
+        st.text_area(
+            "Your note",
+            review.notes.get(row, ""),
+            key=note,
+            placeholder="Your note",
+            height="content",
+            max_chars=workbooks.MAX_CELL_CHARS // 2,
+            on_change=lambda: review.mark(row, note=st.session_state[note]),
+            label_visibility="collapsed",
+        )
+
+
+def details(judged: Triage, own: Opened, day: dt.date | None) -> None:
+    more = st.expander("Every hail day, details and sources", key="claim-details", on_change="rerun")
+    st.caption(CAUTION)
+    if not more.open:
+        return
+    with more:
+        if own.history:
+            roof_story.hail_days(own.history)
+        st.dataframe(judged.claims.as_written.loc[[own.row]], hide_index=True)
+        if own.history:
+            roof_story.sources(own.history, day)
+        if pd.notna(support := judged.findings["support"][own.row]):
+            swath = judged.findings["swath"][own.row]
+            track = f" The nearest storm's track is {judged.dataset.catalogue.swaths.ids[swath]}." if swath >= 0 else ""
+            st.caption(f"Support is {support:.2f} of 1. It orders the queue, and is not a probability.{track}")

@@ -1,0 +1,60 @@
+"""What the Claims screen gives to take away: the review, the exports and the reports."""
+
+import pandas as pd
+import streamlit as st
+
+from hailchi.book.review import Review
+from hailchi.tables.options import ReadOptions
+from hailchi.triage.verdicts import Triage
+from hailchi.ui.claims.claims_input import Loaded
+from hailchi.ui.shared import session
+from hailchi.ui.shared.downloads import download
+from hailchi.ui.shared.private_tables import excel_fault, exports
+from hailchi.ui.shared.widgets import plain
+from hailchi.views.documents import report, workbooks
+from hailchi.views.wording.results import results
+
+MOST_REPORTS = 200
+HINT = "A workbook with the findings and your statuses and notes. Drop it here later to carry on."
+
+
+def show(loaded: Loaded, judged: Triage, listed: pd.Index) -> None:
+    review, units, prefix = loaded.review, session.units(), "simulated_" * judged.simulated
+    options, in_the_file = loaded.upload.options if loaded.upload else ReadOptions(), list[Review]()
+
+    def workbook() -> bytes:
+        in_the_file.append(review.copy())
+        return workbooks.review_workbook(judged.claims, results(judged, units), in_the_file[-1], options)
+
+    # This is always there, and to the left, so that the button does not move under a press.
+    st.caption(f"{len(review.unsaved):,} unsaved" if review.unsaved else "", width="content")
+    download(
+        "Save review",
+        f"{prefix}hail_review.xlsx",
+        workbook,
+        lambda: review.count_as_saved(in_the_file[-1]),
+        help=plain(excel_fault(judged.claims) or HINT),
+        disabled=bool(excel_fault(judged.claims)),
+        key="save-review",
+        type="primary" if review.unsaved else "secondary",
+    )
+    menu = st.popover("Export", key="export-menu", on_change="rerun")
+    if not menu.open:
+        return
+    with menu:
+        st.caption("All the claims: your own columns, your status and note, and the finding with its evidence.")
+        exports(
+            judged.claims,
+            lambda: review.columns(judged.findings.index).join(results(judged, units)),
+            judged.findings,
+            f"{prefix}triage",
+        )
+        checked = listed[judged.findings["verdict"].to_numpy()[listed] != "invalid"]
+        some = checked[:MOST_REPORTS]
+        st.caption("A PDF for each claim that is picked.")
+        download(
+            f"{'All' if len(some) == len(checked) else 'First'} {len(some):,} (zip)",
+            f"{prefix}hail_reports.zip",
+            lambda: report.claim_reports(judged, some, units),
+            disabled=not len(some),
+        )

@@ -1,0 +1,17 @@
+"""The scripts that run in the browser, and the addresses from which it loads what Python holds for it."""
+
+from importlib import resources
+from typing import Any
+
+import streamlit as st
+from streamlit import runtime
+
+
+def script(name: str) -> Any:
+    code = resources.files("hailchi.ui.shared").joinpath(f"{name}.js").read_text("utf-8")
+    return st.components.v2.component(name, js=code, isolate_styles=False)
+
+
+def address_of(content: bytes, name: str, kind: str = "application/json") -> str:
+    """It is held in memory for as long as this session's page uses it. The address is relative, to suit a sub-path."""
+    return runtime.get_instance().media_file_mgr.add(content, kind, name, name).lstrip("/")

@@ -1,0 +1,76 @@
+"""Downloads that a press always delivers.
+
+Streamlit's own button loses its file if the page reruns during the press, as it does when a note has just been typed.
+Here the press is an ordinary click, which arrives after the note. The file is then made, and the browser fetches it.
+"""
+
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from hailchi.errors import InputError
+from hailchi.ui.shared.browser_parts import address_of, script
+from hailchi.ui.shared.widgets import plain
+
+KEY = "downloads"
+
+_delivery = script("delivery")
+
+
+@dataclass(eq=False)
+class _Order:
+    name: str
+    make: Callable[[], bytes]
+    on_received: Callable[[], object]
+    content: bytes | None = None
+    ticket: str = field(default_factory=secrets.token_hex)
+
+
+def download(
+    label: str, name: str, make: Callable[[], bytes], on_received: Callable[[], object] = lambda: None, **look: Any
+) -> None:
+    """The page, or the fragment that this is in, must end with `deliver`."""
+
+    def pressed() -> None:
+        # A second press while the first is waiting asks for the same file.
+        st.session_state.setdefault(KEY, {})[name] = _Order(name, make, on_received)
+
+    st.button(label, icon=":material/download:", on_click=pressed, **look)
+
+
+def deliver(key: str) -> None:
+    orders: dict[str, _Order] = st.session_state.setdefault(KEY, {})
+
+    def received() -> None:
+        for ticket, has_come in (st.session_state[f"{key}-delivery"].get("received") or {}).items():
+            for order in [own for own in orders.values() if own.ticket == ticket]:
+                del orders[order.name]
+                if has_come:
+                    order.on_received()
+                else:
+                    st.toast(plain(f"{order.name} did not arrive. Press its button again."), duration="infinite")
+
+    with st.container(key=f"delivery-{key}"):
+        for order in [own for own in orders.values() if own.content is None]:
+            try:
+                with st.spinner(plain(f"Making {order.name}")):
+                    order.content = order.make()
+            except InputError as error:
+                del orders[order.name]
+                st.toast(plain(str(error)), duration="infinite")
+            except Exception:
+                # Or every later click would fail in the same way.
+                del orders[order.name]
+                raise
+    files = [
+        {
+            "ticket": own.ticket,
+            "name": own.name,
+            "address": address_of(own.content or b"", own.ticket, "application/octet-stream"),
+        }
+        for own in orders.values()
+    ]
+    _delivery(key=f"{key}-delivery", data=files, on_received_change=received)
