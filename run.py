@@ -62,13 +62,22 @@ def set_up(requirements: str) -> None:
     stamp.write_text(wanted)
 
 
-def provide_chromium() -> None:
-    if os.environ.get("HAILCHI_CHROMIUM") or any(map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))):
-        return
+def install_with_apt(package: str) -> None:
     if shutil.which("apt-get") and os.geteuid() == 0:
         subprocess.call(["apt-get", "update", "-qq"])
         quietly = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
-        subprocess.call(["apt-get", "install", "-y", "-qq", "chromium"], env=quietly, stdout=subprocess.DEVNULL)
+        subprocess.call(["apt-get", "install", "-y", "-qq", package], env=quietly, stdout=subprocess.DEVNULL)
+
+
+def provide_nginx() -> None:
+    if not (shutil.which("nginx") or shutil.which("/usr/sbin/nginx")):
+        install_with_apt("nginx")
+
+
+def provide_chromium() -> None:
+    if os.environ.get("HAILCHI_CHROMIUM") or any(map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))):
+        return
+    install_with_apt("chromium")
     if not shutil.which("chromium") and python("-m", "playwright", "install", "chromium"):
         print(
             "The browser tests need Chromium or Chrome. Install it, or set HAILCHI_CHROMIUM to its path.",
@@ -83,7 +92,10 @@ def main(arguments: list[str]) -> int:
     set_up("requirements-dev.txt" if task in ("test", "lint") else "requirements.txt")
     if task == "test":
         provide_chromium()
-        return python("-m", "pytest", *arguments[1:])
+        provide_nginx()
+        # The tests start many processes, and some computers never write Python's compiled files by themselves.
+        python("-m", "compileall", "-q", "hailchi")
+        return python("-m", "pytest", "--numprocesses=2", "--dist=loadgroup", *arguments[1:])
     if task == "lint":
         return (
             python("-m", "ruff", "check")

@@ -41,7 +41,8 @@ SERVER = "import os, sys; from hailchi.cli import main; print('pid', os.getpid()
 class Reviewer:
     def __init__(self, url: str) -> None:
         self.url, self.session = url, ""
-        self.socket = connect(f"ws{url[4:]}/_stcore/stream", max_size=None, ping_interval=None, compression=None)
+        stream = connect(f"ws{url[4:]}/_stcore/stream", max_size=None, ping_interval=None, compression=None)
+        self.socket = stream.__enter__()
         # Each widget's id and its fragment's, by its label or its key.
         self.widgets: dict[str, tuple[str, str]] = {}
         self.run()

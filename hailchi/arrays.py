@@ -16,6 +16,9 @@ Shapes = NDArray[np.object_]
 Days = NDArray[np.datetime64]
 Times = NDArray[np.datetime64]
 
+# A table by its columns, which is far quicker than pandas for a few rows.
+Columns = dict[str, np.ndarray]
+
 ONE_DAY = np.timedelta64(1, "D")
 
 

@@ -55,6 +55,11 @@ def outbreak():
     return swdi_file(row for rows in line + alone for row in rows)
 
 
+def two_storms():
+    """Over Plano: one, and a larger one 386 days before it."""
+    return swdi_file(cell(0, 0, "2011-05-24T23:00", 13, 4.0) + cell(0, 0, "2012-06-13T22:30", 11, 2.0))
+
+
 def mesh_file(end, mm, west=-98.995, north=34.995, parameter=34, bits=16):
     """A GRIB2 message as NOAA's MRMS writes them. `mm` runs from north to south."""
     rows, columns = mm.shape

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from hailchi.arrays import Ints
+from hailchi.arrays import Columns, Ints
 from hailchi.model.parameters import PARAMETERS
 
 
@@ -131,13 +131,13 @@ class Judgement(NamedTuple):
 SIZES = ["size_in", "size_low_in", "size_high_in"]
 
 
-def each_of(judged: pd.DataFrame) -> Iterator[Judgement]:
+def each_of(judged: pd.DataFrame | Columns) -> Iterator[Judgement]:
     """As plain Python values, in which a day or a time that is not known is None."""
     units = {
         name: {dt.date: "M8[D]", dt.datetime: "M8[s]"}.get(kind) for name, kind in Judgement.__annotations__.items()
     }
-    columns = [judged[name].to_numpy() for name in units]
-    for first in range(0, len(judged), 10_000):
+    columns = [np.asarray(judged[name]) for name in units]
+    for first in range(0, len(columns[0]), 10_000):
         parts = (column[first : first + 10_000] for column in columns)
         values = (
             (part.astype(unit) if unit else part).tolist() for part, unit in zip(parts, units.values(), strict=True)

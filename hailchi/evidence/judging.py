@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hailchi.arrays import ONE_DAY, Ints, Times
+from hailchi.arrays import ONE_DAY, Columns, Ints, Times
 from hailchi.evidence import sizes
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.hail_field import HailField
@@ -25,8 +25,6 @@ from hailchi.places.zones import by_zone, day_starts_utc, local_days
 # Days are decided together up to about this many places on them, which bounds the memory.
 PLACE_DAYS_AT_ONCE = 30_000
 THREADS_FROM_PLACES = 1000
-
-Columns = dict[str, np.ndarray]
 
 
 class _Day(NamedTuple):

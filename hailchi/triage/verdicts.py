@@ -3,11 +3,12 @@
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hailchi.arrays import Days, Floats
+from hailchi.arrays import Columns, Days, Floats, Ints
 from hailchi.book.claims import Claims
 from hailchi.book.roles import ACRE_COLUMNS
 from hailchi.evidence.archived import Source, dataset_for
@@ -65,6 +66,20 @@ class Triage:
         findings = self.findings
         days = findings["hail_day"].where(findings["verdict"] != "other_date").fillna(findings["day"])
         return days.where(findings["verdict"] != "invalid")
+
+    def columns_of(self, table: str, rows: Ints) -> Columns:
+        """Some rows of `findings`, `deciding` or `loss_days`, by their claims."""
+        at = getattr(self, table).index.get_indexer(rows)
+        return {name: np.asarray(column[at]) for name, column in self._arrays[table].items()}
+
+    @cached_property
+    def _arrays(self) -> dict[str, dict[str, Any]]:
+        return {
+            table: {
+                name: own.array if own.dtype == "str" else own.to_numpy() for name, own in getattr(self, table).items()
+            }
+            for table in ("findings", "deciding", "loss_days")
+        }
 
     @property
     def simulated(self) -> bool:

@@ -1,37 +1,87 @@
 import os
+import shutil
+import sys
 
 import pytest
 
-from tests.browser.driving import NoBrowser, Screen, chromium, server
+from tests.browser.driving import QUICK, NoBrowser, Screen, chromium, server
+from tests.helpers import free_port
+
+# The dashboard, with an empty page at ?blank that ends the session's fetch.
+WITH_A_BLANK_PAGE = """
+import sys
+import streamlit as st
+from hailchi.cli import main
+
+def or_blank(*given, real=st.set_page_config, **more):
+    if "blank" in st.query_params:
+        from hailchi.ui.shared import fetch_job
+        fetch_job.stop()
+        st.stop()
+    real(*given, **more)
+
+st.set_page_config = or_blank
+sys.exit(main())
+"""
 
 
 @pytest.fixture(scope="session")
 def browser():
     try:
-        with chromium() as running:
+        with chromium(QUICK) as running:
             yield running
     except NoBrowser as missing:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(str(missing))
 
 
-@pytest.fixture(scope="module")
-def app(loopback, tmp_path_factory):
-    """A new server for each file, so that its first test meets a cold start."""
-    with server(tmp_path_factory.mktemp("app"), loopback.environment()) as url:
+@pytest.fixture(scope="session")
+def app_folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("app")
+
+
+@pytest.fixture(scope="session")
+def app(loopback, app_folder):
+    with server(app_folder, loopback.environment(), (sys.executable, "-c", WITH_A_BLANK_PAGE, "--port")) as url:
         yield url
 
 
-@pytest.fixture
-def visit(browser, app):
-    """Every visit is also checked for script errors and for requests that leave the machine."""
-    screens = []
+@pytest.fixture(scope="session")
+def offline_app(loopback, tmp_path_factory):
+    """No service can be reached from it."""
+    nowhere = dict.fromkeys(loopback.environment(), f"http://127.0.0.1:{free_port()}")
+    with server(tmp_path_factory.mktemp("offline"), nowhere) as url:
+        yield url
 
-    def opened(path="", url=app):
-        screens.append(Screen(browser, f"{url}/{path}"))
+
+@pytest.fixture(scope="session")
+def idle_screens():
+    return []
+
+
+@pytest.fixture
+def visit(browser, app, app_folder, idle_screens):
+    """Each visit is a new session, and each test has an empty archive. Pages are reused, as they are slow to load.
+
+    Every visit is also checked for script errors and for requests that leave the machine.
+    """
+    screens = []
+    shutil.rmtree(app_folder / "home", ignore_errors=True)
+
+    def opened(path="", url=app, **look):
+        if url == app and idle_screens and not look:
+            screens.append(idle_screens.pop())
+            screens[-1].open(f"{url}/{path}")
+        else:
+            screens.append(Screen(browser, f"{url}/{path}", **{"drawing": False} | look))
         return screens[-1]
 
     yield opened
-    for screen in screens:
-        screen.page.context.close()
-        assert screen.errors == []
-        assert [url for url in screen.requests if not url.startswith(("http://127.0.0.1:", "data:", "blob:"))] == []
+    for screen in reversed(screens):
+        errors, requests = list(screen.errors), list(screen.requests)
+        if not screen.page.is_closed() and screen.page.url.startswith(f"{app}/"):
+            screen.start_afresh(f"{app}/model?blank=1")
+            idle_screens.append(screen)
+        else:
+            screen.page.context.close()
+        assert errors == []
+        assert [url for url in requests if not url.startswith(("http://127.0.0.1:", "data:", "blob:"))] == []

@@ -17,9 +17,15 @@ from playwright.sync_api import expect, sync_playwright
 from hailchi.views.palette import BAND_ALPHA, MUTED, SIZE_COLOURS, rgba
 from tests.helpers import free_port
 
-PATIENCE_S = 30
+PATIENCE_S, SIZE = 25, (1440, 900)
+IN_EVERY_PAGE = Path(__file__).with_name("in_every_page.js").read_text()
 expect.set_options(timeout=PATIENCE_S * 1000)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# A test is over too soon for the optimising compilers to pay off.
+QUICK = ["--js-flags=--no-turbofan --no-maglev --min-semi-space-size=64"]
+# Streamlit's widgets wait up to 200 ms before they report. A request that is never answered is given up on.
+IS_QUIET = """since => performance.now() - Math.max(since, link.last) > (link.asked ? 3000 : 280)
+  && !!document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]')"""
 # deck.gl keeps no public handle, so find it in the React component that owns its canvas.
 FIND_DECK = """() => {
   const canvas = document.querySelector('[data-testid=stDeckGlJsonChart] canvas');
@@ -30,30 +36,35 @@ FIND_DECK = """() => {
 }"""
 
 
+def _window(size):
+    return dict(zip(("width", "height"), size, strict=True))
+
+
 class NoBrowser(Exception):
     pass
 
 
 @contextmanager
-def chromium():
+def chromium(flags=()):
     named = [os.environ.get("HAILCHI_CHROMIUM"), *map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))]
     with sync_playwright() as playwright:
         path = next(filter(None, named), playwright.chromium.executable_path)
         if not Path(path).exists():
             raise NoBrowser("Chromium was not found. Install it, or set HAILCHI_CHROMIUM to its path.")
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield playwright.chromium.launch(executable_path=path, args=[*QUIET, *flags])
 
 
 @contextmanager
 def server(folder, environment, command=(sys.executable, "-m", "hailchi", "--port")):
     port, log = free_port(), folder / "server.log"
     settings = os.environ | {"HAILCHI_HOME": str(folder / "home"), "STREAMLIT_SERVER_HEADLESS": "true"} | environment
+    base = "".join(f"/{path}" for path in filter(None, [environment.get("STREAMLIT_SERVER_BASE_URL_PATH")]))
     with log.open("w") as output:
         process = subprocess.Popen([*command, str(port)], cwd=folder, env=settings, stdout=output, stderr=output)
     try:
         for _ in range(300):
             try:
-                urllib.request.urlopen(f"http://127.0.0.1:{port}/_stcore/health", timeout=1).close()
+                urllib.request.urlopen(f"http://127.0.0.1:{port}{base}/_stcore/health", timeout=1).close()
                 break
             except OSError:
                 assert process.poll() is None, log.read_text()
@@ -68,21 +79,56 @@ def server(folder, environment, command=(sys.executable, "-m", "hailchi", "--por
 class Screen:
     """One browser session."""
 
-    def __init__(self, browser, url, size=(1440, 900), scheme="light"):
-        window = dict(zip(("width", "height"), size, strict=True))
-        self.page = browser.new_context(viewport=window, color_scheme=scheme).new_page()
+    def __init__(self, browser, url, size=SIZE, scheme="light", drawing=True, **context):
+        self.page = browser.new_context(viewport=_window(size), color_scheme=scheme, **context).new_page()
+        self.page.set_default_timeout(PATIENCE_S * 1000)
+        self.page.add_init_script(f"{IN_EVERY_PAGE}; window.drawing = {int(drawing)};")
         self.requests, self.errors, self.sent = [], [], []
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("websocket", lambda socket: socket.on("framesent", lambda frame: self.sent.append(frame)))
         self.page.goto(url)
+        self._waits_for_the_page()
+
+    def _waits_for_the_page(self):
         expect(self.page.get_by_text("Metric units")).to_be_attached()
         self.settle()
 
+    def _go(self, url):
+        self.page.evaluate(
+            "url => { history.pushState({}, '', url); dispatchEvent(new PopStateEvent('popstate')); }", url
+        )
+
+    def open(self, url):
+        """Without loading the page's code again."""
+        self._go(url)
+        self._waits_for_the_page()
+
+    def reload(self):
+        self.page.reload()
+        self._waits_for_the_page()
+
+    def lose_the_session(self):
+        """As when the connection has been down for longer than Streamlit holds a session."""
+        opened = self.page.evaluate("() => { link.forget = true; link.socket.close(); return link.opened; }")
+        self.page.wait_for_function(f"link.opened > {opened}", polling=50)
+        self.settle()
+
+    def start_afresh(self, blank_url):
+        self._go(blank_url)
+        expect(self.page.get_by_text("Metric units")).to_have_count(0)
+        self.settle()
+        self.page.evaluate("sessionStorage.clear(); window.drawing = 0; window.onbeforeunload = null")
+        self.page.context.clear_cookies(name="hailchi_streets")
+        self.page.set_viewport_size(_window(SIZE))
+        self.lose_the_session()
+        for seen in (self.requests, self.errors, self.sent):
+            seen.clear()
+
     def settle(self):
-        self.page.wait_for_timeout(400)
-        self.page.wait_for_selector("[data-testid=stApp][data-test-script-state=notRunning]", timeout=300_000)
-        self.page.wait_for_timeout(300)
+        """Until the server has answered, and the page has then had nothing more to ask for a while."""
+        since = self.page.evaluate("performance.now()")
+        self.page.wait_for_function(IS_QUIET, arg=since, polling=50, timeout=300_000)
         # A skeleton stands in for a widget whose code is still loading.
         expect(self.page.get_by_test_id("stSkeleton").locator("visible=true")).to_have_count(0)
         expect(self.page.get_by_test_id("stException")).to_have_count(0)
@@ -132,7 +178,7 @@ class Screen:
 
     def upload(self, label, *files):
         self.page.get_by_test_id("stFileUploader").filter(has_text=label).locator("input").set_input_files(files)
-        self.page.wait_for_timeout(700)
+        self.page.wait_for_timeout(500)
         self.settle()
 
     def upload_events(self, *files):
@@ -140,17 +186,19 @@ class Screen:
 
     def download(self, label):
         with self.page.expect_download() as started:
-            self.page.get_by_test_id("stDownloadButton").get_by_role("button", name=label).first.click()
+            # A person's press lasts long enough for the page to change under it.
+            self.page.get_by_role("button", name=label).locator("visible=true").first.click(delay=80)
+        self.settle()
         return Path(started.value.path()).read_bytes()
 
     def on_deck(self, expression, argument=None):
-        self.page.wait_for_function(f"!!({FIND_DECK})()")
+        self.page.wait_for_function(f"!!({FIND_DECK})()", polling=100)
         return self.page.evaluate(f"argument => {{ const deck = ({FIND_DECK})(); return {expression}; }}", argument)
 
     def layer(self, name):
         found = "deck.layerManager.getLayers().find(layer => layer.id.split('#')[0] == argument)"
         loaded = f"argument => {{ const deck = ({FIND_DECK})(); return deck && {found}?.isLoaded; }}"
-        self.page.wait_for_function(loaded, arg=name)
+        self.page.wait_for_function(loaded, arg=name, polling=100)
         return self.on_deck(f"{found}.props.data", name)
 
     def labels(self):
@@ -164,7 +212,11 @@ class Screen:
     def map(self):
         return self.page.get_by_test_id("stDeckGlJsonChart")
 
+    def draws(self):
+        self.on_deck("window.drawing || (window.drawing = 1, deck.redraw('a test looks'))")
+
     def hover_map(self, at):
+        self.draws()
         self.map.scroll_into_view_if_needed()
         (x, y), box = self.on_deck("deck.getViewports()[0].project(argument)", at)[:2], self.map.bounding_box()
         self.page.mouse.move(box["x"] + x - 1, box["y"] + y)
@@ -183,6 +235,7 @@ class Screen:
 
     def map_shows(self, colour, more_than, style=None, within=50):
         """Whether that many pixels come to have about this colour. The map draws some time after the script ends."""
+        self.draws()
         deadline = time.monotonic() + PATIENCE_S
         while time.monotonic() < deadline:
             pixels = np.asarray(Image.open(io.BytesIO(self.map.screenshot(style=style))).convert("RGB"), int)
@@ -223,7 +276,7 @@ class Screen:
             "(plot, name) => plot._fullData.filter(t => t.name == name).map(t => [[...t.x || []], [...t.y || []]])[0]"
         )
         self.page.wait_for_function(
-            "key => document.querySelector(`.st-key-${key} .js-plotly-plot`)?._fullData", arg=key
+            "key => document.querySelector(`.st-key-${key} .js-plotly-plot`)?._fullData", arg=key, polling=100
         )
         return np.array(self.plot(key).evaluate(script, name) or [[], []])
 
@@ -238,6 +291,20 @@ class Screen:
         self.page.mouse.down()
         self.page.mouse.move(*end, steps=4)
         self.page.wait_for_timeout(200)
+
+    def click_point(self, key, x, y):
+        """At these values of the plot's axes."""
+        self.plot(key).scroll_into_view_if_needed()
+        script = """(plot, [x, y]) => {
+          const {xaxis, yaxis} = plot._fullLayout, box = plot.getBoundingClientRect();
+          return [box.x + xaxis._offset + xaxis.d2p(x), box.y + yaxis._offset + yaxis.d2p(y)]; }"""
+        across, down = self.plot(key).evaluate(script, [x, y])
+        self.page.mouse.move(across - 1, down)
+        self.page.mouse.move(across, down)
+        self.page.wait_for_timeout(200)
+        self.press()
+        self.page.wait_for_timeout(300)
+        self.settle()
 
     def select_in(self, key, x_range, y_range):
         self.drag_over(key, x_range, y_range)

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from hailchi.views.palette import CHI, SIZE_COLOURS
+from hailchi.views.plots.roof_timeline import LIKELY
 from tests import invented
 from tests.helpers import csv_rows, pdf_pages, upload
 from tests.services import rows
@@ -17,7 +17,9 @@ ASK = "Ask NOAA about these claims"
 
 
 def give_claims(screen, content, name="claims.csv"):
-    screen.upload("Other claims" if "Other claims" in screen.text() else "Claims (CSV or Excel)", upload(name, content))
+    if is_loaded := "Claims (CSV or Excel)" not in screen.text():
+        screen.press_button("File")
+    screen.upload("Other claims" if is_loaded else "Claims (CSV or Excel)", upload(name, content))
 
 
 def finding(screen):
@@ -45,10 +47,11 @@ def test_from_a_cold_start_one_button_gives_the_answers_and_one_more_the_report(
     screen.sees("memory of the computer that runs hailchi")
     give_claims(screen, "id,date,address,city,state,zip,paid\nA,2021-05-19,12 Elm St,Plano,TX,75025,987654\n")
     screen.sees("no address and no claim")
-    assert (services.requests, finding(screen).count()) == ([], 0)
+    assert "near Plano, TX, by ZIP" in screen.page.get_by_test_id("stDataFrame").text_content()
+    assert (services.requests, finding(screen).count(), screen.page.get_by_role("combobox").count()) == ([], 0, 0)
     screen.click(ASK)
     screen.sees("likely fell on most of this area on May 19, 2021")
-    assert "Hail report: claim A" in pdf_pages(screen.download("Report (PDF)"))[0]
+    assert "Hail report: 12 Elm St, Plano, TX 75025 Claim: A" in pdf_pages(screen.download("Report (PDF)"))[0]
     assert (services.uploads, screen.page.url.rpartition("/")[2]) == ([], "claims")
 
     screen.waits_for_fetch()
@@ -59,9 +62,14 @@ def test_from_a_cold_start_one_button_gives_the_answers_and_one_more_the_report(
     screen.click("Try the geocoder again")
     shows(screen, "A", "Supported")
     assert set(services.uploads) == {"0,12 Elm St,Plano,TX,75025\r\n"}
+    services.uploads.clear()
+    give_claims(screen, screen.download("Save review"), "hail_review.xlsx")
+    screen.sees("1 claim in hail_review.xlsx")
+    screen.sees("placed by address")
+    assert services.uploads == []
 
 
-def test_each_claim_gets_its_finding_as_its_day_arrives(visit, services):
+def test_each_claim_gets_its_finding_as_its_day_arrives_and_a_note_being_typed_stays(visit, services):
     services.signatures, services.hanging = rows(("2016-05-19T23:00", -96.74, 33.1, 1.75)), "attrs.*sts=2016-07"
     screen = visit("claims")
     give_claims(
@@ -72,12 +80,17 @@ def test_each_claim_gets_its_finding_as_its_day_arrives(visit, services):
     screen.sees("2 of 3 have a finding")
     screen.sees("Supported 2")
     expect(screen.page.get_by_role("progressbar")).to_have_count(1)
+    screen.click_row(0)
+    screen.page.get_by_label("Your note").press_sequentially("Half a")
     services.hanging = None
     screen.sees("Unsupported 1")
     screen.waits_for_fetch()
+    screen.page.keyboard.type(" thought")
+    expect(screen.page.get_by_label("Your note")).to_have_value("Half a thought")
 
 
 def test_the_queue_and_the_map_follow_each_other(screen):
+    screen.click_row(0)
     shows(screen, "000124", "Unsupported")
     screen.click_row(1)
     shows(screen, "000125", "Other date")
@@ -110,23 +123,25 @@ def test_a_claim_number_can_be_copied(screen):
 
 def test_a_review_is_carried_through_download_and_upload(screen, visit):
     note = '=Roofer says: «dents», 3"\nCall back'
+    screen.click_row(0)
     screen.click("To inspect")
     screen.click("Next")
     screen.click("Done")
-    screen.sees("Save review (2 unsaved)")
+    screen.sees("2 unsaved")
     assert screen.page.evaluate("!!window.onbeforeunload")
+    screen.press_button("File")
     screen.click("Forget the claims")
     screen.sees("on 2 claims is not saved")
     screen.click("Keep these claims")
     screen.page.get_by_label("Your note").fill(note)
     saved = screen.download("Save review")
-    screen.settle()
-    assert "unsaved" not in screen.text()
+    expect(screen.page.get_by_text("unsaved")).to_have_count(0)
     assert not screen.page.evaluate("!!window.onbeforeunload")
 
     later = visit("claims")
     later.upload_events(upload("radar.csv", invented.outbreak()))
     give_claims(later, saved, "hail_review.xlsx")
+    later.click_row(0)
     shows(later, "000124", "Unsupported")
     assert later.ticked_row()[-1] == "To inspect"
     later.click("Next")
@@ -138,12 +153,16 @@ def test_a_review_is_carried_through_download_and_upload(screen, visit):
 
 
 def test_downloads(screen):
-    screen.click("Supported 2")
+    screen.click_row(0)
+    screen.click("Done")
+    screen.page.get_by_text(re.compile("^Supported 2")).click()
+    screen.settle()
+    screen.press_button("Export")
     reports = zipfile.ZipFile(io.BytesIO(screen.download("All 2 (zip)")))
     assert sorted(reports.namelist()) == ["hail_report_000123.pdf", "hail_report_000126.pdf"]
-    assert "claim 000126" in pdf_pages(reports.read("hail_report_000126.pdf"))[0]
-    screen.click("Export")
+    assert "Claim: 000126" in pdf_pages(reports.read("hail_report_000126.pdf"))[0]
     exported = csv_rows(screen.download("CSV"))
+    assert exported["review_status"].tolist()[:3] == ["", "Done", ""]
     assert exported["verdict"].tolist() == ["supported", "unsupported", "other_date", "supported", "no_data", "invalid"]
     sheet = openpyxl.load_workbook(io.BytesIO(screen.download("Excel"))).active
     assert (sheet["A3"].value, sheet["F3"].value, sheet["H3"].value, sheet["H3"].data_type) == (
@@ -161,9 +180,11 @@ def test_two_sessions_never_see_each_others_claims(screen, visit):
     give_claims(other, "id,date,zip\nONLY-MINE,2023-05-19,75025\n")
     shows(other, "ONLY-MINE", "No data")
     screen.click("Metric units")
+    screen.click_row(0)
     assert "ONLY-MINE" not in screen.page.content()
     assert "000124" in screen.page.content()
     assert "000124" not in other.page.content()
+    screen.press_button("File")
     screen.click("Forget the claims")
     assert "000124" not in screen.page.content()
 
@@ -177,27 +198,90 @@ def test_users_text_stays_text(screen):
     screen.click_map([-96.745, 33.105])
     assert f"Claim {label}" in screen.text()
     assert finding(screen).locator("a, b, .katex").count() == 0
+    screen.click("Parties")
     assert "agent <a href='x'>A</a>" in screen.plot("parties").text_content()
 
 
-def test_the_demo_shows_every_verdict_and_the_ring(visit):
+def test_a_claim_like_lowen_valleys_shows_its_whole_story_on_one_screen_and_in_its_report(visit):
+    """Invented. It names the only storm in its policy, a larger one fell 386 days before, and notice took 30 months."""
     screen = visit("claims")
-    screen.click("Try the demo")
-    screen.sees("SIMULATED 600 claims")
-    for name in ("Supported", "Marginal", "Other date", "Unsupported", "No data", "Not checked"):
-        assert f"\n{name} " in screen.text()
-    assert screen.map_shows(CHI, 500)
-    screen.sees("agent A-07 + adjuster J-3 + contractor C-4 stands out")
-    # The first claim's day has no hail, so these bands go onto a map that began with none.
-    screen.page.get_by_text(re.compile(r"^Supported \d")).click()
-    screen.settle()
-    screen.click("Next")
-    assert screen.map_shows_band(SIZE_COLOURS[1])
-    screen.click("The money")
-    assert screen.trace("rings", "Claimed")[1].astype(float).sum() == pytest.approx(1)
-    assert "fraud" not in screen.text().lower()
-    give_claims(screen, screen.download("Save review"), "mine.xlsx")
-    screen.sees("SIMULATED 600 claims in mine.xlsx")
+    screen.upload_events(upload("years.csv", invented.two_storms()))
+    give_claims(
+        screen,
+        "Claim,Policy,Date of Loss,Date Reported,Policy Start,Policy End,Address,ZIP,Lon,Lat,Roof,Public Adjuster\n"
+        "LV-2,CP-7,6/13/2012,12/29/2014,6/2/2012,6/2/2013,1200 Sample Drive,75025,-96.745,33.105,Shingle,Acme\n"
+        "LV-1,CP-6,5/24/2011,5/30/2011,6/2/2010,6/2/2011,1200 Sample Dr.,75025,,,Shingle,\n",
+    )
+    screen.press_button("Hail before the policy: 1 claim")
+    shows(screen, "LV-2", "Supported")
+    story = [
+        "1200 Sample Drive",
+        "Damaging hail likely fell here on Jun 13, 2012",
+        "moving E, for about",
+        "likely fell here on May 24, 2011, before the policy began",
+        "reported on Dec 29, 2014, 929 days after the loss",
+        "LV-1 (loss of May 24, 2011)",
+        "Damaging hail likely fell here on 2 days",
+    ]
+    assert [part for part in story if part not in screen.text()] == []
+    assert screen.trace("timeline", LIKELY).shape == (2, 2)
+    assert {"Policy period", "Date of loss", "Reported"} <= set(
+        screen.plot("timeline").locator("text").all_text_contents()
+    )
+    for part in (finding(screen), screen.plot("timeline"), screen.map):
+        assert part.bounding_box()["y"] + part.bounding_box()["height"] <= 900
+    pages = pdf_pages(screen.download("Report (PDF)"))
+    story += ["Claim: LV-2", "Policy: CP-7", "Asset: light shingles", "Reported Dec 29, 2014", "Before the policy"]
+    assert (len(pages), [part for part in story if part not in " ".join(pages)]) == (2, [])
+    screen.click_point("timeline", "2011-05-24 12:00", screen.trace("timeline", LIKELY)[1].astype(float).max())
+    screen.sees("on the ground, May 24, 2011")
+
+
+def test_a_reload_and_a_lost_connection_bring_back_the_work_until_it_is_forgotten(screen):
+    screen.go_to("Exposure")
+    screen.upload("Schedule (CSV", upload("book.csv", "policy,lon,lat\nP,-96.745,33.105\n"))
+    screen.go_to("Claims")
+    screen.click_row(1)
+    screen.page.get_by_label("Your note").fill("Call back")
+    screen.click("Done")
+    key = screen.page.evaluate("JSON.stringify(sessionStorage)")
+    screen.page.on("dialog", lambda warning: warning.accept())
+    for mishap in (screen.lose_the_session, screen.reload):
+        mishap()
+        shows(screen, "000125", "Other date")
+        expect(screen.page.get_by_label("Your note")).to_have_value("Call back")
+        assert (screen.ticked_row()[-1], screen.page.url.rpartition("/")[2]) == ("Done", "claims")
+        screen.sees("1 unsaved")
+    screen.press_button("File")
+    screen.click("Forget the claims")
+    screen.click("Go on without saving")
+    screen.lose_the_session()
+    screen.go_to("Exposure")
+    screen.sees("on 1 of 1 place")
+    screen.press_button("File")
+    screen.click("Forget the schedule")
+    screen.press_button("radar.csv")
+    screen.go_to("Claims")
+    assert "are gone" not in screen.text()
+    # The old key opens nothing, as after a restart of the server.
+    screen.page.evaluate("stored => Object.assign(sessionStorage, JSON.parse(stored))", key)
+    screen.lose_the_session()
+    screen.sees("The files that this tab had are gone")
+    assert "000125" not in screen.page.content()
+
+
+def test_save_review_always_gives_the_note_that_was_just_typed_and_only_then_counts(screen):
+    screen.click_row(0)
+    for note in ("first", "second", "third"):
+        screen.page.get_by_label("Your note").fill(note)
+        assert note in [
+            cell.value for cell in openpyxl.load_workbook(io.BytesIO(screen.download("Save review"))).active[3]
+        ]
+    screen.page.evaluate("() => { const real = fetch; fetch = () => { fetch = real; return Promise.reject(); }; }")
+    screen.page.get_by_label("Your note").fill("fourth")
+    screen.press_button("Save review")
+    screen.sees("hail_review.xlsx did not arrive")
+    screen.sees("1 unsaved")
 
 
 def test_the_money_is_fitted_before_any_hail_data_are_asked_for(visit, services):

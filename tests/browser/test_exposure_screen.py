@@ -29,6 +29,7 @@ def test_from_a_schedule_to_its_export(visit, services):
     screen.sees("memory of the computer that runs hailchi")
     screen.upload(SCHEDULE, upload("book.csv", BOOK))
     screen.sees("5 places read")
+    screen.sees("The first rows, as they were understood")
     screen.fill_day("Day of the storm", "05/19/2021")
     assert services.requests == []
     screen.click("Ask NOAA about these places")
@@ -49,7 +50,7 @@ def test_from_a_schedule_to_its_export(visit, services):
 
     assert csv_rows(screen.download("This table"))["County"][0] == "Collin County, TX"
     screen.click("Export")
-    exported = csv_rows(screen.download("CSV"))
+    exported = csv_rows(screen.download("download CSV"))
     assert exported["hail_status"].tolist() == ["hit", "hit", "no_hail", "no_data", "hit"]
     assert exported["inspection_order"].tolist() == ["2", "1", "", "", "3"]
     sheet = openpyxl.load_workbook(io.BytesIO(screen.download("Excel"))).active
@@ -71,6 +72,7 @@ def test_claims_join_the_book_which_no_other_session_sees(visit):
 
     assert "Who was hit?" in visit("exposure").text()
     screen.go_to("Exposure")
+    screen.press_button("File")
     screen.click("Forget the schedule")
     screen.sees("Who was hit?")
 

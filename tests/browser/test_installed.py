@@ -35,11 +35,11 @@ def test_the_installed_command_serves_the_whole_app(source, visit, services, tmp
         script.write("\nimport hailchi, streamlit\nstreamlit.text(hailchi.__file__)\n")
     command = [sys.executable, str(next(target.glob("*/hailchi*.exe"), target / "bin/hailchi")), "--port"]
     with server(tmp_path, services.environment() | {"PYTHONPATH": str(target)}, command) as url:
-        screen = visit(url=url)
+        screen = visit(url=url, drawing=True)
         screen.sees(str(target))
         screen.sees("near Laurel, MS")
         assert screen.map_shows_borders()
-        screen.go_to("Claims")
+        screen.go_to("Location")
         screen.click("Try the demo")
         assert screen.download("Report (PDF)").startswith(b"%PDF")
 
@@ -47,7 +47,7 @@ def test_the_installed_command_serves_the_whole_app(source, visit, services, tmp
 def test_streamlit_run_works_too(visit, services, tmp_path):
     command = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"), "--server.port"]
     with server(tmp_path, services.environment(), command) as url:
-        screen = visit(url=url)
+        screen = visit(url=url, drawing=True)
         screen.sees("near Laurel, MS")
         assert screen.map_shows_borders()
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from hailchi.views.palette import SIZE_COLOURS
+from hailchi.views.plots.roof_timeline import LIKELY
 from tests import invented
-from tests.browser.driving import server
-from tests.helpers import free_port, pdf_pages, upload
+from tests.helpers import pdf_pages, upload
 from tests.services import rows
 
 ASK = "Ask NOAA about hail"
@@ -33,10 +33,11 @@ def test_from_a_cold_start_one_button_gives_the_answer_and_one_more_the_report(v
     screen.sees("Hail likely fell on most of this area on May 19, 2022, at about 6:")
     first_page = pdf_pages(screen.download("Report (PDF)"))[0]
     parts = [
+        "Hail report: 12 Elm St, Plano, TX 75025",
         "May 19, 2022: supported",
         "Hail likely fell",
         "; between ",
-        "2 ground reports",
+        "That day has 2 reports",
         "Keep in mind",
     ]
     assert sorted(parts, key=first_page.index) == parts
@@ -60,40 +61,36 @@ def test_from_a_cold_start_one_button_gives_the_answer_and_one_more_the_report(v
     assert "Elm" not in screen.page.url
 
 
-def test_the_answer_comes_before_the_history_which_outlives_clicks_and_can_be_cancelled(
-    visit, services, storm, tmp_path
-):
+def test_the_answer_comes_before_the_history_which_outlives_clicks_and_can_be_cancelled(visit, services, storm):
     services.hanging = r"nx3hail_all/2021"
-    with server(tmp_path, services.environment()) as url:
-        screen = visit("location", url)
-        ask(screen, "33.105, -96.745", "05/19/2022")
-        screen.sees("likely fell here on May 19, 2022")
-        screen.click("Metric units")
-        screen.sees("Filling in the history")
-        screen.click("Cancel")
-        screen.sees("The fetch was cancelled")
-        screen.sees("likely fell here on May 19, 2022")
+    screen = visit("location")
+    ask(screen, "33.105, -96.745", "05/19/2022")
+    screen.sees("likely fell here on May 19, 2022")
+    screen.click("Metric units")
+    screen.sees("Filling in the history")
+    screen.click("Cancel")
+    screen.sees("The fetch was cancelled")
+    screen.sees("likely fell here on May 19, 2022")
 
 
-def test_offline_it_says_so_and_answers_from_uploads(visit, services, tmp_path):
-    with server(tmp_path, dict.fromkeys(services.environment(), f"http://127.0.0.1:{free_port()}")) as url:
-        screen = visit("location", url)
-        # The sample storm passed here, and must not count.
-        ask(screen, "31.58, -89.46", "01/20/2010")
-        screen.sees("this computer may be offline")
-        screen.click("Check the services")
-        screen.sees("The cause is the network")
-        screen.sees("The data cannot say whether it hailed here")
-        screen.sees("blank is not 'no hail'")
-        screen.upload_events(upload("radar.csv", invented.outbreak()), upload("reports.csv", invented.REPORTS))
-        screen.click("Work offline")
-        ask(screen, "Springfield", button="Check for hail")
-        screen.sees("could be several towns")
-        ask(screen, "33.105, -96.745", "06/02/2023", "Check for hail")
-        screen.sees("The claimed day, Jun 2, 2023, is outside the data")
-        assert screen.layer("events-reports")
-        assert screen.trace("timeline", "No radar data").size
-        assert screen.trace("timeline", "Size here").shape == (2, 1)
+def test_offline_it_says_so_and_answers_from_uploads(visit, offline_app):
+    screen = visit("location", offline_app)
+    # The sample storm passed here, and must not count.
+    ask(screen, "31.58, -89.46", "01/20/2010")
+    screen.sees("this computer may be offline")
+    screen.click("Check the services")
+    screen.sees("The cause is the network")
+    screen.sees("The data cannot say whether it hailed here")
+    screen.sees("blank is not 'no hail'")
+    screen.upload_events(upload("radar.csv", invented.outbreak()), upload("reports.csv", invented.REPORTS))
+    screen.click("Work offline")
+    ask(screen, "Springfield", button="Check for hail")
+    screen.sees("could be several towns")
+    ask(screen, "33.105, -96.745", "06/02/2023", "Check for hail")
+    screen.sees("The claimed day, Jun 2, 2023, is outside the data")
+    assert screen.layer("events-reports")
+    assert screen.trace("timeline", "No data").size
+    assert screen.trace("timeline", LIKELY).shape == (2, 1)
 
 
 def test_no_data_is_not_no_hail_until_the_user_states_the_coverage(visit, services):
@@ -106,3 +103,24 @@ def test_no_data_is_not_no_hail_until_the_user_states_the_coverage(visit, servic
     screen.fill("West, south, east, north", "-99,30,-88,35")
     screen.sees("The data show no hail within")
     assert services.requests == []
+
+
+def test_the_roof_and_its_policy_a_day_on_the_timeline_and_a_click_on_the_map(visit):
+    screen = visit("location")
+    screen.click("Work offline")
+    screen.upload_events(upload("years.csv", invented.two_storms()))
+    screen.press_button("Roof and policy")
+    screen.choose("Kind of roof", "Light shingles")
+    screen.fill_day("Policy began", "06/02/2012")
+    ask(screen, "1200 Sample Dr, Plano, TX 75025", "06/13/2012", "Check for hail")
+    screen.sees("1200 Sample Dr, Plano, TX 75025 · light shingles")
+    view = screen.view()
+    screen.click_map(list(invented.PLANO))
+    screen.sees("likely fell here on May 24, 2011, before the policy began")
+    assert screen.layer("place")[0]["at"] == pytest.approx(invented.PLANO, abs=2e-3)
+    assert screen.view() == view
+    screen.click_point("timeline", "2011-05-24 12:00", screen.trace("timeline", LIKELY)[1].astype(float).max())
+    screen.sees("on the ground, May 24, 2011")
+    assert "Hail report: 1200 Sample Dr" in pdf_pages(screen.download("Report (PDF)"))[0]
+    screen.press_button("Undo the move")
+    screen.sees("placed by ZIP")

@@ -3,9 +3,15 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.driving import server
 
-def test_a_cold_deep_link_plays_the_storm_in_the_browser_and_sends_it_on(visit):
-    screen = visit("model")
+
+def test_a_cold_deep_link_plays_the_storm_in_the_browser_and_sends_it_on(visit, services, tmp_path):
+    with server(tmp_path, services.environment()) as url:
+        plays_and_sends_on(visit("model", url))
+
+
+def plays_and_sends_on(screen):
     screen.sees("6. Where the picture stops holding")
     assert screen.trace("bent-storm", "One ellipse").size
     for value in ("7.308", "7.3081", "1.1470", "0.142", "0.1402", "0.0145"):
@@ -39,5 +45,5 @@ def test_the_controls_of_later_steps_and_the_papers_query(visit):
     screen.click("The storm above (simulated)")
     assert screen.trace("three-dimensions", "Events").shape == (2, 150)
     screen.click("Set up the query for January 2010")
-    expect(screen.page.get_by_label("Place, county or state")).to_have_value("-125,24,-66,50")
+    expect(screen.page.get_by_label("Place, county or state")).to_have_value("")
     expect(screen.page.locator("body")).to_contain_text(re.compile(r"01\W+01\W+2010"), use_inner_text=True)

@@ -1,7 +1,7 @@
+import datetime as dt
+
 import numpy as np
 
-from tests.browser.driving import server
-from tests.helpers import free_port
 from tests.services import rows
 
 
@@ -41,12 +41,32 @@ def test_a_query_survives_the_services_quirks_and_is_then_archived(visit, servic
     assert services.requests == []
 
 
-def test_offline_it_says_so_and_keeps_what_was_loaded(visit, services, tmp_path):
-    with server(tmp_path, dict.fromkeys(services.environment(), f"http://127.0.0.1:{free_port()}")) as url:
-        screen = visit(url=url)
-        ask(screen, "Texas", "05/19/2023")
-        screen.sees("this computer may be offline")
-        screen.sees("46 events")
+def test_offline_it_says_so_and_keeps_what_was_loaded(visit, offline_app):
+    screen = visit(url=offline_app)
+    ask(screen, "Texas", "05/19/2023")
+    screen.sees("this computer may be offline")
+    screen.sees("46 events")
+
+
+def test_one_click_gives_a_well_known_storm_or_yesterdays_nation_ranked_by_people(visit, services):
+    yesterday = np.datetime64(dt.datetime.now(dt.UTC).replace(tzinfo=None) - dt.timedelta(hours=30), "D")
+    storms = [("2023-05-19", -96.8, 32.9, 1.5), (yesterday, -101.5, 38.9, 3.0), (yesterday, -86.16, 39.77, 1.0)]
+    services.signatures = services.cells = rows(
+        *(
+            (np.datetime64(day) + np.timedelta64(1200 + 5 * step, "m"), lon + step / 25, lat + step % 2 / 90, size)
+            for day, lon, lat, size in storms
+            for step in range(-5, 6)
+        )
+    )
+    screen = visit()
+    screen.press_button("Dallas 2023")
+    screen.sees("Dallas, TX, May 19, 2023: 11 events")
+    screen.press_button("Yesterday")
+    screen.sees("Most people under it first")
+    screen.sees("Hail near Indianapolis, IN")
+    assert screen.page.url.endswith(f"/?date={yesterday}")
+    assert screen.view()[2] < 4
+    assert {round(band["coordinates"][0][0][1]) for band in screen.layer("hail")} == {39, 40}
 
 
 def test_a_county_and_a_date_are_enough(visit, services):

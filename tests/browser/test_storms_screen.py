@@ -22,11 +22,12 @@ def screen(visit):
     return screen
 
 
-def test_a_cold_start_draws_laurel_offline(visit):
-    screen = visit()
+def test_a_cold_start_draws_laurel_offline(visit, offline_app):
+    screen = visit(url=offline_app, drawing=True)
     screen.sees("near Laurel, MS, Jan 20, 2010, 10:56 AM to 1:19 PM CST, moving ENE at 35 mph")
     assert len(screen.layer("events")) == 46
     assert {"50%", "75%", "95%", "Laurel"} <= set(screen.labels())
+    screen.sees("share of its radar signatures inside")
     assert screen.map_shows(EVENT, 500)
     assert screen.map_shows(ELLIPSE, 300)
     assert screen.map_shows_borders()
@@ -119,8 +120,9 @@ def test_the_map_fills_the_window_has_a_true_scale_and_remembers_the_streets(vis
         lambda route: route.fulfill(json={"version": 8, "sources": {}, "layers": []}),
     )
     screen.press_button("Street map")
-    screen.page.reload()
+    screen.reload()
     screen.sees("© OpenMapTiles")
+    screen.press_button("Street map")
     screen.requests[:] = [url for url in screen.requests if not url.startswith("https://tiles.openfreemap.org/")]
 
 
@@ -163,7 +165,7 @@ def test_bad_files_are_explained_and_what_was_loaded_stays(screen):
         (upload("noise.csv", bytes(range(256)) * 9), "binary data"),
         (upload("**list** www.example.test :smile:.csv", b"fruit,price\napple,1\n"), "found no column for longitude"),
         (
-            upload("240426_rpts_wind.csv", "Time,Speed,Location,County,State,Lat,Lon\n1500,60,A,B,TX,33,-97\n"),
+            upload("240426_rpts_torn.csv", "Time,F_Scale,Location,County,State,Lat,Lon\n1500,UNK,A,B,TX,33,-97\n"),
             "not hail",
         ),
     ):
@@ -244,8 +246,8 @@ def test_filters_units_and_the_simulated_sample(visit):
     screen.click("Filters")
     screen.page.get_by_role("slider", name="Least chance of severe hail").press("End")
     screen.sees("The filters hide all 46 events")
-    screen.click("Sample: Simulated outbreak")
-    screen.sees("SIMULATED Simulated outbreak: 2,400 events")
+    screen.click("Sample: Simulated storms on a town")
+    screen.sees("SIMULATED Simulated storms on a town: 286 events")
     screen.click("Metric units")
     screen.sees("km/h")
     screen.hover_map(screen.layer("events")[5]["at"])

@@ -17,7 +17,7 @@ from hailchi.views.maps.basemap import Picture
 from hailchi.views.palette import VERDICT_LOOKS
 from hailchi.views.plots.claims_timeline import ClaimDays, claims_timeline
 from hailchi.views.wording import overview
-from hailchi.words import count, day_span
+from hailchi.words import count, day_name
 
 TIMELINE_PX, ROOF_TIMELINE_PX = 135, 150
 # The middle column is for the open claim. It is always there, so that the map is not built anew.
@@ -27,8 +27,8 @@ WIDTHS, WIDTHS_WITH_A_CLAIM = [46, 0.01, 54], [22, 43, 35]
 @st.fragment
 def show(loaded: Loaded, judged: Triage) -> None:
     selection = loaded.selection
-    on_any_day, on_days = _passing(loaded, judged)
-    is_picked = on_any_day & on_days
+    on_any_day, on_day = _passing(loaded, judged)
+    is_picked = on_any_day & on_day
     order = session.remembered("queue", judged, lambda: judged.review_order().to_numpy())
     listed = pd.Index(order[is_picked[order]])
     if selection.row not in judged.findings.index or selection.view != QUEUE:
@@ -72,7 +72,7 @@ def show(loaded: Loaded, judged: Triage) -> None:
 
 def _passing(loaded: Loaded, judged: Triage) -> tuple[Bools, Bools]:
     selection = loaded.selection
-    others, on_days = selection.passes(judged)
+    others, on_day = selection.passes(judged)
     if selection.sought:
         # Found once for each search, so that a claim does not leave the queue as it is marked.
         others = (
@@ -85,7 +85,7 @@ def _passing(loaded: Loaded, judged: Triage) -> tuple[Bools, Bools]:
                 ),
             ).to_numpy()
         )
-    return others, on_days
+    return others, on_day
 
 
 def _findings(selection: Selection, judged: Triage) -> None:
@@ -120,14 +120,14 @@ def _leads(selection: Selection, judged: Triage) -> None:
 def _timeline(selection: Selection, judged: Triage, is_picked: Bools, day: dt.date | None) -> None:
     claim_days = session.remembered("claim-days", judged, lambda: ClaimDays.of(judged))
     if claim_days.days:
-        marked = selection.days or ([day] if day else [])
+        marked = {selection.day, day}
         figure = claims_timeline(claim_days, is_picked, marked, session.units(), TIMELINE_PX)
-        picking_plot(figure, "claim-days", lambda at: selection.pick_days(judged, [claim_days.days[own] for own in at]))
+        picking_plot(figure, "claim-days", lambda at: selection.pick_day(judged, claim_days.days[at[0]]))
 
 
 def _view_and_picks(selection: Selection, judged: Triage, picked: int) -> None:
     names = [
-        *[day_span(min(selection.days), max(selection.days)) for _ in selection.days[:1]],
+        *([day_name(selection.day)] if selection.day else []),
         *([selection.group.name[:70]] if selection.group else []),
         *(VERDICT_LOOKS[verdict].name.lower() for verdict in selection.verdicts),
         *[f'"{selection.sought[:30]}"'] * bool(selection.sought),

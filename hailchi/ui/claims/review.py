@@ -55,7 +55,7 @@ def queue(loaded: Loaded, judged: Triage, listed: pd.Index) -> None:
     )
     # The part of a long queue that holds the open claim.
     first = listed.get_loc(selection.row) // MOST_LISTED * MOST_LISTED if selection.row in listed else 0
-    rows = session.remembered("queue-rows", judged, lambda: _rows(judged)).loc[listed[first : first + MOST_LISTED]]
+    rows = session.remembered("queue-rows", judged, lambda: _rows(judged)).take(listed[first : first + MOST_LISTED])
     if selection.row is not None:
         rows = rows[["Claim", "Finding"]]
     if statuses or selection.row is None:

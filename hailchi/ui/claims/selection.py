@@ -25,7 +25,7 @@ class Selection:
     """The claims that are picked pass all of its filters. It holds nothing that is worked out from the hail."""
 
     verdicts: tuple[str, ...] = ()
-    days: tuple[dt.date, ...] = ()
+    day: dt.date | None = None
     group: Group | None = None
     sought: str = ""
     view: str = QUEUE
@@ -37,22 +37,21 @@ class Selection:
 
     @property
     def filters(self) -> tuple:
-        return self.verdicts, self.days, self.group, self.sought
+        return self.verdicts, self.day, self.group, self.sought
 
     def passes(self, judged: Triage) -> tuple[Bools, Bools]:
-        """Which claims pass the findings and the group, and which pass the days."""
+        """Which claims pass the findings and the group, and which pass the day."""
         findings, everything = judged.findings, np.ones(len(judged.findings), bool)
         others = findings["verdict"].isin(self.verdicts).to_numpy() if self.verdicts else everything
         others = others & findings.index.isin(self.group.rows) if self.group else others
-        if not self.days:
+        if not self.day:
             return others, everything
-        days = np.array(self.days, "M8[s]")
-        on_days = np.isin(findings["day"].to_numpy("M8[s]"), days)
+        on_day, by_its_hail = (findings[name].to_numpy() == np.datetime64(self.day) for name in ("day", "hail_day"))
         # A hail day that no claim names stands for the claims that its hail decides.
-        return others, on_days if on_days.any() else np.isin(findings["hail_day"].to_numpy("M8[s]"), days)
+        return others, on_day if on_day.any() else by_its_hail
 
-    def pick_days(self, judged: Triage, days: list[dt.date]) -> None:
-        self.days = () if tuple(days) == self.days else tuple(days)
+    def pick_day(self, judged: Triage, day: dt.date) -> None:
+        self.day = None if day == self.day else day
         if self._leaves_nothing(judged):
             self.verdicts, self.group = (), None
         self.open(None)
@@ -60,7 +59,7 @@ class Selection:
     def pick_verdicts(self, judged: Triage, verdicts: list[str]) -> None:
         self.verdicts = tuple(verdicts)
         if self._leaves_nothing(judged):
-            self.days, self.group = (), None
+            self.day = self.group = None
         self.open(None)
 
     def pick_group(self, group: Group) -> None:
@@ -76,7 +75,7 @@ class Selection:
         self.open(None)
 
     def clear(self) -> None:
-        self.verdicts, self.days, self.group, self.sought = (), (), None, ""
+        self.verdicts, self.day, self.group, self.sought = (), None, None, ""
         self.open(None)
 
     def open(self, row: int | None) -> None:
@@ -91,8 +90,8 @@ class Selection:
         """The day that was picked, unless all its claims are judged by a day beside it; or else the commonest."""
         days = judged.map_days[is_picked].dropna()
         counts = days.value_counts().sort_index()
-        if len(self.days) == 1:
-            day = pd.Timestamp(self.days[0])
+        if self.day:
+            day = pd.Timestamp(self.day)
             if day in counts.index or not (judged.findings["day"][days.index] == day).any():
-                return self.days[0]
+                return self.day
         return counts.idxmax().date() if len(counts) else None

@@ -13,5 +13,11 @@ def script(name: str) -> Any:
 
 
 def address_of(content: bytes, name: str, kind: str = "application/json") -> str:
-    """It is held in memory for as long as this session's page uses it. The address is relative, to suit a sub-path."""
-    return runtime.get_instance().media_file_mgr.add(content, kind, name, name).lstrip("/")
+    """It is held in memory for as long as this session's page uses it."""
+    return base_path() + runtime.get_instance().media_file_mgr.add(content, kind, name, name).lstrip("/")
+
+
+def base_path() -> str:
+    """Under a sub-path, the first page's own address has no slash at its end, so relative ones would miss."""
+    base = st.get_option("server.baseUrlPath").strip("/")
+    return f"/{base}/" if base else ""

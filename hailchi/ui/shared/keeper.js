@@ -1,5 +1,5 @@
 // Holds the key to this tab's work on the server. It is in sessionStorage, so no other tab, browser or link has it.
-const NAME = `hailchi-work-${location.pathname.split("/").slice(0, -1).join("/")}`;
+const NAME = "hailchi-work";
 
 export default function ({ data, setTriggerValue }) {
   const stored = sessionStorage.getItem(NAME);

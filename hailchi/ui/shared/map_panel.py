@@ -16,7 +16,7 @@ from hailchi.geo import Box
 from hailchi.places.outlines import towns_in
 from hailchi.places.zones import zone_at
 from hailchi.ui.shared import session
-from hailchi.ui.shared.browser_parts import address_of, script
+from hailchi.ui.shared.browser_parts import address_of, base_path, script
 from hailchi.views.maps import basemap, hail_layers, markers
 from hailchi.views.maps.basemap import Picture, Switches, Viewport
 from hailchi.views.palette import MUTED
@@ -109,7 +109,8 @@ def show_map(
     units = session.units()
     st.html(f"<style>.st-key-frame-{key} {{ --around-map: {around_px}px }}</style>")
     with st.container(key=f"frame-{key}", gap="xsmall"):
-        deck = basemap.deck(layers, view, streets=streets)
+        style = basemap.STREETS_STYLE if streets else address_of(basemap.outlines_style(base_path()), "outlines")
+        deck = basemap.deck(layers, view, style)
         st.pydeck_chart(deck, height="stretch", key=key, on_select=clicked if on_click else "ignore")
         with st.container(key=f"buttons-{key}", horizontal=True, gap="xsmall", width="content"):
             _buttons(key, chosen, streets=streets)
@@ -135,8 +136,9 @@ def show_map(
 
 
 def _buttons(key: str, chosen: Switches | None, *, streets: bool) -> None:
-    if chosen:
-        with st.popover("Layers", icon=":material/layers:"):
+    menu = chosen and st.popover("Layers", icon=":material/layers:", key=f"{key}-layers", on_change="rerun")
+    if chosen and menu and menu.open:
+        with menu:
             st.radio(
                 "Color the ground by",
                 list(GROUNDS),

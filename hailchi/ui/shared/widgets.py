@@ -72,7 +72,9 @@ def picking_plot(figure: go.Figure, key: str, on_pick: Callable[[list[Any]], obj
             on_pick(values)
 
     with st.container(key=key):
-        look = {"config": PLOT_TOOLS | {"displayModeBar": False}, "height": figure.layout.height}
+        look: dict[str, Any] = {"config": PLOT_TOOLS | {"displayModeBar": False}, "height": figure.layout.height}
+        # Streamlit takes no clicks in a plot that can be dragged over.
+        look["selection_mode"] = "box" if figure.layout.dragmode == "select" else "points"
         st.plotly_chart(figure, key=f"{key}-{picks}", on_select=picked, **look)
 
 
@@ -109,7 +111,7 @@ def picking_table(
 ) -> None:
     """A click anywhere in a row passes its index to `on_pick`. The tick follows `picked`, wherever that was chosen."""
     # Other rows get a new grid. The old one would ignore a click on the position that was last clicked.
-    key = f"{key}-{hash(tuple(rows.index))}"
+    key = f"{key}-{hash(rows.index.to_numpy().tobytes())}"
 
     def clicked() -> None:
         selection = st.session_state[key]["selection"]

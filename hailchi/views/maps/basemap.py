@@ -15,11 +15,16 @@ from pydeck.types import String
 from hailchi.arrays import Floats
 from hailchi.geo import Box, unwrap
 from hailchi.views.maps import markers
+from hailchi.views.palette import MUTED
 
 STREETS_STYLE = "https://tiles.openfreemap.org/styles/positron"
 # As a style, borders are cut into tiles. As a layer, the whole world's are drawn for every frame, which takes seconds
 # on a computer with no graphics card.
-OUTLINES_STYLE = "app/static/outlines_style.json"
+OUTLINES = {
+    "counties": {"minzoom": 4.5, "paint": {"line-color": MUTED, "line-opacity": 0.35}},
+    "countries": {"paint": {"line-color": MUTED}},
+    "states": {"paint": {"line-color": MUTED, "line-width": 1.3}},
+}
 # Streamlit escapes the value. Every tip starts with our own words, as deck.gl runs text that starts with "@@".
 TOOLTIP = {"html": "{tip}", "style": {"whiteSpace": "pre-line", "fontSize": "12px", "maxWidth": "320px"}}
 
@@ -93,12 +98,18 @@ def layer(kind: str, name: str, data: Any, **properties: Any) -> pydeck.Layer:
     return pydeck.Layer(kind, data, id=name, **properties)
 
 
-def deck(layers: Sequence[pydeck.Layer], view: pydeck.ViewState, *, streets: bool) -> pydeck.Deck:
+def outlines_style(base_path: str) -> bytes:
+    sources = {name: {"type": "geojson", "data": f"{base_path}app/static/{name}.json"} for name in OUTLINES}
+    layers = [{"id": name, "type": "line", "source": name, **look} for name, look in OUTLINES.items()]
+    return json.dumps({"version": 8, "sources": sources, "layers": layers}).encode()
+
+
+def deck(layers: Sequence[pydeck.Layer], view: pydeck.ViewState, style_address: str) -> pydeck.Deck:
     return _CompactDeck(
         layers=list(layers),
         initial_view_state=view,
         map_provider="maplibre",
-        map_style=STREETS_STYLE if streets else OUTLINES_STYLE,
+        map_style=style_address,
         tooltip=TOOLTIP,
     )
 

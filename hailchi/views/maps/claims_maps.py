@@ -12,7 +12,7 @@ from hailchi.triage.verdicts import Triage
 from hailchi.views.maps.basemap import Picture, Switches, Viewport, icon_layer, layer, path_layer
 from hailchi.views.maps.hail_layers import footprint_outlines
 from hailchi.views.maps.place_maps import WHITE, outline_picture, wind_picture
-from hailchi.views.palette import ELLIPSE, MUTED, VERDICT_LOOKS, rgba
+from hailchi.views.palette import ELLIPSE, INK, MUTED, VERDICT_LOOKS, rgba
 from hailchi.words import Units, day_name
 
 # Past these, a click would wait for the browser.
@@ -68,7 +68,9 @@ def claims_picture(judged: Triage, is_drawn: Bools, is_faint: Bools, viewport: V
             )
         ]
         size = 13 if drawn <= 60 else 11 if verdict in ORDER[-2:] else 6
-        rims = icon_layer(f"rims-{verdict}", [{"at": at} for at in places], kind.shape, rgba(WHITE), size + size // 3)
+        # Orange would be lost on the bands of hail.
+        rim = rgba(INK if verdict == "marginal" else WHITE)
+        rims = icon_layer(f"rims-{verdict}", [{"at": at} for at in places], kind.shape, rim, size + size // 3)
         marks = icon_layer(f"claims-{verdict}", data, kind.shape, rgba(kind.colour), size, pickable=True)
         sample = f" ({len(rows):,} of {len(own):,} drawn)" * (len(rows) < len(own))
         picture += Picture([rims, marks], [(kind.shape, kind.colour, kind.name.lower() + sample)])

@@ -49,7 +49,7 @@ class ClaimDays:
 
 
 def claims_timeline(
-    claim_days: ClaimDays, is_picked: Bools, marked: Collection[dt.date], units: Units, height: int
+    claim_days: ClaimDays, is_picked: Bools, marked: Collection[dt.date | None], units: Units, height: int
 ) -> go.Figure:
     """Claims that are not picked are grey. Each day's `customdata` is its position."""
     days, hail_in, x = claim_days.days, claim_days.hail_in, list(range(len(claim_days.days)))
@@ -109,9 +109,6 @@ def claims_timeline(
             "showgrid": False,
         },
         barmode="overlay",
-        clickmode="event+select",
-        dragmode="select",
-        selectdirection="h",
         hovermode="x",
     )
 

@@ -69,7 +69,6 @@ def link_chart(links: Links, is_picked: Bools | None) -> go.Figure:
         annotations=notes,
         xaxis=hidden | {"range": [-1.95, 1.95]},
         yaxis=hidden | {"range": [1, 0]},
-        clickmode="event+select",
         dragmode=False,
     )
 

@@ -137,7 +137,6 @@ def timeline_plot(timeline: Timeline, picked: dt.date | None, units: Units, heig
         yaxis={"range": [low, top], "fixedrange": True, "showgrid": False, "zeroline": False},
         shapes=[shape | {"type": "line", "layer": "below"} for shape in shapes],
         annotations=[note | {"showarrow": False} for note in notes],
-        clickmode="event+select",
         dragmode="zoom",
     )
 

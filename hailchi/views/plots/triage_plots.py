@@ -98,5 +98,4 @@ def party_plot(parties: pd.DataFrame) -> go.Figure:
         height=110 + 24 * len(rows),
         yaxis=axis,
         xaxis_tickformat=".0%",
-        clickmode="event+select",
     )

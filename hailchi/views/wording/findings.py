@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from hailchi.arrays import Ints
+from hailchi.arrays import Columns, Ints
 from hailchi.book.roles import ACRE_COLUMNS
 from hailchi.evidence.judgement import Blind, Cause, Chance, Hail, Judgement, each_of
 from hailchi.evidence.sizes import as_named_in
@@ -18,7 +18,7 @@ from hailchi.triage.verdicts import Triage
 from hailchi.views.wording import wind, witnesses
 from hailchi.words import Units, clock, count, day_name
 
-OTHER_DATES_NAMED = 3
+OTHER_DATES_NAMED, ROWS_AT_ONCE = 3, 10_000
 # A smaller outline is a building or a lot.
 FIELD_FROM_ACRES = 2
 UNCONFIRMED_FILE = "nothing in one of the files of events shows that it is about hail, so check that it is"
@@ -54,20 +54,22 @@ class _Case(NamedTuple):
 
 
 def explanations(triage: Triage, rows: pd.Index, units: Units) -> Iterator[Explanation]:
-    findings, label = triage.findings, "SIMULATED: " * triage.simulated
-    usable = rows[findings["verdict"].array[rows.to_numpy()] != "invalid"]
-    other_days, listed = (
-        dict[int, list[tuple[dt.date, Chance]]](),
-        triage.other_days[triage.other_days.index.isin(usable)],
-    )
+    for first in range(0, len(rows), ROWS_AT_ONCE):
+        yield from _explanations(triage, rows.to_numpy()[first : first + ROWS_AT_ONCE], units)
+
+
+def _explanations(triage: Triage, rows: Ints, units: Units) -> Iterator[Explanation]:
+    findings, label = triage.columns_of("findings", rows), "SIMULATED: " * triage.simulated
+    usable, other_days = rows[findings["verdict"] != "invalid"], dict[int, list[tuple[dt.date, Chance]]]()
+    listed = triage.other_days[triage.other_days.index.isin(usable)]
     for row, *other in zip(
         listed.index.tolist(), listed["day"].to_numpy("M8[D]").tolist(), listed["chance"].tolist(), strict=True
     ):
         other_days.setdefault(row, []).append((other[0], other[1]))
-    deciding, loss_days = (own.take(own.index.get_indexer(usable)) for own in (triage.deciding, triage.loss_days))
+    deciding, loss_days = (triage.columns_of(table, usable) for table in ("deciding", "loss_days"))
     judged = zip(each_of(deciding), deciding["chance"].tolist(), each_of(loss_days), strict=True)
     is_doubted = any(NOT_SHOWN_TO_BE_HAIL in warning for warning in triage.dataset.warnings)
-    for claim in _claims(findings, rows.to_numpy()):
+    for claim in _claims(findings, rows):
         if claim.verdict == "invalid":
             yield Explanation(f"{label}This row is not checked: {claim.fault}.", "", [], [], [])
             continue
@@ -83,15 +85,14 @@ def explanations(triage: Triage, rows: pd.Index, units: Units) -> Iterator[Expla
         )
 
 
-def _claims(findings: pd.DataFrame, rows: Ints) -> Iterator[Any]:
+def _claims(findings: Columns, rows: Ints) -> Iterator[Any]:
     """As plain Python values, in which a day or a time that is not known is None."""
-    acres = [findings[name].to_numpy()[rows] for name in ACRE_COLUMNS if name in findings]
+    acres = [findings[name] for name in ACRE_COLUMNS if name in findings]
     columns = {"row": rows, "acres_hit": np.nansum([np.zeros(len(rows)), *acres], axis=0)}
-    columns |= {name: np.asarray(findings[name].array[rows]) for name in CLAIM_COLUMNS}
-    columns |= {name: findings[name].to_numpy()[rows].astype("M8[D]") for name in DAY_COLUMNS}
-    for first in range(0, len(rows), 10_000):
-        for values in zip(*(column[first : first + 10_000].tolist() for column in columns.values()), strict=True):
-            yield SimpleNamespace(**dict(zip(columns, values, strict=True)))
+    columns |= {name: findings[name] for name in CLAIM_COLUMNS}
+    columns |= {name: findings[name].astype("M8[D]") for name in DAY_COLUMNS}
+    for values in zip(*(column.tolist() for column in columns.values()), strict=True):
+        yield SimpleNamespace(**dict(zip(columns, values, strict=True)))
 
 
 def placed_by(located_by: str, radius_km: float, units: Units) -> list[str]:
@@ -211,7 +212,9 @@ def _acres(claim: Any, units: Units) -> list[str]:
 
 def _evidence(case: _Case, units: Units) -> list[str]:
     verdict, day = case.claim.verdict, case.deciding
-    lines = witnesses.evidence(day, case.claim.zone, units, says_what_is_lacking=day.hail != Hail.UNKNOWN)
+    lines = witnesses.evidence(
+        day, case.claim.zone, units, says_what_is_lacking=case.loss.covered or day.hail != Hail.UNKNOWN
+    )
     lines = wind.evidence(case.claim, units) + lines if case.claim.by_wind else lines + wind.evidence(case.claim, units)
     is_blind = (
         verdict == "marginal"
