@@ -19,14 +19,17 @@ MAX_BYTES = 4000 * MB
 MAX_WHOLE_BYTES = 1000 * MB
 # Real tables pack by 5 to 30 times.
 MAX_PACKING_RATIO = 200
-MAX_MEMBERS = 1000
+MAX_MEMBERS = 5000
 MAX_NESTING = 2
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 DOCUMENTS = (".md", ".pdf", ".xml", ".xsl", ".html", ".htm", ".doc", ".docx")
-NOT_DATA = (*DOCUMENTS, ".png", ".jpg", ".jpeg", ".gif", ".bmp", ".svg", ".dae", ".qix", ".qmd", ".sbn", ".sbx")
+PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".svg", ".dae", ".tif", ".tiff", ".tfw")
+GIS_SIDE_FILES = (".qix", ".qmd", ".qml", ".qpj", ".sbn", ".sbx", ".atx", ".lyr", ".lyrx", ".sld", ".lock", ".ini")
+NOT_DATA = (*DOCUMENTS, *PICTURES, *GIS_SIDE_FILES)
+GIS_FORMS = (".gpkg", ".geojson", ".shp", ".kml", ".kmz", ".gdb")
 # Where a zip has one table in several forms, these are read first: a GIS keeps more decimals than a spreadsheet.
-PRECISE_FORMS = (".gpkg", ".geojson", ".shp", ".parquet", ".kml")
+PRECISE_FORMS = (*GIS_FORMS, ".parquet")
 SIGNATURES = {
     b"\x1f\x8b": "gzip",
     b"PK\x03\x04": "zip",
@@ -35,7 +38,18 @@ SIGNATURES = {
     b"GRIB": "grib",
     b"\xd0\xcf\x11\xe0": "xls",
 }
+GRIDS = (
+    "which is not read. For MESH, give NOAA's own GRIB2 file, or let hailchi fetch the day; that works from September "
+    "2019, and earlier days have radar signatures"
+)
+ISOXML = (
+    "is a farm machine's task data (ISOXML), which is not read. Export the field boundaries from your farm's software "
+    "as a shapefile or KML"
+)
 REFUSED = {
+    **dict.fromkeys([b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"], f"is a picture or a raster (TIFF), {GRIDS}"),
+    **dict.fromkeys([b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF"], f"is a grid in NetCDF or HDF, {GRIDS}"),
+    **dict.fromkeys([b"7z\xbc\xaf", b"Rar!\x1a"], "is packed as 7z or RAR. Unpack it, or pack it as a zip"),
     b"%PDF": "is a PDF, not a table. Export the data as CSV or .xlsx",
     b"\x00\x00\x27\x0a": "is one part of a shapefile. Zip it with its .shx, .dbf and .prj files",
     b"PK\x05\x06": "is a zip file with nothing in it. Zip the table again",
@@ -54,7 +68,7 @@ class File:
 
 @dataclass(frozen=True)
 class Member:
-    """`form` is text, xlsx, xls, parquet, geopackage, shapefile, or grib, which is no table."""
+    """`form` is text, xlsx, xls, parquet, geopackage, geodatabase, shapefile, or grib, which is no table."""
 
     name: str
     form: str
@@ -130,26 +144,61 @@ def _zip_members(name: str, stream: IO[bytes], packed_size: int, nesting: int) -
         raise InputError(f"{name} holds more than {MAX_MEMBERS:,} files. Split it up.")
     if any(entry.flag_bits & 1 or entry.compress_type not in (0, 8, 12, 14) for entry in entries):
         raise InputError(f"{name} has a password or an unusual compression. Unpack it first.")
-    if "[Content_Types].xml" in archive.namelist() or "mimetype" in archive.namelist():
+    if why := _other_kind_of_zip(archive.namelist()):
+        raise InputError(f"{name} {why}.")
+    if "[Content_Types].xml" in archive.namelist():
         _check_size(name, unpacked_size, packed_size, MAX_WHOLE_BYTES)
         stream.seek(0)
         yield Member(name, "xlsx", stream)
         return
     paths = {PurePosixPath(entry.filename): entry for entry in entries if _may_be_data(entry)}
-    tables = [path for path in paths if path.suffix.lower() not in SHAPEFILE_PARTS[1:]]
-    if not tables:
-        raise InputError(f"{name} holds no table. Zip a CSV, a workbook or a whole shapefile.")
+    # A geodatabase is a folder of files.
+    databases = dict.fromkeys(path.parent for path in paths if path.suffix.lower() == ".gdbtable")
+    tables = [path for path in paths if path.suffix.lower() not in SHAPEFILE_PARTS[1:] and path.parent not in databases]
+    if not (tables or databases):
+        held = ", ".join(PurePosixPath(entry.filename).name for entry in entries[:3] if not entry.is_dir())
+        raise InputError(
+            f"{name} holds no table, only {held or 'folders'}. Zip a CSV, a workbook or a whole shapefile."
+        )
+    for folder in databases:
+        parts = {path.name: entry for path, entry in paths.items() if path.parent == folder}
+        yield Member(f"{name}/{folder.stem or 'layer'}.gdb", "geodatabase", _repacked(name, archive, parts))
     for path in sorted(tables, key=lambda path: path.suffix.lower() not in PRECISE_FORMS):
         if path.suffix.lower() != ".shp":
             yield from _members(f"{name}/{path.name}", archive.open(paths[path]), packed_size, nesting + 1)
             continue
-        layer = io.BytesIO()
-        with zipfile.ZipFile(layer, "w") as repacked:
-            for part, entry in paths.items():
-                if part.with_suffix("") == path.with_suffix("") and part.suffix.lower() in SHAPEFILE_PARTS:
-                    repacked.writestr("layer" + part.suffix.lower(), _read_whole(name, archive.open(entry)).getvalue())
-        layer.seek(0)
-        yield Member(f"{name}/{path.name}", "shapefile", layer)
+        siblings = (path.with_suffix(case(ending)) for ending in SHAPEFILE_PARTS for case in (str.lower, str.upper))
+        parts = {f"layer{part.suffix.lower()}": paths[part] for part in (*siblings, path) if part in paths}
+        yield Member(f"{name}/{path.name}", "shapefile", _repacked(name, archive, parts))
+
+
+def _other_kind_of_zip(names: list[str]) -> str:
+    if any(name.upper().endswith("TASKDATA.XML") for name in names) and not any(
+        name.lower().endswith(GIS_FORMS) for name in names
+    ):
+        return ISOXML
+    kinds = {
+        "mimetype": "is an OpenDocument file, as LibreOffice writes",
+        "xl/workbook.bin": "is a binary Excel workbook (.xlsb)",
+        "word/document.xml": "is a Word document",
+        "ppt/presentation.xml": "is a PowerPoint file",
+        "Index/Document.iwa": "is a file of Apple's Numbers or Pages",
+    }
+    return next(
+        (f"{kind}, which is not read. Save its table as .xlsx or CSV" for own, kind in kinds.items() if own in names),
+        "",
+    )
+
+
+def _repacked(name: str, archive: zipfile.ZipFile, parts: dict[str, zipfile.ZipInfo]) -> io.BytesIO:
+    """A zip of only these, under names that GDAL knows."""
+    size = sum(entry.file_size for entry in parts.values())
+    _check_size(name, size, size, MAX_WHOLE_BYTES)
+    with zipfile.ZipFile(layer := io.BytesIO(), "w") as repacked:
+        for new_name, entry in parts.items():
+            repacked.writestr(new_name, archive.read(entry))
+    layer.seek(0)
+    return layer
 
 
 def _may_be_data(entry: zipfile.ZipInfo) -> bool:

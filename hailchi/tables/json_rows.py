@@ -4,7 +4,9 @@ import json
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
+import shapely
 
 from hailchi.errors import InputError
 from hailchi.tables.block import Block
@@ -31,7 +33,7 @@ def json_blocks(
         shapes, crs = list(map(_geometry, records)), _crs(wrapper)
     except InputError:
         raise
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(
             f"{name} is not a whole GeoJSON file or JSON list of rows. Export it again, or as CSV."
         ) from error
@@ -75,7 +77,7 @@ def _lists_of_rows(value: Any, path: str, depth: int) -> Iterator[tuple[str, lis
 
 def _attributes(record: dict[str, Any]) -> dict[str, Any]:
     if record.get("type") == "Feature":
-        return record.get("properties") or {}
+        return (record.get("properties") or {}) | ({"feature id": record["id"]} if "id" in record else {})
     if isinstance(record.get("attributes"), dict) and set(record) <= {"attributes", "geometry"}:
         return record["attributes"]
     return {key: value for key, value in record.items() if not _is_geojson(value)}
@@ -94,14 +96,39 @@ def _is_geojson(value: Any) -> bool:
 
 
 def _geometry(record: dict[str, Any]) -> dict[str, Any] | None:
-    if isinstance(esri := record.get("geometry"), dict) and "attributes" in record and "x" in esri:
-        return {"type": "Point", "coordinates": [esri["x"], esri["y"]]}
-    return next(filter(_is_geojson, record.values()), None)
+    own = record.get("geometry")
+    if not (own and isinstance(own, dict)) or _is_geojson(own) or not {"attributes", "properties"} & set(record):
+        return next(filter(_is_geojson, record.values()), None)
+    if "x" in own:
+        return {"type": "Point", "coordinates": [own["x"], own.get("y")]}
+    if "paths" in own:
+        return {"type": "MultiLineString", "coordinates": own["paths"]}
+    try:
+        return {"type": "MultiPolygon", "coordinates": _esri_polygons(own["rings"])}
+    except (shapely.errors.ShapelyError, ArithmeticError, LookupError, TypeError, ValueError):
+        # An empty polygon is named as a shape that cannot be read.
+        return {"type": "Polygon", "coordinates": []}
+
+
+def _esri_polygons(rings: list[list[list[float]]]) -> list[list[Any]]:
+    """ArcGIS lists all rings together. Holes run counterclockwise, and each belongs to the smallest ring around it."""
+    rings = [[corner[:2] for corner in ring] for ring in rings]
+    areas = np.array([shapely.Polygon(ring) for ring in rings])
+    is_hole = shapely.is_ccw(shapely.get_exterior_ring(areas))
+    outer = np.flatnonzero(~is_hole)
+    polygons, tree = {at: [rings[at]] for at in outer.tolist()}, shapely.STRtree(areas[outer])
+    for at in np.flatnonzero(is_hole).tolist():
+        around = outer[tree.query(shapely.Point(rings[at][0]), predicate="intersects")]
+        around = around[shapely.area(areas[around]) > areas[at].area]
+        owner = int(around[shapely.area(areas[around]).argmin()]) if len(around) else at
+        polygons.setdefault(owner, []).append(rings[at])
+    return list(polygons.values())
 
 
 def _crs(wrapper: dict[str, Any]) -> str | None:
     if esri := wrapper.get("spatialReference"):
-        code = esri.get("latestWkid") or esri["wkid"]
+        if not (code := esri.get("latestWkid") or esri.get("wkid")):
+            return esri["wkt"]
         return f"{'ESRI' if code > 100_000 else 'EPSG'}:{code}"
     named = wrapper.get("crs")
     return (named.get("properties") or {}).get("name") if isinstance(named, dict) else None

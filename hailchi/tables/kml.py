@@ -12,14 +12,22 @@ from hailchi.tables.containers import Member
 from hailchi.tables.layers import Note, feature_blocks
 from hailchi.tables.markup import Tables
 from hailchi.tables.options import ReadOptions
+from hailchi.tables.tangles import MOST_NESTING
 
 
 def kml_blocks(member: Member, options: ReadOptions, note: Note) -> Iterator[Block]:
     try:
-        placemarks = ElementTree.fromstring(member.whole().getvalue().lstrip()).findall(".//{*}Placemark")
+        root = ElementTree.fromstring(member.whole().getvalue().lstrip())
     except (ParseError, ValueError, LookupError) as error:
         raise InputError(f"{member.name} is not a whole KML file. Export it again, or as CSV.") from error
-    if not placemarks:
+    level = [root]
+    for _ in range(MOST_NESTING):
+        level = [child for element in level for child in element]
+    if level:
+        raise InputError(
+            f"{member.name} is nested over {MOST_NESTING} levels deep, which no real KML is. Export it again."
+        )
+    if not (placemarks := root.findall(".//{*}Placemark")):
         raise InputError(f"{member.name} has no placemarks, and links are not followed. Save the places themselves.")
     return feature_blocks(
         member.name, list(map(_cells, placemarks)), list(map(_shape, placemarks)), None, options, note
@@ -51,9 +59,22 @@ def _shape(placemark: Element) -> dict[str, Any] | None:
             for area in placemark.findall(".//{*}Polygon")
         ]
         points = [point for found in placemark.findall(".//{*}Point/{*}coordinates") for point in _points(found)]
+        paths = [
+            _points(found)
+            for kind in ("LineString", "LinearRing")
+            for found in placemark.findall(f".//{{*}}{kind}/{{*}}coordinates")
+            if not polygons
+        ]
     except ValueError:
-        return None if placemark.find(".//{*}Polygon") is None else {"type": "Polygon", "coordinates": []}
-    return {"type": "MultiPolygon" if polygons else "MultiPoint", "coordinates": polygons or points}
+        polygons, points, paths = [], [], []
+    for kind, coordinates in (("MultiPolygon", polygons), ("MultiPoint", points), ("MultiLineString", paths)):
+        if coordinates:
+            return {"type": kind, "coordinates": coordinates}
+    # An empty polygon is named as a shape that cannot be read.
+    has_shape = any(
+        placemark.find(f".//{{*}}{kind}") is not None for kind in ("Polygon", "LineString", "Track", "Model")
+    )
+    return {"type": "Polygon", "coordinates": []} if has_shape else None
 
 
 def _points(coordinates: Element) -> list[list[float]]:

@@ -1,7 +1,8 @@
 """Parquet and GIS layers into rows of text. Points become two columns of WGS84 degrees, and polygons one of WKT."""
 
+import json
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from hailchi.tables.block import OUTLINE, Block, check_width
 from hailchi.tables.containers import Member
 from hailchi.tables.crs import crs_question, named_crs
 from hailchi.tables.options import ReadOptions
+from hailchi.tables.tangles import MOST_NESTING, is_nested_too_deep
 
 Note = Callable[[str], None]
 BATCH_ROWS = 200_000
@@ -31,10 +33,23 @@ def parquet_blocks(member: Member, options: ReadOptions, note: Note) -> Iterator
         if b"geo" in (parquet.schema_arrow.metadata or {}):
             import geopandas
 
+            binary = list(json.loads(parquet.schema_arrow.metadata[b"geo"])["columns"])
+            for column in parquet.read(binary).columns:
+                if any(isinstance(cell, bytes) and is_nested_too_deep(cell) for cell in column.to_pylist()):
+                    raise InputError(f"{member.name} has a shape that is broken or nested too deep. Export it again.")
             yield from layer_blocks(member.name, geopandas.read_parquet(content), options, note)
         else:
             yield from _arrow_blocks(member.name, parquet.schema_arrow.names, parquet.iter_batches(BATCH_ROWS))
-    except (pa.ArrowException, OSError) as error:
+    except InputError:
+        raise
+    except (
+        pa.ArrowException,
+        OSError,
+        ValueError,
+        KeyError,
+        shapely.errors.ShapelyError,
+        pyproj.exceptions.CRSError,
+    ) as error:
         raise InputError(f"{member.name} is not a readable Parquet file. Export it again.") from error
 
 
@@ -55,33 +70,57 @@ def feature_blocks(
 
 
 def _shape(geometry: Any) -> shapely.Geometry | None:
-    """A shape that cannot be built costs only its own row. Such a polygon is left empty, so that it can be named."""
+    """A shape that cannot be built costs only its own row. It is left empty, so that it can be named."""
     try:
+        if geometry and _nesting(geometry) > MOST_NESTING:
+            return shapely.Polygon()
         return shapely.geometry.shape(geometry) if geometry else None
-    except (shapely.errors.ShapelyError, ValueError, KeyError, TypeError, AttributeError, IndexError):
-        return shapely.Polygon() if "Polygon" in str(geometry)[:100] else None
+    except (shapely.errors.ShapelyError, ArithmeticError, ValueError, LookupError, TypeError, AttributeError):
+        return None if geometry.get("type") == "Point" else shapely.Polygon()
+    except RecursionError:
+        return shapely.Polygon()
 
 
-def gis_blocks(member: Member, options: ReadOptions, note: Note) -> Iterator[Block]:
+def _nesting(geometry: dict[str, Any]) -> int:
+    return 1 + max(map(_nesting, geometry.get("geometries", ())), default=0)
+
+
+def gis_blocks(
+    member: Member, options: ReadOptions, note: Note, header_score: Callable[[Sequence[str]], int], likes_polygons: bool
+) -> Iterator[Block]:
     import pyogrio
 
     content = member.whole().getvalue()
+
+    def score(name: str) -> int:
+        return header_score(pyogrio.read_info(content, layer=name)["fields"].tolist())
+
     try:
         with warnings.catch_warnings(action="ignore"):  # GDAL remarks that a file in memory has no extension.
             layers = pyogrio.list_layers(content)
             names = [name for name, _ in layers]
-            if options.sheet not in names:
-                names = [name for name, shape in layers if "Point" in (shape or "")] or names
+            if len(names) > 1 and options.sheet not in names:
+                liked = [name for name, shape in layers if ("Polygon" if likes_polygons else "Point") in (shape or "")]
+                liked = liked or [name for name, shape in layers if "Point" in (shape or "")]
+                # Polygons may only be a backdrop to a layer that has more of the columns sought.
+                if liked and (not likes_polygons or max(map(score, liked)) >= max(map(score, names))):
+                    names = liked
             if len(names) > 1 and options.sheet not in names:
                 raise OpenQuestions(member.name, [Question("sheet", "Which layer holds the table?", tuple(names))])
             chosen = options.sheet if options.sheet in names else names[0]
             if not options.sheet and (others := [name for name, _ in layers if name != chosen]):
                 note(f"Its layer '{chosen}' was read, and not {', '.join(map(repr, others))} (change with --sheet).")
             layer = pyogrio.read_dataframe(content, layer=chosen, datetime_as_string=True, on_invalid="fix")
-    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, IndexError) as error:
-        raise InputError(
-            f"{member.name} is not a readable {member.form}. Export it again; a shapefile needs its .shx and .dbf."
-        ) from error
+    except (
+        pyogrio.errors.DataSourceError,
+        pyogrio.errors.DataLayerError,
+        shapely.errors.ShapelyError,
+        pyproj.exceptions.CRSError,
+        IndexError,
+        UnicodeError,
+    ) as error:
+        needs = ", with its .shx and .dbf" * (member.form == "shapefile")
+        raise InputError(f"{member.name} is not a readable {member.form}. Export it again{needs}.") from error
     return layer_blocks(member.name, layer, options, note)
 
 
@@ -103,12 +142,11 @@ def layer_blocks(name: str, layer: Any, options: ReadOptions, note: Note) -> Ite
         is_point = (bounds["minx"] == bounds["maxx"]) & (bounds["miny"] == bounds["maxy"])
         if is_point.any():
             columns["point lon"], columns["point lat"] = (pa.array(bounds[c].where(is_point)) for c in ("minx", "miny"))
-        is_area = shapes.geom_type.isin(["Polygon", "MultiPolygon", "GeometryCollection"]) & ~is_point
-        if is_area.any():
-            outlines = shapely.to_wkt(np.where(is_point, None, shapes), rounding_precision=7)
+        # Paths and broken shapes too, so that each can be used or named.
+        is_outline = ~is_point & ~shapely.is_missing(shapes) & ~(shapes.is_empty & (shapes.geom_type == "Point"))
+        if is_outline.any():
+            outlines = shapely.to_wkt(np.where(is_outline, shapes, None), rounding_precision=7)
             columns[OUTLINE] = pa.array(outlines, pa.string())
-        elif len(layer) and not is_point.any():
-            note("Its shapes are not points, so only its columns were read.")
     return _arrow_blocks(name, list(columns), iter(pa.table(columns).combine_chunks().to_batches(BATCH_ROWS)))
 
 

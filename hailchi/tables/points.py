@@ -17,7 +17,9 @@ from hailchi.tables.positions import UNITED_STATES
 from hailchi.tables.table import Table
 
 WKT_POINT = re.compile(r"(?:srid=\d+; ?)?(?:multi)?point ?z? ?\(+ ?([^ ()]+) ([^ (),]+)(?: [^ (),]+)? ?\)+")
-WKT_AREA = re.compile(r"(?:srid=\d+; ?)?(?:(?:multi)?polygon ?z? ?\( ?\(|geometrycollection ?\(\w+ ?\()")
+WKT_AREA = re.compile(
+    r"(?:srid=\d+; ?)?(?:(?:multi)?(?:polygon|linestring|surface)|curvepolygon|geometrycollection) ?z?m? ?\("
+)
 PAIR = re.compile(r"[(\[]? ?([-+]?\d+(?:\.\d+)?)(?: ?[,;] ?| )([-+]?\d+(?:\.\d+)?) ?[)\]]?")
 LAT_FIRST, LON_FIRST = "lat(itude)?(lon|long|lng|longitude)", "(lon|long|lng|longitude)lat(itude)?"
 PAIR_NAMES = f"{LAT_FIRST}|{LON_FIRST}|coord(inate)?s|gps|location|position|point"
@@ -58,7 +60,7 @@ def degree_columns(table: Table, taken: Mapping[str, int]) -> dict[str, int]:
 
 
 def outline_column(table: Table) -> int | None:
-    """The first column of polygons, as well-known text."""
+    """The first column of polygons or paths, as well-known text."""
     if OUTLINE in table.header:
         return table.header.index(OUTLINE)
     return next((at for at in range(len(table.header)) if any(map(WKT_AREA.match, table.sample(at)))), None)

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from hailchi.arrays import Bools, Ints
 from hailchi.errors import InputError, OpenQuestions, Question
 from hailchi.tables.block import MAX_COLUMNS, Block, as_mask
-from hailchi.tables.containers import Member
+from hailchi.tables.containers import ISOXML, Member
 from hailchi.tables.delimited import text_blocks
 from hailchi.tables.last_text import LastText
 from hailchi.tables.markup import markup_block
@@ -25,6 +25,9 @@ HEADER_WITHIN_ROWS = 60
 SAMPLE_CELLS, SAMPLE_FROM_ROWS = 100, 20_000
 # What a server appends when it fails in the middle of a download.
 ERROR_PAGE = r"(?i)^\s*<(!doctype|html|head|body|\?xml|h1)"
+
+# A number or a date, but not a year, which may name a column.
+FIGURE = re.compile(r"\s*(?!(19|20)\d\d\s*$)([-+$(]?\d[\d.,]*\)?\s*$|\d+[-/.]\d+[-/.]\d)")
 
 
 def name_key(name: str) -> str:
@@ -52,6 +55,8 @@ class Vocabulary:
 
     knows: Callable[[str], bool]
     header_for: Callable[[Sequence[str]], list[str] | None] = lambda row: None
+    # Which layer of a GIS file is likelier to be the table: one of polygons, or one of points.
+    likes_polygons: bool = False
 
     def score(self, row: Sequence[str]) -> int:
         return len({cell for cell in row if len(cell) < 80 and self.knows(cell)})
@@ -111,7 +116,10 @@ class Table:
         elif member.form != "text":
             from hailchi.tables.layers import gis_blocks, parquet_blocks
 
-            yield from (parquet_blocks if member.form == "parquet" else gis_blocks)(member, self.options, self.note)
+            if member.form == "parquet":
+                yield from parquet_blocks(member, self.options, self.note)
+            else:
+                yield from gis_blocks(member, self.options, self.note, vocabulary.score, vocabulary.likes_polygons)
         else:
             text = Text(member, self.options.encoding, self.note)
             try:
@@ -123,6 +131,8 @@ class Table:
                     from hailchi.tables.kml import kml_blocks
 
                     yield from kml_blocks(member, self.options, self.note)
+                elif re.match(r"(<[?!][^>]*>\s*)*<ISO11783", text.start):
+                    raise InputError(f"{self.name} {ISOXML}.")
                 elif re.match(r"(?i)<(!doctype|html|head|body|\?xml|!--|h1|title|table|meta|style|div)", text.start):
                     yield markup_block(self.name, text.whole(), self.options.sheet, vocabulary.score)
                 else:
@@ -141,6 +151,9 @@ class Table:
         filled = [sum(bool(cell.strip()) for cell in row) for row in top]
         # A title or an export's details may hold a known word too, but not across the table's width.
         wide = [index for index, count in enumerate(filled) if count > np.median(filled) / 2]
+        # Words in a row of data may look like names. Its numbers and dates do not.
+        figures = [sum(bool(FIGURE.match(cell)) for cell in top[index]) for index in wide]
+        wide = [index for at, index in enumerate(wide) if figures[at] < 2 or 0 not in figures[:at]]
         best = max(scores[index] for index in wide)
         # Of several sections' headers, which differ by a name, take the first.
         index = next(index for index in wide if best < 2 or scores[index] >= max(best - 1, min(best, 4)))

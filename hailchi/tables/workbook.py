@@ -87,4 +87,5 @@ def _as_text(value: Any, shown_as: str | None) -> str:
         # Ids and ZIP codes are often numbers shown with leading zeros.
         padded = re.fullmatch("0+", shown_as or "")
         return str(int(value)).zfill(len(padded[0]) if padded else 0)
-    return str(getattr(value, "text", value))
+    # Excel writes a control character, such as the first half of a Windows line break, as its code.
+    return re.sub("_x(00[01][0-9A-F])_", lambda code: chr(int(code[1], 16)), str(getattr(value, "text", value)))

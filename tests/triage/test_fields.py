@@ -179,5 +179,5 @@ def test_exports_keep_the_outline_even_where_it_is_too_long_for_a_cell():
         < 1e-6
     )
     book = workbooks.to_xlsx(rows)
-    assert openpyxl.load_workbook(io.BytesIO(book)).active["B2"].value.startswith("POLYGON")
+    assert openpyxl.load_workbook(io.BytesIO(book)).active["C2"].value.startswith("POLYGON")
     assert claims_of(book).parsed["acres"][0] == pytest.approx(np.pi * 0.4**2 / ACRE_KM2, rel=1e-3)

@@ -1,0 +1,56 @@
+"""The one table that a file of claims or places holds. A farm's export has a layer for each field, and side files."""
+
+import io
+from collections.abc import Iterable
+
+import pandas as pd
+
+from hailchi.errors import InputError
+from hailchi.tables.block import OUTLINE, Block
+from hailchi.tables.columns import Roles, knows
+from hailchi.tables.containers import GIS_FORMS, File, Member, opened
+from hailchi.tables.options import ReadOptions
+from hailchi.tables.table import Table, Vocabulary
+
+
+def one_table(file: File, options: ReadOptions, roles: Roles) -> tuple[Table, Block]:
+    vocabulary = Vocabulary(lambda name: name in options.columns.values() or knows(roles, name), likes_polygons=True)
+    tables, unread = list[tuple[Table, Block]](), list[str]()
+    with opened(file) as (members, _):
+        for number, member in enumerate(members):
+            if not number:
+                first = member
+            if not number or (member.ending == first.ending and first.ending in GIS_FORMS):
+                tables.append(_read(member, options, vocabulary))
+            elif first.ending in GIS_FORMS or (member.stem == first.stem and member.ending != first.ending):
+                unread.append(member.name)
+            else:
+                raise InputError(f"{file.name} holds several files. Give the one that has the table.")
+    layers = [own for own in tables if OUTLINE in own[0].header] or tables
+    unread += [table.name for table, _ in tables if not any(table is own for own, _ in layers)]
+    table, block = layers[0] if len(layers) == 1 else _joined(file.name, layers, options, vocabulary)
+    if unread:
+        more = f" and {len(unread) - 3:,} more" * (len(unread) > 3)
+        table.note(f"Not read, as a side file or the same table in another form: {', '.join(unread[:3])}{more}.")
+    return table, block
+
+
+def _read(member: Member, options: ReadOptions, vocabulary: Vocabulary) -> tuple[Table, Block]:
+    table = Table(member, options, vocabulary)
+    return table, Block.joined(list(table.blocks()))
+
+
+def _joined(
+    name: str, layers: Iterable[tuple[Table, Block]], options: ReadOptions, vocabulary: Vocabulary
+) -> tuple[Table, Block]:
+    """With the columns of all, and each row's file."""
+    frames, notes = [], list[str]()
+    for table, block in layers:
+        columns = {title: pd.Series(block.column(at), dtype="str") for at, title in enumerate(table.header)}
+        frames.append(pd.DataFrame(columns).assign(**{"layer name": table.name.rpartition("/")[2].rpartition(".")[0]}))
+        notes += table.notes
+    content = io.BytesIO(pd.concat(frames, ignore_index=True).to_parquet(index=False))
+    table, block = _read(Member(name, "parquet", content), options, vocabulary)
+    for note in (f"Its {len(frames):,} layers were read as one table.", *notes):
+        table.note(note)
+    return table, block
