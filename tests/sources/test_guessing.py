@@ -90,9 +90,9 @@ def test_the_right_clock(header, row):
     assert times(read(f"lat,lon,size_in,{header}\n33,-97,1,{row}\n").events) == ["2024-05-14 01:30"]
 
 
-def test_a_likely_column_that_was_left_unused_is_named():
+def test_the_columns_that_give_the_size_are_named():
     notes = " ".join(read(table("Average size (in),Largest size (in)", "1,2")).account.notes)
-    assert "'Largest size (in)' was used as the size; 'Average size (in)' was left unused" in notes
+    assert "A row's size is the largest of 'Average size (in)', 'Largest size (in)'" in notes
 
 
 @pytest.mark.parametrize(

@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 from hailchi.arrays import Floats
 from hailchi.events import SOURCE_NAMES
 from hailchi.sources.formats.batch import OTHER_WEATHER, SIZE_ZERO, Batch, Format
-from hailchi.sources.formats.plain_columns import measures_hail, plain_columns
+from hailchi.sources.formats.plain_columns import measures_hail, other_sizes, plain_columns
 from hailchi.sources.formats.plain_times import plain_times
 from hailchi.sources.formats.sizes import per_inch_of, size_and_unit, unit_of_column
-from hailchi.sources.formats.weather import check_is_hail, other_measures, says_hail
-from hailchi.tables.columns import named
+from hailchi.sources.formats.weather import check_is_hail, other_measures, rows_of_hail
+from hailchi.tables.columns import has_word, named
 from hailchi.tables.numbers import each_distinct, has_value
 from hailchi.tables.options import PER_INCH
 from hailchi.tables.points import read_points
-from hailchi.tables.table import Table
+from hailchi.tables.table import Table, name_words
 
 
 class PlainTable(Format):
@@ -28,7 +28,10 @@ class PlainTable(Format):
         self.columns = plain_columns(table)
         self._measures_hail = measures_hail(table, self.columns)
         self.warning = check_is_hail(table, self.columns, has_measure=self._measures_hail)
-        self.guess = named(table, self.columns)
+        self.guess, self._other_sizes = named(table, self.columns), other_sizes(table, self.columns)
+        if self._other_sizes:
+            names = ", ".join(f"'{table.header[at]}'" for at in sorted([self.columns["size"], *self._other_sizes]))
+            table.note(f"A row's size is the largest of {names}.")
 
     def _keep_hail(self, batch: Batch) -> None:
         """A row is hail by its type or, where it has none, by a size or a probability."""
@@ -36,7 +39,7 @@ class PlainTable(Format):
         if "type" in self.columns:
             kinds = batch.block.column(self.columns["type"])
             untyped = ~batch.block.filled(self.columns["type"])
-            batch.set_aside(~each_distinct(kinds, says_hail, bool) & ~untyped, OTHER_WEATHER)
+            batch.set_aside(~rows_of_hail(batch.title(self.columns["type"]), kinds) & ~untyped, OTHER_WEATHER)
         elif not (self._measures_hail and other_measures(self.table, self.columns)):
             return
         for role in ("size", "weight"):
@@ -73,6 +76,14 @@ class PlainTable(Format):
         kinds = self._known_words(batch, "kind", ["radar", "report"], "")
         if np.all(kinds != ""):
             return kinds
+        sources = self.table.sample(self.columns["source"]) if "source" in self.columns else []
+        names_mesh = any(has_word("mesh|mrms", name_words(text)) for text in (*self.table.header, *sources))
+        if names_mesh and not self.table.options.kind and "weight" not in self.columns:
+            question = (
+                "It names MESH, NOAA's radar grid. The cells of a grid are not events: for those, give NOAA's own "
+                "GRIB2 file. Are its rows instead the centers of cells on radar, or reports from people on the ground?"
+            )
+            self.table.ask("kind", question, "radar", "report")
         # Reports are the cautious reading: they never make a claim unsupported.
         assumed = self.table.options.kind or ("radar" if "weight" in self.columns else "report")
         if not self.table.options.kind:
@@ -105,6 +116,12 @@ class PlainTable(Format):
     def _sizes(self, batch: Batch, weight: Floats | float) -> Floats:
         column = self.columns["size"]
         size, per_inch = each_distinct(batch.cells(column), size_and_unit).reshape(-1, 2).T
+        for other in self._other_sizes:
+            its_size, its_unit = each_distinct(batch.block.column(other), size_and_unit).reshape(-1, 2).T
+            is_larger = (its_size > 0) & ~(
+                its_size / np.nan_to_num(its_unit, nan=1) <= size / np.nan_to_num(per_inch, nan=1)
+            )
+            size, per_inch = np.where(is_larger, its_size, size), np.where(is_larger, its_unit, per_inch)
         if "unit" in self.columns:
             per_inch = np.where(
                 np.isnan(per_inch), each_distinct(batch.cells(self.columns["unit"]), per_inch_of), per_inch

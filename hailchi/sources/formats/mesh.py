@@ -16,11 +16,13 @@ from hailchi.sources.days import now_utc
 from hailchi.sources.grids import CELL_DEG, DAY_MINUTES, MeshGrid
 
 MRMS, STORM_PRODUCTS = 209, 3
-MINUTES_BY_PARAMETER = {28: 2, 30: 60, 34: DAY_MINUTES}
+MINUTES_BY_PARAMETER = {28: 2, 29: 30, 30: 60, 31: 120, 32: 240, 33: 360, 34: DAY_MINUTES}
 PNG_PACKING, NO_BITMAP = 41, 255
 NO_COVERAGE = -3
 # A real file is under 2 MB, and the national grid has 7000 by 3500 cells.
 MAX_BYTES, MAX_CELLS, MAX_SIDE = 60_000_000, 25_000_000, 8000
+# About twice the hail of the largest real days. More would take minutes to draw.
+MAX_HAIL_CELLS = 3_000_000
 FIRST_YEAR = 2010
 ROWS_AT_ONCE = 250
 
@@ -52,7 +54,10 @@ def read_mesh(name: str, stream: IO[bytes]) -> MeshGrid:
 
 
 def _other_product(name: str, why: str) -> InputError:
-    return InputError(f"{name} is a GRIB file, but {why}. Get NOAA's MRMS product MESH_Max_1440min, as it comes.")
+    return InputError(
+        f"{name} is a GRIB file, but {why}. Let hailchi fetch the day, or get one of NOAA's MRMS files of MESH, such "
+        "as MESH_Max_1440min_00.50, and give it as it comes."
+    )
 
 
 def _sections(name: str, content: bytes) -> dict[int, bytes]:
@@ -92,7 +97,8 @@ def _header(name: str, sections: dict[int, bytes]) -> _Header:
         raise _Damaged(f"it claims an impossible grid of {columns:,} by {rows:,} cells")
     north, west = _signed(north, 32) / 1e6, round((_signed(west, 32) / 1e6 + 180) % 360 - 180, 6)
     if steps != [CELL_DEG * 1e6] * 2 or scanning != 0:
-        raise _other_product(name, "not on MRMS's grid of hundredths of a degree, from north to south")
+        way = f"in steps of {steps[0] / 1e6:g} degrees" if scanning == 0 else "with its rows in another order"
+        raise _other_product(name, f"holds MESH {way}, and only NOAA's own grid of {CELL_DEG} degrees is read")
     if not (rows * CELL_DEG - 90 < north < 90 and west + columns * CELL_DEG < 180):
         raise _Damaged("its grid is off the globe")
 
@@ -137,6 +143,8 @@ def _grid(header: _Header, png: bytes) -> MeshGrid:
                 band = np.asarray(image.crop((0, top, header.columns, min(top + ROWS_AT_ONCE, header.rows)))).ravel()
                 hail, unseen = np.flatnonzero(band >= first_hail), band < first_seen
                 cells.append(top * header.columns + hail)
+                if sum(map(len, cells)) > MAX_HAIL_CELLS:
+                    raise _Damaged(f"it has hail in over {MAX_HAIL_CELLS:,} cells, which no real day has")
                 codes.append(band[hail])
                 edges.append(top * header.columns + np.flatnonzero(np.diff(unseen, prepend=was_unseen)))
                 was_unseen = unseen[-1]

@@ -8,7 +8,7 @@ from dataclasses import replace
 from hailchi.errors import InputError
 from hailchi.sources.formats.plain_times import is_clock_alone
 from hailchi.sources.formats.sizes import per_inch_of, size_and_unit, size_by_name
-from hailchi.sources.formats.weather import TYPE_ROLE, says_hail, type_column
+from hailchi.sources.formats.weather import TYPE_ROLE, rows_of_hail, type_column
 from hailchi.tables.columns import (
     POSITION_ROLES,
     MissingColumns,
@@ -23,10 +23,10 @@ from hailchi.tables.columns import (
 )
 from hailchi.tables.date_parts import has_clocks, hour_column
 from hailchi.tables.dates import is_date, is_written_date, time_of_day_s
-from hailchi.tables.numbers import each_distinct, number, numbers
+from hailchi.tables.numbers import number, numbers
 from hailchi.tables.points import outline_column
 from hailchi.tables.table import Table, name_words
-from hailchi.tables.zone_columns import HAS_ZONE, ZONE_ROLE, zone_in
+from hailchi.tables.zone_columns import HAS_ZONE, ZONE_ROLE, without_false_zone, zone_in
 
 _WHEN = "(utc|gmt|local|z|x?z|begin|start|event|report(ed)?|obs|observ(ed|ation)|valid|hail|storm)?"
 _ZONE = "(utc|gmt|z|zulu|local|iso|[ecmp][sd]?t|(utc|gmt)\\d+)?"
@@ -38,6 +38,7 @@ _OTHER_TIMES = (
 )
 OTHER_UNITS = ("mph", "kt", "kts", "knots", "km/h", "m/s", "f", "c", "acre", "acres", "ft", "mile")
 _SIZE = r"\w*size|diam\w*"
+_EXTENT = r"max(imum)?|largest|biggest|avg|average|mean|median|typical|common|min(imum)?|smallest"
 _OTHER_SIZES = (
     r"min\w*|smallest|file|sample|cell|grid|pixel|area|lot|fire|icon|font|marker|crowd|pad|units?|accuracy|id|code|"
     r"wind|rain\w*|snow\w*|tornado|count|days?|depth|duration|prob\w*|chance|damage|cost|time|date|number|num"
@@ -112,7 +113,9 @@ def plain_columns(table: Table) -> dict[str, int]:
     given, settled = table.options.columns, chosen_by_user(table, ROLES)
     if "type" not in given and (at := type_column(table)) is not None and at not in settled.values():
         settled["type"] = at
-    hail_rows = each_distinct(table.first.column(settled["type"]), says_hail, bool) if "type" in settled else None
+    hail_rows = None
+    if "type" in settled:
+        hail_rows = rows_of_hail(table.header[settled["type"]], table.first.column(settled["type"]))
     hail_rows = hail_rows if hail_rows is not None and hail_rows.any() else None
     columns = guess_columns(table, ROLES, settled, hail_rows)
     if _clock_and_date_disagree(table, columns):
@@ -123,7 +126,13 @@ def plain_columns(table: Table) -> dict[str, int]:
         columns = guess_columns(table, {**ROLES, **local_first}, settled, hail_rows)
     if "type" not in settled:
         columns.pop("type", None)
+    columns = without_false_zone(table, columns)
     _settle_times(table, columns)
+    if "size" in columns and "size" not in given:
+        # Beside size_mm, a bare size may be the code of a class.
+        key = table.keys[columns["size"]]
+        twins = [at for at, own in enumerate(table.keys) if own != key and re.fullmatch(re.escape(key) + _UNIT, own)]
+        columns["size"] = next((at for at in twins if most(table.sample(at), ROLES["size"].holds)), columns["size"])
     if "size" not in {*columns, *given}:
         # '2.5 in' alone may be rain, so it takes a type beside it.
         test = (lambda cell: size_and_unit(cell)[1] > 0) if "type" in columns else size_by_name
@@ -133,10 +142,23 @@ def plain_columns(table: Table) -> dict[str, int]:
     if "weight" in columns and _weight_may_be_mass(table, columns["weight"]):
         title = table.header[columns.pop("weight")]
         table.note(f"'{title}' was left unused, as it may be the stones' weight (--kind radar makes it a probability).")
-    note_unused(table, ROLES, columns, ["time" if "time" in columns else "date", "lon", "lat", "size"])
+    others = {f"size {at}": at for at in other_sizes(table, columns)}
+    note_unused(table, ROLES, columns | others, ["time" if "time" in columns else "date", "lon", "lat", "size"])
     if "size" not in {*columns, *given}:
         table.note("No column of sizes was found, so the sizes are unknown (--column size=NAME).")
     return {role: columns[role] for role in ROLES if role in columns}
+
+
+def other_sizes(table: Table, columns: Mapping[str, int]) -> list[int]:
+    """Columns named as the size is, but for the average or the smallest stones."""
+
+    def without_extent(at: int) -> str:
+        return " ".join(re.sub(rf"\b({_EXTENT})\b", "", name_words(table.header[at])).split())
+
+    if "size" not in columns or "size" in table.options.columns:
+        return []
+    free = set(range(len(table.header))) - set(columns.values())
+    return sorted(at for at in free if without_extent(at) == without_extent(columns["size"]))
 
 
 def measures_hail(table: Table, columns: Mapping[str, int]) -> bool:

@@ -34,6 +34,8 @@ def plain_times(batch: Batch, columns: Mapping[str, int], lon: Floats, lat: Floa
         zone = zone_in(titles) or table.options.timezone
         if not zone:
             question = f"The times in '{titles}' name no time zone. Are they UTC, or the local time at each event?"
+            if {"timezone", "tz"} & set(table.keys):
+                question += " Its own column of zones has codes; in SPC's files, 3 is CST, all year."
             table.ask("timezone", question, "UTC", LOCAL_ZONE, "America/Chicago")
         elif zone.upper() != "UTC" or table.options.timezone not in (None, zone):
             table.note(

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Mapping
 
+import pyarrow as pa
 import pyarrow.compute as pc
 
+from hailchi.arrays import Bools
 from hailchi.errors import InputError
 from hailchi.tables.columns import Role, has_word
-from hailchi.tables.numbers import tidy
+from hailchi.tables.numbers import each_distinct, tidy
 from hailchi.tables.table import Table, name_words
 
 HAIL = r"hail\w*|hagel\w*|grele|granizo|grandine"
@@ -34,6 +36,12 @@ NOT_SHOWN_TO_BE_HAIL = (
     "Nothing in it shows that it is about hail: it has no size of hail, probability or type. Every row counts as "
     "hail, and can support a claim. Use it only if that is right (--kind report confirms it)."
 )
+# A column of yes and no tells the weather only if its name says no more than hail, or no hail.
+_FILLER = r"(is|has|had|was|any|flag|ind\w*|y n|yn|yes no|observed|reported|occurred|present|seen|fell|event|day|storm)"
+NEGATION = r"(no|not|non|without) ?"
+FLAG = re.compile(rf"({_FILLER} )*({NEGATION})?({HAIL})( {_FILLER})*")
+# 'After rain' tells of timing, and not of the kind of weather.
+COMPARISONS = "before|after|same|than|during"
 MOST_KINDS, LONGEST_KIND_WORDS = 300, 5
 
 
@@ -48,6 +56,13 @@ def says_hail(cell: str) -> bool:
     return words in (*HAIL_CODES, *YES) or (has_word(HAIL, words) and not denied)
 
 
+def rows_of_hail(title: str, cells: pa.Array) -> Bools:
+    """By a column of kinds of weather, or of yes and no."""
+    if FLAG.fullmatch(words := name_words(title)) and re.search(rf"\b{NEGATION}({HAIL})", words):
+        return each_distinct(cells, NO.__contains__, bool)
+    return each_distinct(cells, says_hail, bool)
+
+
 def type_column(table: Table) -> int | None:
     """The column that tells each row's kind of weather. Its cells decide, as 'Type' may also mean 'measured'."""
     ranked = []
@@ -58,10 +73,11 @@ def type_column(table: Table) -> int | None:
         distinct = pc.unique(table.first.column(at)[:20_000])
         kinds = set(map(tidy, distinct.to_pylist())) - {""} if len(distinct) <= MOST_KINDS else set()
         short = [words for words in map(name_words, kinds) if len(words.split()) <= LONGEST_KIND_WORDS]
+        short = [words for words in short if not has_word(COMPARISONS, words)]
         of_hail = any(has_word(HAIL, words) for words in short)
         share = sum(has_word(f"{HAIL}|{OTHER_KINDS}", words) for words in short) / max(len(kinds), 1)
         named = TYPE_ROLE.rank(name) is not None
-        is_flag = has_word(HAIL, name_words(name)) and kinds and kinds <= YES | NO and not _may_be_sizes(name, kinds)
+        is_flag = FLAG.fullmatch(name_words(name)) and kinds and kinds <= YES | NO and not _may_be_sizes(name, kinds)
         is_coded = named and set(HAIL_CODES) & kinds and max(map(len, kinds)) <= 2
         if (
             is_flag
@@ -81,7 +97,8 @@ def _may_be_sizes(name: str, kinds: set[str]) -> bool:
 
 
 def other_measures(table: Table, columns: Mapping[str, int]) -> list[str]:
-    return _unused_with(table, columns, MEASURES_OF_OTHER_WEATHER)
+    names = _unused_with(table, columns, MEASURES_OF_OTHER_WEATHER)
+    return [name for name in names if not has_word(HAIL, name_words(name))]
 
 
 def check_is_hail(table: Table, columns: Mapping[str, int], *, has_measure: bool) -> str:
