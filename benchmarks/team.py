@@ -23,6 +23,7 @@ from typing import Any
 import numpy as np
 import requests
 from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.Common_pb2 import FileURLsRequest
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 from websockets.sync.client import connect
@@ -75,7 +76,9 @@ class Reviewer:
                 return message
 
     def upload(self, content: bytes) -> None:
-        asking = BackMsg(file_urls_request={"request_id": "1", "file_names": ["c.csv"], "session_id": self.session})
+        asking = BackMsg(
+            file_urls_request=FileURLsRequest(request_id="1", file_names=["c.csv"], session_id=self.session)
+        )
         self.socket.send(asking.SerializeToString())
         urls = self._until(lambda own: own.HasField("file_urls_response")).file_urls_response.file_urls[0]
         requests.put(self.url + urls.upload_url, files={"file": ("c.csv", content)}, timeout=600).raise_for_status()

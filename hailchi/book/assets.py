@@ -39,7 +39,7 @@ def weakest_asset(text: str) -> Asset:
     ('gutters and trim', '')
     """
     named = []
-    for item in re.split(r"[,;/&+|]|\b(?:and|or|with|over)\b", text.lower()[:200]):
+    for item in re.split(r"[,;/&+|]|\b(?:and|or|with|over)\b", re.sub(r"\w+://\S+", "", text.lower()[:200])):
         words = " ".join(re.findall(r"[a-z0-9]+", item))
         named += _named(COVERINGS, words)[:1] + _named(OTHERS, words)
     return min(named, key=lambda asset: asset.damage_from_in, default=UNKNOWN)

@@ -16,21 +16,23 @@ from hailchi.book.assets import UNKNOWN, Asset
 from hailchi.book.causes import other_perils
 from hailchi.book.locating import NO_PLACE, Geocoding
 from hailchi.book.matching import take_places
+from hailchi.book.one_table import one_table
 from hailchi.book.roles import ADDRESS_PARTS, ID_ROLES, PARTIES, ROLES, claim_columns, earlier_results
 from hailchi.book.rows import (
     A_PLACE,
     DATES,
+    TOTAL,
     Rows,
     cells_by_role,
     first_faults,
     gives_places,
     note_unread,
-    one_table,
     or_line,
     own_columns,
     ragged_rows,
     read_rows,
     reading_notes,
+    totals_named,
 )
 from hailchi.book.same_place import same_place_rows
 from hailchi.book.schedule import Schedule
@@ -39,7 +41,7 @@ from hailchi.places.gazetteer import Place
 from hailchi.places.zones import by_zone, local_days, zone_at
 from hailchi.sources.days import now_utc
 from hailchi.sources.services.census import Address
-from hailchi.tables.block import Block
+from hailchi.tables.block import Block, as_mask
 from hailchi.tables.columns import MissingColumns, named, only_column
 from hailchi.tables.containers import File
 from hailchi.tables.date_parts import whole_dates
@@ -52,9 +54,9 @@ from hailchi.tables.zone_columns import with_zones, zone_in
 FUTURE = "the date of loss is in the future"
 ONE_CLAIM = ["label", "day", "policy", "location_id", "lon", "lat"]
 TEMPLATE = (
-    "claim_id,date_of_loss,latitude,longitude,address,city,state,zip,cause_of_loss,amount,insured_value,asset_type,"
+    "claim_id,date_of_loss,latitude,longitude,address,city,state,zip,country,cause_of_loss,amount,insured_value,asset_type,"
     "policy_start,policy_end,agent,adjuster,public_adjuster,attorney,contractor,insured,policy_number,location_id,date_reported\n"
-    "EXAMPLE-1,2023-05-19,33.105,-96.745,,Plano,TX,75025,Hail,18250,420000,shingle roof,"
+    "EXAMPLE-1,2023-05-19,33.105,-96.745,,Plano,TX,75025,US,Hail,18250,420000,shingle roof,"
     "2023-01-01,2023-12-31,A-1,J-1,,,C-1,P-1,HO-1001,1,2023-05-24\n"
 )
 
@@ -131,6 +133,7 @@ def read_claims(
     if not (gives_places(table, columns) or (has_ids and schedule)):
         advice = "Or load the schedule that has these policies first, on the Exposure screen. " * has_ids
         raise MissingColumns(table, columns, A_PLACE, "--claim-column zip", advice)
+    block = _without_totals(table, block, columns)
     if not len(block):
         raise InputError(f"{table.name} has a header but no claims. Add a row for each claim.")
 
@@ -176,6 +179,17 @@ def read_claims(
 
     order, notes = options.date_order or table.settled.get("date_order"), reading_notes(table, "claims", guess)
     return Claims(as_written, parsed, table.header, guess, notes, False, order, geocoder_failure, addresses)
+
+
+def _without_totals(table: Table, block: Block, columns: Mapping[str, int]) -> Block:
+    """A row of totals has no date and no place, but for the word itself."""
+    is_bare = np.ones(len(block), bool)
+    for role in {"date", "lon", "lat", *ADDRESS_PARTS} & set(columns):
+        cells = block.column(columns[role])
+        is_bare &= as_mask(pc.match_substring_regex(cells, rf"^\s*$|{TOTAL}"))
+    is_total = totals_named(block, is_bare)
+    table.note_lines("Rows of totals are no claims, and are left out", block.lines[is_total])
+    return block.where(~is_total)
 
 
 def _names_someone(cells: pa.Array) -> Bools:

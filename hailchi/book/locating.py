@@ -26,7 +26,7 @@ from hailchi.places.gazetteer import (
 from hailchi.sources.services.census import Address, geocode, is_street
 from hailchi.tables.numbers import each_distinct, has_value, texts
 from hailchi.tables.positions import all_mirror_the_us, position_faults
-from hailchi.tables.table import Table
+from hailchi.tables.table import Table, name_key
 
 FAR_FROM_ZIP_KM = 80
 # A postal town can lie this far beyond its ZIP code's reach.
@@ -34,6 +34,12 @@ AGREE_WITHIN_KM = 40
 ROUND_COORDINATES = "the coordinates look rounded, so check that they are the property's own"
 DISTRUSTED = "the geocoder matched an address away from the town or ZIP code given, so its match was not used"
 BY_MAIL = "it was placed by what may be a mailing address, so check the place of loss"
+FOREIGN = "it is in another country, where only coordinates or a polygon can place it"
+# With its territories, which have ZIP codes. An empty cell counts too.
+UNITED_STATES = {
+    *("", "us", "usa", "840", "america", "unitedstates", "unitedstatesofamerica", "pr", "pri", "puertorico"),
+    *("vi", "vir", "virginislands", "usvirginislands", "gu", "gum", "guam", "mp", "mnp"),
+}
 NO_PLACE = "no place is given"
 # A street needs a comma or a ZIP code after it to say where it is. '12 Hartford Ct' is not in Hartford, CT.
 MORE_THAN_A_STREET = r",|\D\d{5}"
@@ -74,6 +80,9 @@ def locate(
     may_geocode = np.zeros(len(lon), bool)
 
     written = pd.DataFrame({role: texts(cells[role].take(unplaced)) for role in ADDRESS_PARTS})
+    is_foreign = ~each_distinct(cells["country"], lambda cell: name_key(cell) in UNITED_STATES, bool)
+    written[is_foreign[unplaced]] = ""
+    remark[unplaced[is_foreign[unplaced] & (remark[unplaced] == "")]] = FOREIGN
     written["is_street"] = may_geocode[unplaced] = [is_street(street) for street in written["address"].tolist()]
     if not any(geocoding):
         # Then a bare street tells nothing, and a million homes share a few thousand look-ups.
@@ -94,7 +103,7 @@ def locate(
     remark[in_tenths & (located_by == "coordinates")] = ROUND_COORDINATES
     zip_lon, zip_lat = each_distinct(cells["zip"], _zip_centre).reshape(-1, 2).T
     far = np.linalg.norm(to_earth_km(lon, lat) - to_earth_km(zip_lon, zip_lat), axis=1) > FAR_FROM_ZIP_KM
-    remark[far] = "the position is far from the ZIP code given, so check both"
+    remark[far & ~is_foreign] = "the position is far from the ZIP code given, so check both"
     columns = {"lon": lon, "lat": lat, "located_by": located_by, "radius_km": radius_km}
     return pd.DataFrame(columns | {"remark": remark, "may_geocode": may_geocode}), failure
 

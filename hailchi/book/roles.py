@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from hailchi.book.assets import weakest_asset
 from hailchi.book.causes import CAUSE_ROLE, cause_column
+from hailchi.book.values import part_named, value_parts
 from hailchi.places.gazetteer import state_code
 from hailchi.tables.amounts import is_money
 from hailchi.tables.columns import (
@@ -20,8 +21,8 @@ from hailchi.tables.columns import (
 )
 from hailchi.tables.dates import is_date, is_written_date
 from hailchi.tables.numbers import number
-from hailchi.tables.table import Table, name_key
-from hailchi.tables.zone_columns import ZONE_ROLE
+from hailchi.tables.table import Table, name_key, name_words
+from hailchi.tables.zone_columns import ZONE_ROLE, without_false_zone
 
 PARTIES = ("agent", "adjuster", "public_adjuster", "attorney", "contractor", "insured")
 ADDRESS_PARTS = ("address", "town", "state", "zip")
@@ -70,7 +71,7 @@ def side_of(name: str, cells: list[str] | None = None) -> int:
 
 
 def _place_role(title: str, names: str, words: str, holds: CellTest, never: str, *more_names: str) -> Role:
-    whole = (f"(loss|prop(erty)?|risk|site|loc(ation)?)+({names})", names, f"insured({names})", *more_names)
+    whole = (f"(loss|prop(erty)?|risk|site|situs|loc(ation)?)+({names})", names, f"insured({names})", *more_names)
     return Role(title, whole, (words,), f"{_OTHER_PEOPLE}|{never}", holds, side_of)
 
 
@@ -87,20 +88,28 @@ PLACE_ROLES: Roles = {
     **POSITION_ROLES,
     "address": _place_role(
         "address",
-        "street(address)?|address(line)?1?|addr",
+        "street(address|name)?|address(line)?1?|addr",
         "street|address|addr|location$",
         lambda cell: re.search(r"\d.* [a-z]|[a-z].*[ ,]\d|, ?\w", cell),
         "e ?mail|ip|web|2|3|city|town|state|zip|postal|id|number|no|code",
         "place|(loss|property|risk)?location|latlong?|coordinates|gps",
     ),
     "town": _place_role("town", "town|city", "town|city|municipality", _is_text, "code|id|limits?|tax"),
-    "state": _place_role("state", "state|st", "state|st$|^area code$", state_code, "status"),
+    "state": _place_role(
+        "state", "state(code|abbr|prov|province)?|st", "state|st$|^area( code)?$", state_code, "status"
+    ),
     "zip": _place_role(
         "ZIP code",
         "zip(code|cd|5|4)?|post(al)?(code|cd)|postal",
         r"\w*zip(code)?|post ?code|postal",
         lambda cell: re.fullmatch(r"\d{3,5}(\.0|[- ]?\d{4})?", cell),
         "ext|extension",
+    ),
+    "country": Role(
+        "country",
+        ("(loss|prop(erty)?|risk|site|loc(ation)?|iso)?c(ou)?ntry(code|iso\\d?|name|cd)?",),
+        ("country$",),
+        rf"{_OTHER_PEOPLE}|mail\w*|bill\w*|origin|birth|of",
     ),
 }
 VALUE_ROLE = Role(
@@ -114,6 +123,11 @@ VALUE_ROLE = Role(
     r"deductible|ded|premium|paid|claim\w*|loss|damage|date|currency|type",
     is_money,
 )
+TOTAL_VALUE = replace(
+    VALUE_ROLE,
+    names=(f"(total)?insuredvalue{_MONEY}|tiv|(total)?suminsured|total",),
+    words=(r"total (\w+ )*(tiv|insur\w+|values?|rcv|cost)", r"tiv|insur\w+ value"),
+)
 ASSET_ROLE = Role(
     "asset",
     ("asset(type)?|roof(type|material)|material", "propertytype|type|crop"),
@@ -123,13 +137,13 @@ ASSET_ROLE = Role(
 ID_ROLES: Roles = {
     "policy": Role(
         "policy number",
-        (f"pol(icy)?{_NUMBERED}?", f"(acc|acct|account|contract){_NUMBERED}"),
+        (f"pol(icy)?{_NUMBERED}?", f"(acc|acct|accnt|account|contract){_NUMBERED}"),
         (f"(policy|pol) {_NUMBERED}",),
         "prior|previous|of|holder|form|type",
     ),
     "location_id": Role(
         "location number",
-        (f"(loc(ation)?|site|property|risk|premises?|field|clu|parcel){_NUMBERED}", "field(name)?"),
+        (f"(loc(ation)?|site|prop(erty)?|risk|premises?|field|clu|csb|parcel){_NUMBERED}", "field(name)?"),
         (f"(loc|location|field) {_NUMBERED}",),
         "of|adjuster",
     ),
@@ -142,6 +156,7 @@ SCHEDULE_ROLES: Roles = {
             *ID_ROLES["location_id"].names,
             f"(building|bldg|item){_NUMBERED}|id|ref",
             "(loc(ation)?|site|property)?name",
+            "featureid|layername",
         ),
     ),
     **PLACE_ROLES,
@@ -152,7 +167,7 @@ SCHEDULE_ROLES: Roles = {
 ROLES: Roles = {
     "id": Role(
         "claim number",
-        (f"cl(ai)?m{_NUMBERED}?", "id|ref|reference|file(no|number)"),
+        (f"cl(ai)?m{_NUMBERED}?", "id|ref|reference|file(no|number)", "featureid"),
         (f"(claim|clm) {_NUMBERED}|claim (key|identifier)",),
         "prior|previous|of",
     ),
@@ -240,8 +255,29 @@ def _numbered_locations(table: Table) -> dict[str, int]:
 def schedule_columns(table: Table) -> dict[str, int]:
     settled = earlier_results(table) | _numbered_locations(table)
     columns = without_mailing_address(table, guess_columns(table, SCHEDULE_ROLES, settled))
-    note_unused(table, SCHEDULE_ROLES, settled | columns, ("lon", "lat", "zip", "insured_value"))
+    is_whole = "insured_value" in (columns := _without_a_part_for_the_whole(table, columns))
+    parts = {f"part {at}": at for own in value_parts(table, set(columns.values())).values() for at in own}
+    note_unused(table, SCHEDULE_ROLES, settled | columns | parts, ("lon", "lat", "zip", *["insured_value"] * is_whole))
     return columns
+
+
+def _without_a_part_for_the_whole(table: Table, columns: dict[str, int]) -> dict[str, int]:
+    """A building's value is the insured value only if it is the only part, and there is no total."""
+    if "insured_value" in table.options.columns:
+        return columns
+    others = {role: at for role, at in columns.items() if role != "insured_value"}
+    parts = [at for own in value_parts(table, set(others.values())).values() for at in own]
+    if len(parts) < 2:
+        return columns if "insured_value" in columns or not parts else columns | {"insured_value": parts[0]}
+    totals = [
+        (rank, at)
+        for at, name in enumerate(table.header)
+        if at not in (*parts, *others.values())
+        and (rank := TOTAL_VALUE.rank(name)) is not None
+        and most(table.sample(at), is_money)
+        and not part_named(name_words(name))
+    ]
+    return others | {"insured_value": min(totals)[1]} if totals else others
 
 
 def claim_columns(table: Table) -> dict[str, int]:
@@ -249,6 +285,7 @@ def claim_columns(table: Table) -> dict[str, int]:
     if "cause" not in table.options.columns and (at := cause_column(table, settled)) is not None:
         settled["cause"] = at
     columns = without_mailing_address(table, guess_columns(table, ROLES, settled))
+    columns = _without_a_part_for_the_whole(table, without_false_zone(table, columns))
     note_unused(table, ROLES, settled | columns, ("date", "lon", "lat", "zip", "amount", "cause"))
     return columns
 

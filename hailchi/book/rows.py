@@ -1,5 +1,6 @@
 """What claims and schedules share: the user's own columns untouched, and each row's place, ids and asset."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,23 +8,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import shapely
 
 from hailchi.arrays import Bools, Texts
 from hailchi.book.assets import weakest_asset
 from hailchi.book.locating import NO_PLACE, Geocoding, locate
-from hailchi.errors import InputError
+from hailchi.book.values import in_other_currencies, insured_values
 from hailchi.geo import acres_of
 from hailchi.places.zones import zones_at
 from hailchi.tables.amounts import amounts
-from hailchi.tables.block import Block
-from hailchi.tables.columns import Roles, knows, named
-from hailchi.tables.containers import File, opened
+from hailchi.tables.block import Block, as_mask
+from hailchi.tables.columns import Roles, named
 from hailchi.tables.numbers import each_distinct, has_value, texts
-from hailchi.tables.options import ReadOptions
 from hailchi.tables.points import outline_column, read_points
 from hailchi.tables.polygons import read_polygons
-from hailchi.tables.table import Table, Vocabulary
+from hailchi.tables.table import Table
 from hailchi.tables.typed import typed_cells
 
 SLIPPED = "it has more fields than the header, so put quotes around text that has commas"
@@ -31,13 +31,15 @@ MONEY = ("amount", "insured_value", "premium")
 DATES = ("date", "policy_start", "policy_end", "reported")
 # The columns of `Rows.parsed` that say where a row is.
 PLACE_COLUMNS = ["lon", "lat", "zone", "located_by", "radius_km", "outline", "acres", "remark"]
+TOTAL = r"(?i)^\s*(grand |sub-? ?)?totals?\b"
 A_PLACE = "a place (latitude and longitude, ZIP, town, address or polygon)"
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
     """`as_written` is the user's text. `parsed` has, row for row: PLACE_COLUMNS, may_geocode, label, policy,
-    location_id, insured_value, asset, damage_from_in, and `fault`, which is empty for a usable row."""
+    location_id, insured_value, asset, damage_from_in, and `fault`, which is empty for a usable row. Each kind of MONEY
+    is there as it counts in sums, and with `_written` as its own cell has it."""
 
     as_written: pd.DataFrame
     parsed: pd.DataFrame
@@ -63,7 +65,8 @@ class Rows:
         for name, cells in self.as_written.items():
             role = roles.get(str(name))
             if role in MONEY:
-                columns[name] = self.parsed[role].astype(object).where(self.parsed[role].notna(), cells)
+                own = self.parsed[f"{role}_written"]
+                columns[name] = own.astype(object).where(own.notna(), cells)
             elif role in (None, "lon", "lat", *DATES):
                 typed = typed_cells(cells.tolist(), str(name), self.date_order, is_date=role in DATES)
                 columns[name] = pd.Series(typed, cells.index, object)
@@ -77,18 +80,6 @@ def with_own_columns(rows: Rows, added: pd.DataFrame, *, typed: bool = False) ->
         taken = {new: f"{new} (older)" for new in clashes.values()}
         as_written = as_written.rename(columns=lambda name, new=clashes | taken: new.get(name, name))
     return pd.concat([as_written, added], axis=1)
-
-
-def one_table(file: File, options: ReadOptions, roles: Roles) -> tuple[Table, Block]:
-    with opened(file) as (members, _):
-        first = next(members)
-        table = Table(first, options, Vocabulary(lambda name: knows(roles, name)))
-        block = Block.joined(list(table.blocks()))
-        for other in members:
-            if other.stem != first.stem or other.ending == first.ending:
-                raise InputError(f"{file.name} holds several files. Give the one that has the table.")
-            table.note(f"{other.name} was taken for the same table in another form, and was not read.")
-    return table, block
 
 
 def gives_places(table: Table, columns: Mapping[str, int]) -> bool:
@@ -105,13 +96,17 @@ def read_rows(
 ) -> tuple[pd.DataFrame, str | None]:
     """`Rows.parsed` without its label and fault, and why the geocoder stopped, if it did."""
     guess, (lon, lat) = named(table, columns), np.full((2, len(block)), np.nan)
-    money = {role: amounts(table, cells[role], guess.get(role, "")) for role in MONEY if role in cells}
+    written = {role: amounts(table, cells[role], guess.get(role, "")) for role in MONEY if role in cells}
+    money = written | {"insured_value": insured_values(table, block, columns, written["insured_value"])}
+    currency = in_other_currencies(table, block, [cells[role] for role in written if role in columns])
     table.raise_questions()
     if {"lon", "lat"} <= set(columns):
         lon, lat = np.array(read_points(table, block, columns["lon"], columns["lat"]))
     shapes, remarks = np.full(len(block), None), np.full(len(block), "", object)
     if (column := outline_column(table)) is not None:
         shapes, remarks = read_polygons(table, block, column)
+    else:
+        _note_unread_shapes(table, columns)
     outlined = shapely.is_geometry(shapes)
     lon[outlined], lat[outlined] = shapely.get_coordinates(shapely.point_on_surface(shapes[outlined])).T
 
@@ -128,14 +123,30 @@ def read_rows(
         remark=parsed["remark"].mask(remarks != "", remarks),
         policy=texts(cells["policy"]),
         location_id=texts(cells["location_id"]),
-        **money,
+        **{role: np.where(currency == "", own, np.nan) for role, own in money.items()},
+        **{f"{role}_written": own for role, own in written.items()},
     )
-    for role in money:
-        note_unread(table, block, guess.get(role, ""), cells[role], parsed[role])
+    for role in written:
+        note_unread(table, block, guess.get(role, ""), cells[role], parsed[f"{role}_written"])
     parsed["asset"], parsed["damage_from_in"] = each_distinct(cells["asset"], weakest_asset, object).T
     unlisted = (parsed["asset"] == "").to_numpy() & has_value(cells["asset"])
     table.note_lines("For asset types that are not listed, hail of any size counts", block.lines[unlisted])
     return parsed.astype({"damage_from_in": float}), geocoder_failure
+
+
+def _note_unread_shapes(table: Table, columns: Mapping[str, int]) -> None:
+    for at, key in enumerate(table.keys):
+        is_shape = re.search(r"(geom(etry)?|wk[tb]|rings|polygon|boundary)$", key) and not key.startswith("roof")
+        if is_shape and at not in columns.values() and any(len(cell) > 40 for cell in table.sample(at)):
+            table.note(f"The shapes in '{table.header[at]}' were not read. Export them as well-known text or GeoJSON.")
+
+
+def totals_named(block: Block, among: Bools) -> Bools:
+    """Which of these rows have a cell that calls them a total."""
+    rows, found = np.flatnonzero(among), np.zeros(len(block), bool)
+    for column in block.columns:
+        found[rows] |= as_mask(pc.match_substring_regex(column.take(rows), TOTAL))
+    return found
 
 
 def note_unread(table: Table, block: Block, title: str, cells: pa.Array, values: pd.Series) -> None:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-import pyarrow.compute as pc
 
 from hailchi.book.locating import Geocoding
+from hailchi.book.one_table import one_table
 from hailchi.book.roles import SCHEDULE_ROLES, schedule_columns
 from hailchi.book.rows import (
     A_PLACE,
@@ -14,37 +14,36 @@ from hailchi.book.rows import (
     cells_by_role,
     first_faults,
     gives_places,
-    one_table,
     or_line,
     own_columns,
     ragged_rows,
     read_rows,
     reading_notes,
+    totals_named,
 )
+from hailchi.book.values import count_places_once
 from hailchi.errors import InputError
 from hailchi.places.gazetteer import zip_code
-from hailchi.tables.block import as_mask
 from hailchi.tables.columns import MissingColumns, named
 from hailchi.tables.containers import File
 from hailchi.tables.numbers import each_distinct
 from hailchi.tables.options import ReadOptions
 
 TEMPLATE = (
-    "policy_number,location_id,latitude,longitude,address,city,state,zip,insured_value,premium,asset_type\n"
-    "HO-1001,1,33.105,-96.745,,Plano,TX,75025,420000,3100,shingle roof\n"
+    "policy_number,location_id,latitude,longitude,address,city,state,zip,country,insured_value,premium,asset_type\n"
+    "HO-1001,1,33.105,-96.745,,Plano,TX,75025,US,420000,3100,shingle roof\n"
 )
-TOTAL = r"(?i)^\s*(grand |sub-? ?)?totals?\b"
 IS_TOTAL = "it is a row of totals"
 
 
 @dataclass(frozen=True, eq=False)
 class Schedule(Rows):
-    """`parsed` also has premium, and the `zip` code as given."""
+    """`parsed` also has premium, the `zip` code as given, and whether a row `repeats` an earlier one's place."""
 
     @property
     def is_place(self) -> pd.Series:
-        """A row of totals is kept for the exports, but counts nowhere."""
-        return self.parsed["fault"] != IS_TOTAL
+        """A row of totals, or one that repeats a place, is kept for the exports, but counts nowhere."""
+        return (self.parsed["fault"] != IS_TOTAL) & ~self.parsed["repeats"]
 
 
 def read_schedule(file: File, options: ReadOptions, *, send_addresses: bool = False) -> Schedule:
@@ -59,9 +58,7 @@ def read_schedule(file: File, options: ReadOptions, *, send_addresses: bool = Fa
     parsed["label"] = or_line((parsed["policy"] + " / " + parsed["location_id"]).str.strip(" /"), block)
     parsed["zip"] = each_distinct(cells["zip"], zip_code, object)
 
-    unplaced, is_total = np.flatnonzero(parsed["lon"].isna()), np.zeros(len(block), bool)
-    for column in block.columns:
-        is_total[unplaced] |= as_mask(pc.match_substring_regex(column.take(unplaced), TOTAL))
+    is_total = totals_named(block, parsed["lon"].isna().to_numpy())
     parsed.loc[is_total, ["insured_value", "premium"]] = np.nan
     table.note_lines("Rows of totals are left out of the sums", block.lines[is_total])
     parsed["fault"] = first_faults(
@@ -71,7 +68,11 @@ def read_schedule(file: File, options: ReadOptions, *, send_addresses: bool = Fa
             (parsed["lon"].isna(), parsed["remark"]),
         ]
     )
-    if "insured_value" not in columns:
+    as_written = own_columns(table, block)
+    parsed["repeats"] = count_places_once(table, block, parsed, as_written)
+    # A claim must find its place's first row, which has the money.
+    parsed.loc[parsed["repeats"], ["insured_value", "premium", "policy", "location_id"]] = [np.nan, np.nan, "", ""]
+    if "insured_value" not in columns and parsed["insured_value"].isna().all():
         table.note("No column was found for the insured value, so only places are counted.")
     notes, order = reading_notes(table, "a schedule", guess), options.date_order
-    return Schedule(own_columns(table, block), parsed, table.header, guess, notes, False, order, geocoder_failure)
+    return Schedule(as_written, parsed, table.header, guess, notes, False, order, geocoder_failure)

@@ -81,7 +81,7 @@ def filled_values(insured_value: pd.Series) -> Floats:
 def _book_around(
     chosen: SelectedStorm, schedule: Schedule, dataset: Dataset, first: dt.date, last: dt.date
 ) -> pd.DataFrame:
-    book = _within_reach(chosen, schedule.usable)
+    book = _within_reach(chosen, schedule.usable.query("not repeats"))
     hail = worst_hail(book, dataset, first, last)
     hit = (hail["status"] == HIT).to_numpy()
     lon, lat, zones = (book[name].to_numpy()[hit] for name in ("lon", "lat", "zone"))

@@ -83,6 +83,7 @@ def losses(exposure: Exposure, claims: Claims, tolerance_days: int) -> Losses:
     policy = policies_of(places)
     silent = (
         places["order"][(places["chance"] == Chance.LIKELY) & ~policy.isin(policy.iloc[rows[(rows >= 0) & since]])]
+        .dropna()
         .sort_values()
         .index
     )

@@ -80,7 +80,7 @@ def exposure(
     places = schedule.parsed.join(worst_hail(schedule.usable, dataset, first, last, progress))
     places["status"] = places["status"].fillna(INVALID)
     places["county"] = county_names(places["lon"].to_numpy(), places["lat"].to_numpy())
-    places["order"] = _inspection_order(places)
+    places["order"] = _inspection_order(places[schedule.is_place])
     return Exposure(schedule, dataset, first, last, places)
 
 

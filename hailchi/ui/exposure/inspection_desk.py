@@ -123,7 +123,9 @@ def _map(found: Exposure, state: Inspecting) -> None:
         picture += place_maps.surroundings(dataset, place, day, viewport, units, switches)
 
     def draw() -> tuple[Picture, int, int]:
-        drawn, inside = book_maps.drawn_places(found.places, viewport.box.padded(150 if picked is None else 15))
+        drawn, inside = book_maps.drawn_places(
+            found.places[found.schedule.is_place], viewport.box.padded(150 if picked is None else 15)
+        )
         listed = exposure_tables.place_list(drawn, units)
         return book_maps.places_picture(drawn, listed, viewport, simulated=found.simulated), len(drawn), inside
 

@@ -51,7 +51,7 @@ def ground(dataset: Dataset, day: dt.date | None, box: Box, chosen: Switches) ->
     bands = hail_layers.ground_bands(session.maps(dataset), day, box, chosen)
     # The bands are kept beside their picture, so that no others can come to have their id.
     pictures: dict[int, tuple] = session.remembered("band-pictures", dataset, dict)
-    pictures[id(bands)] = pictures.pop(id(bands), None) or (bands, hail_layers.band_picture(bands))
+    pictures[id(bands)] = pictures.pop(id(bands)) if id(bands) in pictures else (bands, hail_layers.band_picture(bands))
     if len(pictures) > KEPT_MAPS:
         del pictures[next(iter(pictures))]
     picture = pictures[id(bands)][1]

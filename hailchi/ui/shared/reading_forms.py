@@ -30,7 +30,15 @@ OPTION_LABELS = {
     "crs": "Coordinate system",
 }
 ANSWERS = CHOICES | {
-    "timezone": ("UTC", LOCAL_ZONE, "America/New_York", "America/Chicago", "America/Denver", "America/Los_Angeles"),
+    "timezone": (
+        "UTC",
+        LOCAL_ZONE,
+        "America/New_York",
+        "America/Chicago",
+        "America/Denver",
+        "America/Los_Angeles",
+        "CST",
+    ),
     "encoding": ("utf-8", "cp1252", "cp1250", "cp1251", "gbk", "cp932", "cp949"),
     "crs": tuple(NATIONAL),
 }
@@ -130,7 +138,9 @@ def columns_form(
     )
 
     def submitted() -> None:
-        upload.change(columns={role: name or "" for role, name in _values(role_keys).items()}, **_values(option_keys))
+        # A role that had no column and still has none is left open, as a value may be in several.
+        chosen = {role: name or "" for role, name in _values(role_keys).items() if name or role in guess}
+        upload.change(columns={**upload.options.columns, **chosen}, **_values(option_keys))
 
     with st.form(form, border=False):
         with st.container(horizontal=True):

@@ -20,7 +20,7 @@ from hailchi.views.palette import MUTED
 STREETS_STYLE = "https://tiles.openfreemap.org/styles/positron"
 # As a style, borders are cut into tiles. As a layer, the whole world's are drawn for every frame, which takes seconds
 # on a computer with no graphics card.
-OUTLINES = {
+OUTLINES: dict[str, dict[str, object]] = {
     "counties": {"minzoom": 4.5, "paint": {"line-color": MUTED, "line-opacity": 0.35}},
     "countries": {"paint": {"line-color": MUTED}},
     "states": {"paint": {"line-color": MUTED, "line-width": 1.3}},

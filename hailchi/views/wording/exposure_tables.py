@@ -13,7 +13,7 @@ from hailchi.patterns.losses import totals
 from hailchi.places.gazetteer import nearest_zip_codes
 from hailchi.triage.exposure import HIT, INVALID, NEARBY, NO_DATA, NO_HAIL, Exposure
 from hailchi.views.palette import band_names
-from hailchi.views.wording.findings import FIELD_FROM_ACRES
+from hailchi.views.wording.findings import FIELD_FROM_ACRES, near_reach
 from hailchi.views.wording.results import field_columns, size_columns
 from hailchi.views.wording.witnesses import BLIND_SPOTS, size_sentence
 from hailchi.words import Units, count, day_name, day_span
@@ -65,7 +65,9 @@ def added_columns(exposure: Exposure, units: Units) -> pd.DataFrame:
 
 def notes(exposure: Exposure, places: pd.DataFrame) -> pd.Series:
     """What to keep in mind about each of these rows."""
-    facts = places[["status", "fault", "remark", "days_covered", "blind", "provisional", "cause", "chance", "asset"]]
+    facts = places[
+        ["status", "fault", "remark", "days_covered", "blind", "provisional", "cause", "chance", "asset", "repeats"]
+    ]
     facts = facts.assign(coarse=places["radius_km"] > PARAMETERS.point_km, undated=places["or_day"].notna())
     which = facts.groupby(list(facts.columns), sort=False, dropna=False, observed=True).ngroup().to_numpy()
     distinct = facts.iloc[np.unique(which, return_index=True)[1]]
@@ -77,6 +79,7 @@ def _note(exposure: Exposure, place: Any) -> str:
     if place.status == INVALID:
         return "SIMULATED. " * exposure.simulated + f"Not placed: {place.fault}."
     parts = ["SIMULATED"] * exposure.simulated
+    parts += ["It repeats an earlier row's place, which counts for both"] * place.repeats
     covered = f"The data cover {place.days_covered:.0f} of the {exposure.days} days here"
     if place.status == NO_DATA:
         parts.append(f"The data cannot rule out hail: {BLIND_SPOTS[Blind(int(place.blind) or Blind.OUTSIDE)]}")
@@ -156,7 +159,7 @@ def by_band(exposure: Exposure, units: Units) -> pd.DataFrame:
 
 def by_area(exposure: Exposure, units: Units, *, by_zip: bool) -> pd.DataFrame:
     """The hardest hit first."""
-    places = exposure.places[exposure.places["status"] != INVALID]
+    places = exposure.places[(exposure.places["status"] != INVALID) & exposure.schedule.is_place]
     area = places["county"].astype("str")
     if by_zip:
         area, lacking = places["zip"].copy(), places[places["zip"] == ""]
@@ -199,7 +202,7 @@ def about_place(exposure: Exposure, row: int, units: Units) -> tuple[str, str]:
     if place["status"] == HIT:
         parts.append(f"Hail likely fell on {day_name(place['day'])}.")
     elif place["status"] == NO_HAIL:
-        parts.append(f"Radar shows no hail within {units.distance(PARAMETERS.near_km + place['radius_km'])}.")
+        parts.append(f"Radar shows no hail within {near_reach(place['radius_km'], units)}.")
     parts += filter(None, [size_sentence(*place[SIZES], units)])
     if place["acres"] >= FIELD_FROM_ACRES and place["status"] == HIT:
         bands = zip(place[list(ACRE_COLUMNS)], band_names(units), strict=True)

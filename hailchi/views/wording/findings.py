@@ -114,7 +114,7 @@ def _headline(case: _Case, tolerance_days: int, units: Units) -> str:
     if claim.verdict == "unsupported":
         whole = tolerance_days and claim.before_covered and claim.after_covered
         either_side = f" or within {count(tolerance_days, 'day')} of it" if whole else ""
-        return f"Radar shows no hail within {_near(claim, units)} on {loss_day}{either_side}."
+        return f"Radar shows no hail within {near_reach(claim.radius_km, units)} on {loss_day}{either_side}."
     if claim.by_wind:
         return f"Damaging wind was reported near this place around {loss_day}, and the loss may be from wind."
     if claim.verdict != "other_date":
@@ -132,9 +132,9 @@ def _headline(case: _Case, tolerance_days: int, units: Units) -> str:
     return f"{hail} The claimed day, {loss_day}, is outside the data.{why}"
 
 
-def _near(claim: Any, units: Units) -> str:
+def near_reach(radius_km: float, units: Units) -> str:
     reach = f"{int(PARAMETERS.near_km * units.per_km)} {units.length_name}"
-    return f"{reach} of this area" if claim.radius_km > PARAMETERS.point_km else reach
+    return f"{reach} of this area" if radius_km > PARAMETERS.point_km else reach
 
 
 def _damaging(claim: Any) -> str:
