@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -187,7 +188,9 @@ class Screen:
     def download(self, label):
         with self.page.expect_download() as started:
             # A person's press lasts long enough for the page to change under it.
-            self.page.get_by_role("button", name=label).locator("visible=true").first.click(delay=80)
+            self.page.get_by_role("button", name=re.compile(re.escape(label))).locator("visible=true").first.click(
+                delay=80
+            )
         self.settle()
         return Path(started.value.path()).read_bytes()
 

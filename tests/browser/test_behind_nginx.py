@@ -50,7 +50,9 @@ def nginx(folder, upstream):
 def test_everything_works_under_a_sub_path_and_nothing_without_the_log_in(visit, services, tmp_path):
     settings = services.environment() | {"STREAMLIT_SERVER_BASE_URL_PATH": "hailchi"}
     with server(tmp_path, settings) as upstream, nginx(tmp_path, upstream) as url:
-        screen = visit("claims", url, drawing=True, http_credentials={"username": USER, "password": PASSWORD})
+        screen = visit("", url, drawing=True, http_credentials={"username": USER, "password": PASSWORD})
+        assert screen.map_shows_borders()
+        screen.go_to("Claims")
         screen.upload_events(upload("radar.csv", invented.outbreak()))
         give_claims(screen, invented.CLAIMS + "\n" * 2_000_000)
         screen.click_row(1)
@@ -59,7 +61,6 @@ def test_everything_works_under_a_sub_path_and_nothing_without_the_log_in(visit,
         screen.go_to("Storms")
         screen.sees("312 events")
         assert screen.layer("hail")
-        assert screen.map_shows_borders()
         assert "Dallas" in screen.labels()
         screen.page.goto(f"{url}/location?place=75025&date=2023-05-19")
         screen.sees("likely fell on most of this area")

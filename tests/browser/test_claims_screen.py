@@ -199,6 +199,8 @@ def test_users_text_stays_text(screen):
     assert f"Claim {label}" in screen.text()
     assert finding(screen).locator("a, b, .katex").count() == 0
     screen.click("Parties")
+    assert "<a href='x'>A</…" in screen.plot("links").text_content()
+    screen.click("Every party's figures")
     assert "agent <a href='x'>A</a>" in screen.plot("parties").text_content()
 
 
@@ -265,7 +267,7 @@ def test_a_reload_and_a_lost_connection_bring_back_the_work_until_it_is_forgotte
     assert "are gone" not in screen.text()
     # The old key opens nothing, as after a restart of the server.
     screen.page.evaluate("stored => Object.assign(sessionStorage, JSON.parse(stored))", key)
-    screen.lose_the_session()
+    screen.reload()
     screen.sees("The files that this tab had are gone")
     assert "000125" not in screen.page.content()
 

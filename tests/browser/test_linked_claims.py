@@ -44,6 +44,8 @@ def screen(visit):
         for day, storm_km in STORMS.items()
         for east_km, north_km in ((0, storm_km), (-90, -100), (90, 100))
     ]
+    # A file that ends in mid-storm rules out nothing on that day.
+    cells.append(invented.cell(90, 100, "2023-06-13T23:30", 2, 1.0))
     screen.upload_events(upload("radar.csv", invented.swdi_file(row for cell in cells for row in cell)))
     give_claims(screen, CLAIMS.to_csv(index=False))
     screen.sees("145 claims in claims.csv")

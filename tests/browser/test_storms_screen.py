@@ -68,7 +68,7 @@ def test_an_outbreak_opens_on_the_track_over_the_towns_and_picking_drives_everyt
 
 def test_play_steps_through_the_day(screen):
     screen.press_button("Play")
-    screen.sees("radar's estimate aloft so far")
+    screen.sees("radar's estimate in the cloud, so far")
     early = len(screen.layer("trail"))
     screen.page.wait_for_function(f"({FIND_DECK})().props.layers[0].props.data.length > {early}")
     screen.press_button("Pause")
@@ -264,6 +264,6 @@ def test_two_files_of_one_name_both_count_and_a_missing_grid_is_named(visit):
     for content in (first, second, first):
         screen.upload_events(upload("radar.csv", content))
     screen.sees("radar.csv, radar (2).csv: 17 events")
-    screen.click("Layers")
+    screen.press_button("Layers")
     screen.click("MESH, NOAA's raw radar grid")
     screen.sees("no MESH grid for this day")

@@ -49,7 +49,7 @@ def show(dataset: Dataset, state: StormState, bands: Bands | None) -> None:
         picture += Picture(storm_map.selection_layers(chosen, state.selected, viewport))
     else:
         picture = storm_map.moment_picture(backdrop, backdrop.steps[state.step], units, switches)
-        subject += ": radar's estimate aloft so far"
+        subject += ": radar's estimate in the cloud, so far"
     tick = (state.step, state.advance) if state.playing and state.step is not None else None
     map_panel.show_map(
         picture,
