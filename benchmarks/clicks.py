@@ -1,4 +1,4 @@
-"""How long a click takes in the browser: with Dallas loaded, beside the first release, and with a million events.
+"""How long a click takes in the browser: with Dallas loaded, beside the last release, and with a million events.
 
     python -m benchmarks.clicks DALLAS_RADAR_CSV
 
@@ -86,11 +86,8 @@ def clicks(screen: Screen, log: Path, level: str) -> dict[str, list[Click]]:
 def loaded(browser: Any, folder: Path, events: Path, code: Path) -> Iterator[Screen]:
     with server(folder, {"PYTHONPATH": str(code)}, (sys.executable, "-c", TIMED_SERVER, "--port")) as url:
         screen = Screen(browser, url)
-        is_release = "Your own hail data" not in screen.text()
-        if is_release:
-            screen.click("Upload")
         start = time.perf_counter()
-        screen.upload("Files of hail events" if is_release else "Your own hail data", events)
+        screen.upload_events(events)
         screen.page.get_by_text("near Laurel").wait_for(state="detached", timeout=300_000)
         screen.settle()
         report(f"{events.name}: upload, until drawn", time.perf_counter() - start)
@@ -102,7 +99,7 @@ def main(dallas: Path) -> None:
     print(f"{hardware()}; Chromium draws in software")
     with tempfile.TemporaryDirectory() as temporary, chromium() as browser:
         folder, times = Path(temporary), defaultdict[tuple[str, str, str], list[Click]](list)
-        both = [("first release", dallas, last_release(folder), [TRACKS]), ("Dallas", dallas, Path.cwd(), [TRACKS])]
+        both = [("last release", dallas, last_release(folder), [TRACKS]), ("Dallas", dallas, Path.cwd(), [TRACKS])]
         million = ("1,000,000 simulated events", events_file(folder, LARGE), Path.cwd(), [TRACKS, "^Storms"])
         for name, events, code, levels in (*both * TURNS, million):
             with loaded(browser, folder, events, code) as screen:
@@ -114,8 +111,8 @@ def main(dallas: Path) -> None:
         report(", ".join(case), click.seconds)
         report("  in the server", click.in_server, at_most=0.15 if case[0] == "Dallas" else None)
         if case[0] == "Dallas":
-            theirs = medians["first release", *case[1:]]
-            report("  against the first release", click.seconds / theirs.seconds, "x", at_most=1)
+            theirs = medians["last release", *case[1:]]
+            report("  against the last release", click.seconds / theirs.seconds, "x", at_most=1)
 
 
 if __name__ == "__main__":

@@ -82,6 +82,7 @@ def triage_claims(
     """
     # Imported here, so that the commands that do no triage start sooner.
     from hailchi.book import claims
+    from hailchi.book.review import saved_review
     from hailchi.book.rows import with_own_columns
     from hailchi.triage import verdicts
     from hailchi.views.wording.results import results
@@ -89,7 +90,8 @@ def triage_claims(
     options = ReadOptions(
         columns or {}, date_order=date_order, decimal=decimal, encoding=encoding, sheet=sheet, crs=crs
     )
-    book, settings = claims.read_claims(File.at(path), options), Settings(tolerance_days)
+    file, settings = File.at(path), Settings(tolerance_days)
+    book = claims.read_claims(file, options, geocoded=saved_review(file).geocoded)
     _log(book.notes)
     triage = verdicts.triage(book, _source(events), settings)
     _log([*triage.dataset.gaps, *describe(triage.dataset.coverage)])

@@ -1,4 +1,5 @@
 import json
+from unittest.mock import Mock
 
 import pandas as pd
 import pytest
@@ -6,7 +7,7 @@ import pytest
 import hailchi
 from hailchi.cli import main
 from hailchi.views.documents.tables import to_csv
-from tests.helpers import LAUREL, csv_rows
+from tests.helpers import LAUREL, ROOT, csv_rows
 from tests.services import rows
 
 CLAIMS = "id,date,lon,lat\n01,2010-01-20,-89.46,31.58\n02,2010-01-20,-89.6,31.95\n03,2010-01-20,-80,40\n"
@@ -158,3 +159,19 @@ def test_mesh_fails_a_fetch_only_when_it_is_asked_for_by_name(run, services):
     services.broken, query = "mrms", ("fetch", "--start", "2023-05-19", "--end", "2023-05-19", "--bbox=-98,32,-96,34")
     assert "Gap in NOAA's radar grid" in run(*query).err
     run(*query, "--source", "mesh", code=1)
+
+
+@pytest.mark.parametrize(("host", "warns"), [("127.0.0.1", False), ("0.0.0.0", True)])
+def test_serving_beyond_loopback_warns_that_there_is_no_log_in(host, warns, monkeypatch, capsys):
+    monkeypatch.setattr("socket.create_server", Mock())
+    monkeypatch.setattr("streamlit.web.cli.main", serving := Mock())
+    main(["--host", host])
+    assert f"--server.address={host}" in serving.call_args.args[0]
+    assert ("no log-in" in capsys.readouterr().err) == warns
+
+
+def test_a_review_is_judged_where_the_geocoder_put_its_claims(capsys):
+    review = ROOT / "tests/data/review_format_2_geocoded.xlsx"
+    main(["triage", str(review), "--events", str(LAUREL), "--format", "csv"])
+    assert csv_rows(capsys.readouterr().out.encode())["located_by"].tolist() == ["address"]
+    assert hailchi.triage_claims(review, events=LAUREL)["located_by"].tolist() == ["address"]

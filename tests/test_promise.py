@@ -92,9 +92,9 @@ SIGNATURES = {
 EVENT_ROLES = "time date zone lon lat weight size unit type kind source radar"
 CLAIM_ROLES = (
     "id date zone lon lat address town state zip cause amount insured_value asset policy_start policy_end agent "
-    "adjuster contractor insured policy location_id reported public_adjuster attorney"
+    "adjuster contractor insured policy location_id reported public_adjuster attorney country"
 )
-PROPERTY_ROLES = "policy location_id lon lat address town state zip insured_value premium asset"
+PROPERTY_ROLES = "policy location_id lon lat address town state zip insured_value premium asset country"
 
 
 @pytest.fixture

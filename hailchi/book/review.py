@@ -85,7 +85,7 @@ def saved_review(file: File) -> SavedReview:
         geocoded = {
             Address(*row[:4]): Place("", float(row[4]), float(row[5]), "address", float(row[6])) for row in rows
         }
-    except (zipfile.BadZipFile, InputError, IndexError, KeyError, TypeError, ValueError):
+    except (zipfile.BadZipFile, OSError, InputError, IndexError, KeyError, TypeError, ValueError):
         return SavedReview()
     return SavedReview(options, bool(saved.get("simulated")), geocoded)
 

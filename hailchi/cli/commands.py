@@ -75,12 +75,14 @@ def storms(arguments: Namespace) -> None:
 
 def triage(arguments: Namespace) -> None:
     from hailchi.book import claims
+    from hailchi.book.review import saved_review
     from hailchi.book.rows import with_own_columns
     from hailchi.triage import verdicts
     from hailchi.views.wording.results import results
 
     settings, options = _settings(arguments), replace(_options(arguments), columns=dict(arguments.table_column))
-    book = claims.read_claims(File.at(arguments.table), options, send_addresses=arguments.geocode)
+    file = File.at(arguments.table)
+    book = claims.read_claims(file, options, send_addresses=arguments.geocode, geocoded=saved_review(file).geocoded)
     tell(*book.notes)
     judged = verdicts.triage(book, _source(arguments, lambda: verdicts.question_for(book, settings)), settings)
     _tell_coverage(arguments, judged.dataset)

@@ -20,7 +20,7 @@ from hailchi.views.wording import summaries
 
 COLUMN_HELP = {
     "People": "Those who live in the towns that it passed over. Not all of them had hail.",
-    "Radar": "The largest size that radar estimated aloft. Hail on the ground is usually smaller.",
+    "Radar": "The largest size that radar estimated in the cloud. Hail on the ground is usually smaller.",
     "Reports": "The largest size that people reported under it, and how many reports there were.",
 }
 PLOT_PX = 195

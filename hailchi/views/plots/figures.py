@@ -10,7 +10,7 @@ from hailchi.arrays import Floats
 
 WEBGL_FROM_POINTS = 1000
 
-# Plain data, which is not checked here. Plotly's checks would be half the cost of a click, so the tests make them.
+# Plain data, which is not checked: Plotly's checks would be half the cost of a click.
 Trace = dict[str, Any]
 
 
