@@ -7,7 +7,8 @@ import pytest
 import hailchi
 from hailchi.cli import main
 from hailchi.views.documents.tables import to_csv
-from tests.helpers import LAUREL, ROOT, csv_rows
+from tests import invented
+from tests.helpers import LAUREL, ROOT, csv_rows, pdf_pages
 from tests.services import rows
 
 CLAIMS = "id,date,lon,lat\n01,2010-01-20,-89.46,31.58\n02,2010-01-20,-89.6,31.95\n03,2010-01-20,-80,40\n"
@@ -175,3 +176,10 @@ def test_a_review_is_judged_where_the_geocoder_put_its_claims(capsys):
     main(["triage", str(review), "--events", str(LAUREL), "--format", "csv"])
     assert csv_rows(capsys.readouterr().out.encode())["located_by"].tolist() == ["address"]
     assert hailchi.triage_claims(review, events=LAUREL)["located_by"].tolist() == ["address"]
+
+
+def test_the_report_for_a_zip_code_counts_the_reports_around_it(run, tmp_path):
+    for name, content in (("radar.csv", invented.outbreak()), ("reports.csv", invented.REPORTS)):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    run("history", "75025", "--events", "radar.csv", "reports.csv", "--loss-date", "2023-05-19", "--pdf", "r.pdf")
+    assert "reports within 10 mi of this area" in pdf_pages((tmp_path / "r.pdf").read_bytes())[0]

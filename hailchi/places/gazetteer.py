@@ -155,7 +155,7 @@ def zip_place(text: str, state: str = "") -> Place:
     if (code := zip_code(text)) not in zip_codes().index:
         raise InputError(f"'{text}' is not a known ZIP code.")
     own_state, lon, lat, radius_km = zip_codes().loc[code]
-    place = Place(f"ZIP {code}", lon, lat, "ZIP", radius_km)
+    place = Place(f"ZIP {code}", float(lon), float(lat), "ZIP", float(radius_km))
     if state_code(state) not in (None, own_state) and not (radius_km > RURAL_ZIP_KM and lies_in_state(place, state)):
         short = f" ('{text}' may have lost a digit)" if len(text.strip()) < 5 else ""
         raise WrongState(f"ZIP {code} is in {own_state} and not in {state_code(state)}{short}, {CONTRADICTION}.")

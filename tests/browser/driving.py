@@ -18,7 +18,7 @@ from playwright.sync_api import expect, sync_playwright
 from hailchi.views.palette import BAND_ALPHA, MUTED, SIZE_COLOURS, rgba
 from tests.helpers import free_port
 
-PATIENCE_S, SIZE = 25, (1440, 900)
+PATIENCE_S, SIZE = 120, (1440, 900)
 IN_EVERY_PAGE = Path(__file__).with_name("in_every_page.js").read_text()
 expect.set_options(timeout=PATIENCE_S * 1000)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]

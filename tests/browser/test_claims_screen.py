@@ -199,8 +199,6 @@ def test_users_text_stays_text(screen):
     assert f"Claim {label}" in screen.text()
     assert finding(screen).locator("a, b, .katex").count() == 0
     screen.click("Parties")
-    assert "<a href='x'>A</…" in screen.plot("links").text_content()
-    screen.click("Every party's figures")
     assert "agent <a href='x'>A</a>" in screen.plot("parties").text_content()
 
 

@@ -50,7 +50,7 @@ def test_from_a_schedule_to_its_export(visit, services):
 
     assert csv_rows(screen.download("This table"))["County"][0] == "Collin County, TX"
     screen.click("Export")
-    exported = csv_rows(screen.download("download CSV"))
+    exported = csv_rows(screen.download("CSV"))
     assert exported["hail_status"].tolist() == ["hit", "hit", "no_hail", "no_data", "hit"]
     assert exported["inspection_order"].tolist() == ["2", "1", "", "", "3"]
     sheet = openpyxl.load_workbook(io.BytesIO(screen.download("Excel"))).active

@@ -188,7 +188,10 @@ def test_nothing_is_seen_beyond_radar_range():
 
 
 def test_a_missing_day_beside_the_loss_is_flagged():
-    assert "the day before and the day after are not" in judge_one(dataset_of(MAY_20), *PLANO, "2023-05-20")["flags"]
+    assert (
+        "the day before and the day after the loss are not"
+        in judge_one(dataset_of(MAY_20), *PLANO, "2023-05-20")["flags"]
+    )
 
 
 def test_stated_dates_end_now_and_must_hold_some_events():

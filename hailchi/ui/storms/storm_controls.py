@@ -31,13 +31,13 @@ def choose_events() -> None:
         choices = {own.name: lambda: own} | choices
     loaded = session.dataset().name
     st.session_state["shown"] = next((name for name in choices if name.removeprefix("Sample: ") == loaded), None)
-    st.sidebar.radio(
-        "Or show",
-        list(choices),
-        format_func=plain,
-        key="shown",
-        on_change=lambda: session.load(choices[st.session_state["shown"]]()),
-    )
+
+    def chosen() -> None:
+        # While a query's storms are shown, the browser may report that none is chosen.
+        if load := choices.get(st.session_state["shown"]):
+            session.load(load())
+
+    st.sidebar.radio("Or show", list(choices), format_func=plain, key="shown", on_change=chosen)
 
 
 def day_picker(dataset: Dataset) -> None:

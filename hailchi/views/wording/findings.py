@@ -254,7 +254,7 @@ def _flags(case: _Case, tolerance_days: int) -> list[str]:
         if sides := ["before"] * (not claim.before_covered) + ["after"] * (not claim.after_covered):
             days = "the day " if tolerance_days == 1 else "the days "
             verb = "is not" if tolerance_days == len(sides) == 1 else "are not"
-            flags.append(f"{' and '.join(days + side for side in sides)} {verb} wholly in the data")
+            flags.append(f"{' and '.join(days + side for side in sides)} the loss {verb} wholly in the data")
     return flags + wind.flags(claim)
 
 

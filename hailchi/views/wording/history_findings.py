@@ -128,7 +128,7 @@ def _period(history: History) -> str:
 
 
 def reach_of(history: History, units: Units) -> str:
-    return units.ring(10) + " of this area" * (history.place.radius_km > PARAMETERS.point_km)
+    return units.ring(10) + " of this area" * bool(history.place.radius_km > PARAMETERS.point_km)
 
 
 def scope_of(history: History, units: Units) -> list[str]:

@@ -54,7 +54,7 @@ def witnesses(chosen: SelectedStorm, units: Units) -> str:
     if chosen.shape["kind"] == "report":
         return seen(chosen.events, "ground report")
     ground = f" Under it, {seen(chosen.reports, 'ground report')}" if len(chosen.reports) else ""
-    return seen(chosen.events, "radar signature", " in the cloud") + ground
+    return seen(chosen.events, "radar signature", " (in the cloud)") + ground
 
 
 def fit_quality(chosen: SelectedStorm, units: Units) -> str:
