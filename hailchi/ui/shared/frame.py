@@ -1,6 +1,6 @@
 """What every page has: its title, the links to the others, the user's own hail data, and the settings."""
 
-from dataclasses import fields
+from dataclasses import asdict
 from importlib import resources
 
 import streamlit as st
@@ -45,8 +45,10 @@ def finish() -> None:
 
 def _settings() -> None:
     """Last in the sidebar. `session` reads the values."""
-    for own in fields(Settings):
-        st.session_state.setdefault(own.name, own.default)
+    # On another page, the browser shows and reports the default unless it is sent the value again.
+    for name, default in {"metric": False, "offline": False, **asdict(Settings())}.items():
+        if st.session_state.get(name, default) != default:
+            st.session_state[name] = st.session_state[name]
     with st.sidebar:
         st.toggle("Metric units", key="metric", persist_state="session")
         hint = "Never ask NOAA. Answers come from your own hail data, and from what was fetched before."
@@ -57,6 +59,6 @@ def _settings() -> None:
                 ("days_before", "Days before it to search for other hail", MAX_WINDOW_DAYS),
                 ("days_after", "Days after it to search", MAX_WINDOW_DAYS),
             ):
-                st.number_input(label, 0, most, key=name, persist_state="session")
-            st.number_input("Years of hail history", 1, MAX_YEARS, key="years", persist_state="session")
+                st.number_input(label, 0, most, getattr(Settings, name), key=name, persist_state="session")
+            st.number_input("Years of hail history", 1, MAX_YEARS, Settings.years, key="years", persist_state="session")
         st.caption(CREDIT)
