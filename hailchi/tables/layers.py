@@ -111,14 +111,9 @@ def gis_blocks(
             if not options.sheet and (others := [name for name, _ in layers if name != chosen]):
                 note(f"Its layer '{chosen}' was read, and not {', '.join(map(repr, others))} (change with --sheet).")
             layer = pyogrio.read_dataframe(content, layer=chosen, datetime_as_string=True, on_invalid="fix")
-    except (
-        pyogrio.errors.DataSourceError,
-        pyogrio.errors.DataLayerError,
-        shapely.errors.ShapelyError,
-        pyproj.exceptions.CRSError,
-        IndexError,
-        UnicodeError,
-    ) as error:
+    except InputError:
+        raise
+    except Exception as error:  # On a damaged file, pyogrio fails with errors of any kind.
         needs = ", with its .shx and .dbf" * (member.form == "shapefile")
         raise InputError(f"{member.name} is not a readable {member.form}. Export it again{needs}.") from error
     return layer_blocks(member.name, layer, options, note)

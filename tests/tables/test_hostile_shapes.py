@@ -149,3 +149,10 @@ def test_a_damaged_shape_is_valid_or_is_named(samples, kind):
         outlined = book["outline"].notna()
         assert shapely.is_valid(book["outline"][outlined]).all(), seed
         assert ((book["acres"] > 0) | (book["fault"] != "") | (book["located_by"] == "coordinates")).all(), seed
+
+
+def test_a_damaged_name_of_a_coordinate_system_is_a_clear_error(tmp_path):
+    layer = geopandas.GeoDataFrame(geometry=[shapely.box(-96.7, 33.1, -96.6, 33.2)], crs="+proj=longlat +ellps=GRS80")
+    layer.to_file(path := tmp_path / "fields.gpkg")
+    with pytest.raises(InputError, match="not a readable geopackage"):
+        schedule_of(path.read_bytes().replace(b'GEOGCS["unknown', b'GEOGCS["unkn\xf3wn'))

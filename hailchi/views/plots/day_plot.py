@@ -37,4 +37,4 @@ def day_plot(days: pd.DataFrame, picked: tuple[dt.date, dt.date] | None, units: 
         "xaxis": {"type": "category", "nticks": 8, "tickangle": 0, "fixedrange": True},
         "yaxis": {"visible": False, "fixedrange": True},
     }
-    return figure([bars], "", "", height=80, margin={"l": 0, "r": 0, "t": 4, "b": 0}, **axes)
+    return figure([bars], "", "", height=80, margin={"l": 0, "r": 0, "t": 4, "b": 22}, **axes)
