@@ -34,8 +34,8 @@ from benchmarks.measuring import hardware, report
 from tests.browser.driving import server
 
 CLAIMS, CLICKS, EVERY_S = 5000, 14, 10
-# Streamlit holds a session for two minutes, and the sweep comes after that.
-LEFT_FOR_S = 150
+# Long enough for the sweep to close their sessions.
+LEFT_FOR_S = 120
 SERVER = "import os, sys; from hailchi.cli import main; print('pid', os.getpid(), flush=True); sys.exit(main())"
 
 

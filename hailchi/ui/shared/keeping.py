@@ -28,7 +28,8 @@ CHOICES = (
     *("exposure-days", "exposure-first", "exposure-last", "event-drops", "metric", "offline"),
     *(own.name for own in fields(Settings)),
 )
-SWEEP_EVERY_S = 20
+# After two minutes Streamlit loses track of a session that has gone, without freeing it. So it is closed before that.
+SWEEP_EVERY_S, SESSION_HELD_S = 10, 90
 LOST = (
     f"The files that this tab had are gone: it was away for over {KEPT_S // 3600} hours, or the server was restarted "
     "or short of memory. Drop them again, or the review that you saved."
@@ -108,15 +109,19 @@ def _start_sweeping() -> None:
 
 
 def _sweep() -> None:
-    sessions: set[str] = set()
+    left_at: dict[str, float] = {}
     while True:
         time.sleep(SWEEP_EVERY_S)
         # Either a session list changed meanwhile, or the server is stopping.
-        with suppress(RuntimeError, AttributeError):
-            erased = _kept.sweep(time.time(), runtime.get_instance().is_active_session)
-            # Streamlit drops an expired session only when its sessions are next looked at.
-            before, sessions = sessions, {own.session.id for own in _sessions().list_sessions()}
-            if erased or before - sessions:
+        with suppress(RuntimeError, AttributeError, KeyError):
+            now, is_connected = time.time(), runtime.get_instance().is_active_session
+            sessions = {own.session.id: own.session.session_state for own in _sessions().list_sessions()}
+            left_at = {own: left_at.get(own, now) for own in sessions if not is_connected(own)}
+            ended = [own for own, since in left_at.items() if now - since >= SESSION_HELD_S]
+            for own in ended:
+                _sessions().close_session(own)
+                sessions[own].clear()
+            if _kept.sweep(now, is_connected) or ended:
                 give_back_memory()
 
 
