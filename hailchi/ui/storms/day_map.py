@@ -35,7 +35,7 @@ def show(dataset: Dataset, state: StormState, bands: Bands | None) -> None:
     subject = f", {day_name(backdrop.day)}"
     if state.step is None:
         # Of a day that is too wide to draw finely, only what is in view.
-        region = viewport.box.padded(100) if is_wide(backdrop.box) else backdrop.box
+        region = viewport.box.padded(100) if dataset.is_national or is_wide(backdrop.box) else backdrop.box
         picture = map_panel.ground(dataset, backdrop.day, region, switches)
         picture += session.remembered(
             "backdrop", (backdrop, units, switches), lambda: storm_map.backdrop_picture(backdrop, units, switches)
