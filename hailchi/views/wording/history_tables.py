@@ -85,7 +85,8 @@ def _when(day: Judgement, known: Particulars) -> str:
         "In the policy": known.policy_start,
     }
     when = next((remark for remark, holds in remarks.items() if holds), "")
-    return ". ".join(filter(None, [when, day.or_day and f"It may have fallen on {day_name(day.or_day)}"]))
+    doubt = f"It may have fallen on {day_name(day.or_day)}" if day.or_day else ""
+    return ". ".join(filter(None, [when, doubt]))
 
 
 def hail_days_table(history: History, units: Units) -> pd.DataFrame:
