@@ -84,9 +84,7 @@ def _when(day: Judgement, known: Particulars) -> str:
         "After the policy": known.policy_end and day.day > known.policy_end,
         "In the policy": known.policy_start,
     }
-    when = next((remark for remark, holds in remarks.items() if holds), "")
-    doubt = f"It may have fallen on {day_name(day.or_day)}" if day.or_day else ""
-    return ". ".join(filter(None, [when, doubt]))
+    return next((remark for remark, holds in remarks.items() if holds), "")
 
 
 def hail_days_table(history: History, units: Units) -> pd.DataFrame:
@@ -94,7 +92,7 @@ def hail_days_table(history: History, units: Units) -> pd.DataFrame:
     judged, rows = list(each_of(history.days)), history_rows(history)
     miles = " / ".join(units.ring(own).split()[0] for own in TABLE_RINGS_MI) + f" {units.length_name}"
     columns = {
-        "Day": [day_name(day.day) for day in judged],
+        "Day": [" or ".join(map(day_name, filter(None, [day.day, day.or_day]))) for day in judged],
         "Note": [_when(day, history.known) for day in judged],
         "Hail here": [hail_here(day, history) for day in judged],
         "Size (range)": [size_here(day, units) for day in judged],
