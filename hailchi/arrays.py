@@ -1,6 +1,7 @@
 """Names and small helpers for the arrays used across the package."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -49,3 +50,13 @@ class Records:
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
         return cls(**{name: np.concatenate([vars(part)[name] for part in parts]) for name in vars(parts[0])})
+
+
+@dataclass(frozen=True, eq=False)
+class InTimeOrder(Records):
+    """Whoever makes these must sort them before `between` is used."""
+
+    time: Times
+
+    def between(self, start: np.datetime64, end: np.datetime64) -> Self:
+        return self.take(slice(*np.searchsorted(self.time, [start, end])))

@@ -23,7 +23,7 @@ from hailchi.evidence.hail_field import HailField
 from hailchi.evidence.sizes import BANDS_IN, RANGE_STEP_IN, STEP_IN
 from hailchi.geo import WGS84, Box, to_earth_km
 from hailchi.model.parameters import PARAMETERS
-from hailchi.places.zones import by_zone, day_starts_utc, zone_at, zones_at
+from hailchi.places.zones import by_zone, midnights_of, zone_at, zones_at
 from hailchi.sources.coverage import clipped
 from hailchi.sources.days import DAY, utc_span
 from hailchi.sources.services.reach import WORLD
@@ -96,7 +96,7 @@ class DayField:
         self._dataset = dataset
         # Zones whose clocks agree share one field.
         by_midnights = cache(lambda *midnights: HailField(dataset, np.array(midnights)))
-        self.in_zone = cache(lambda zone: by_midnights(*day_starts_utc(np.datetime64(day) + np.arange(2), zone)))
+        self.in_zone = cache(lambda zone: by_midnights(*midnights_of(day, zone)))
 
     def has_grid(self, zone: str) -> bool:
         field = self.in_zone(zone)

@@ -12,11 +12,11 @@ from hailchi.places.gazetteer import Place, find_place, state_box, state_code, s
 from hailchi.sources.archive.store import Archive
 from hailchi.sources.coverage import describe
 from hailchi.sources.days import utc_span
+from hailchi.tables.positions import UNITED_STATES
 from hailchi.words import day_span
 
 # Room for the storms that pass a county's edge.
 COUNTY_MARGIN_KM = 15
-NATION = Box(-125, 24, -66, 50)
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Query:
     def of(cls, text: str, radius_km: float, first: dt.date, last: dt.date) -> "Query":
         """The text is a place, a county, a state, or a box as west, south, east, north. None is the nation."""
         if not text.strip():
-            return cls("", "The lower 48 states", NATION, None, first, last)
+            return cls("", "The lower 48 states", UNITED_STATES, None, first, last)
         if re.fullmatch(r"\s*([-−\d. ]+,){3}[-−\d. ]+", text):
             box = Box.parse(text)
             return cls(str(box), f"The box {box}", box, None, first, last)
@@ -52,5 +52,5 @@ class Query:
             found = own.joined_with(found)
         name = f"{self.name}, {day_span(self.first, self.last)}"
         return replace(
-            found, name=name, notes=describe(found.coverage), circle=self.circle, is_national=self.box == NATION
+            found, name=name, notes=describe(found.coverage), circle=self.circle, is_national=self.box == UNITED_STATES
         )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from hailchi.arrays import Floats, Ints, Records, Times
+from hailchi.arrays import Floats, InTimeOrder, Ints, Times
 from hailchi.events import utc_times
 from hailchi.geo import to_earth_km
 from hailchi.places.zones import by_hours
@@ -17,10 +17,7 @@ FEW_POINTS = 20
 
 
 @dataclass(frozen=True, eq=False)
-class Sightings(Records):
-    """In time order."""
-
-    time: Times
+class Sightings(InTimeOrder):
     # The position in the table of events.
     row: Ints
     point_km: Floats
@@ -31,9 +28,6 @@ class Sightings(Records):
         rows = np.flatnonzero(events["kind"] == kind)
         lon, lat, size_in = (events[name].to_numpy()[rows] for name in ("lon", "lat", "size_in"))
         return cls(utc_times(events)[rows], rows, to_earth_km(lon, lat), size_in)
-
-    def between(self, start: np.datetime64, end: np.datetime64) -> Self:
-        return self.take(slice(*np.searchsorted(self.time, [start, end])))
 
     def nearest(self, points: Floats, hours: Times, within_km: float = np.inf) -> tuple[Floats, "Sightings"]:
         """To each point, in its own start and end. Where there is none, the distance is inf and the rest is blank."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from hailchi.patterns.parties import Party, claims_of, leading
+from hailchi.patterns.parties import claims_of, leading
 from hailchi.triage.verdicts import Triage
 
 MOST_PARTIES = 2
@@ -18,10 +18,6 @@ class Lead:
     rows: pd.Index
     # For parties, their row of `compare_parties`.
     compared: pd.Series | None = None
-
-    @property
-    def parties(self) -> tuple[Party, ...]:
-        return () if self.compared is None else self.compared["members"]
 
 
 def leads(judged: Triage, compared: pd.DataFrame) -> list[Lead]:

@@ -95,6 +95,11 @@ def day_starts_utc(days: NDArray[np.datetime64], zone: str) -> NDArray[np.dateti
     return np.array([day_start_utc(day, zone) for day in distinct.tolist()], "datetime64[s]")[which]
 
 
+def midnights_of(day: date, zone: str) -> Times:
+    """When a local day starts and ends, in UTC."""
+    return day_starts_utc(np.datetime64(day) + np.arange(2), zone)
+
+
 def hours_of(zones: Texts, first: Days, last: Days) -> Times:
     """For each row, when its first local day starts and its last one ends, in UTC."""
     hours = np.empty((len(zones), 2), "M8[s]")

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from hailchi.arrays import Bools, Floats, Records, Texts, Times
+from hailchi.arrays import Bools, Floats, InTimeOrder, Texts
 from hailchi.model.parameters import PARAMETERS
 
 MPH_PER_KNOT = 1.150779
@@ -16,8 +16,7 @@ MOST_MPH = 260
 
 
 @dataclass(frozen=True, eq=False)
-class Wind(Records):
-    time: Times
+class Wind(InTimeOrder):
     lon: Floats
     lat: Floats
     # NaN for a report of damage.
@@ -42,6 +41,3 @@ class Wind(Records):
     @property
     def is_damaging(self) -> Bools:
         return ~(self.gust_mph < PARAMETERS.damaging_wind_mph)
-
-    def between(self, start: np.datetime64, end: np.datetime64) -> Self:
-        return self.take(slice(*np.searchsorted(self.time, [start, end])))

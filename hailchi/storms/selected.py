@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hailchi.arrays import Floats, Ints
-from hailchi.geo import Box, from_local_km
+from hailchi.geo import Box, from_local_km, unwrap
 from hailchi.model.normal import ellipse_axes, ellipse_outline, quadratic_norm
 from hailchi.model.radial import chi_quantile
 from hailchi.model.radial_fit import RadialFits
@@ -101,7 +101,7 @@ class SelectedStorm:
         if self.fits:
             points = np.vstack([points, self.contour(float(chi_quantile(CONTOUR_SHARES[-1])))])
         lon, lat = points.T
-        return Box.around((lon + 180) % 360 - 180, lat).padded(12)
+        return Box.around(unwrap(lon), lat).padded(12)
 
     def track_km(self) -> Floats | None:
         """The fitted cell's place at the first and at the last event."""

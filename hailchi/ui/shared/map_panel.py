@@ -12,7 +12,7 @@ import streamlit as st
 
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.hail_map import KEPT_MAPS, DayField
-from hailchi.geo import Box
+from hailchi.geo import Box, unwrap
 from hailchi.places.outlines import towns_in
 from hailchi.places.zones import zone_at
 from hailchi.ui.shared import session
@@ -90,7 +90,7 @@ def show_map(
 
     def spotted() -> None:
         if on_spot and (spot := st.session_state[f"{key}-overlay"].get("spot")):
-            on_spot((float(spot[0]) + 180) % 360 - 180, float(spot[1]))
+            on_spot(float(unwrap(spot[0])), float(spot[1]))
 
     # The map holds on to its own selection, and would take a second click as letting go. New ids make it forget.
     layers = [copy.copy(layer) for layer in picture.layers]

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hailchi.arrays import Ints
-from hailchi.evidence.query import NATION
 from hailchi.geo import Box
 from hailchi.storms.catalogue import Catalogue
 from hailchi.storms.selected import SelectedStorm, strongest
+from hailchi.tables.positions import UNITED_STATES
 from hailchi.views.maps.basemap import Viewport
 from hailchi.views.maps.storm_map import Backdrop
 
@@ -45,7 +45,7 @@ class StormState:
         if national:
             first = np.lexsort((catalogue.storms.impact, catalogue.storms.people))[-1]
             chosen = SelectedStorm(catalogue, "storm", int(first))
-        return cls(chosen, Viewport(NATION if national else chosen.box, move), changes=changes)
+        return cls(chosen, Viewport(UNITED_STATES if national else chosen.box, move), changes=changes)
 
     def pick(self, level_name: str, group: int, *, move: bool) -> None:
         self.chosen = SelectedStorm(self.chosen.catalogue, level_name, group)

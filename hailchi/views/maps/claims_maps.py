@@ -7,7 +7,7 @@ from pydeck.types import String
 
 from hailchi.arrays import Bools
 from hailchi.geo import Box
-from hailchi.places.zones import day_starts_utc
+from hailchi.places.zones import midnights_of
 from hailchi.triage.verdicts import Triage
 from hailchi.views.maps.basemap import Picture, Switches, Viewport, icon_layer, layer, path_layer
 from hailchi.views.maps.hail_layers import footprint_outlines
@@ -26,7 +26,7 @@ def day_picture(judged: Triage, of_day: Bools, day: dt.date, units: Units, switc
     findings, dataset = judged.findings, judged.dataset
     claims = findings[of_day] if of_day.any() else findings[findings["verdict"] != "invalid"]
     box, zone = Box.around(claims["lon"], claims["lat"]).padded(30), claims["zone"].mode()[0]
-    hours, viewport, picture = day_starts_utc(np.datetime64(day) + np.arange(2), zone), Viewport(box), Picture()
+    hours, viewport, picture = midnights_of(day, zone), Viewport(box), Picture()
     if (switches.ellipses or switches.tracks) and len(signatures := dataset.signatures.between(*hours)):
         swaths, groups = dataset.catalogue.swaths, dataset.swaths_of(signatures.row)
         groups = groups[swaths.has_footprint[groups] & box.holds(swaths.frame.lon[groups], swaths.frame.lat[groups])]

@@ -12,7 +12,7 @@ from hailchi.evidence.footprints import deepest_swaths
 from hailchi.geo import KM_PER_MILE, Box, from_local_km
 from hailchi.model.normal import ellipse_outline
 from hailchi.places.gazetteer import Place
-from hailchi.places.zones import day_starts_utc, local_clocks, zone_at
+from hailchi.places.zones import local_clocks, midnights_of, zone_at
 from hailchi.sources.wind import Wind
 from hailchi.views.maps.basemap import Label, Picture, Switches, Viewport, icon_layer, path_layer
 from hailchi.views.maps.hail_layers import event_picture, footprint_outlines, track_picture
@@ -58,7 +58,7 @@ def wind_around(dataset: Dataset, place: Place, day: dt.date | None) -> Wind:
 
 
 def _hours_of(day: dt.date | None, place: Place) -> Times:
-    return day_starts_utc(np.datetime64(day or "1900-01-01") + np.arange(2), zone_at(place.lon, place.lat))
+    return midnights_of(day or dt.date(1900, 1, 1), zone_at(place.lon, place.lat))
 
 
 def _surrounding(place: Place) -> Box:
