@@ -288,6 +288,8 @@ def test_save_review_always_gives_the_note_that_was_just_typed_and_only_then_cou
     screen.press_button("Save review")
     screen.sees("hail_review.xlsx did not arrive")
     screen.sees("1 unsaved")
+    screen.download("Save review")
+    assert "did not arrive" not in screen.text()
 
 
 def test_the_money_is_fitted_before_any_hail_data_are_asked_for(visit, services):

@@ -15,7 +15,7 @@ from hailchi.errors import InputError
 from hailchi.ui.shared.browser_parts import address_of, script
 from hailchi.ui.shared.widgets import plain
 
-KEY = "downloads"
+KEY, FAILURES = "downloads", "download-failures"
 
 _delivery = script("delivery")
 
@@ -35,10 +35,13 @@ def download(
     """The page, or the fragment that this is in, must end with `deliver`."""
 
     def pressed() -> None:
+        st.session_state.setdefault(FAILURES, {}).pop(name, None)
         # A second press while the first is waiting asks for the same file.
         st.session_state.setdefault(KEY, {})[name] = _Order(name, make, on_received)
 
     st.button(label, icon=":material/download:", on_click=pressed, **look)
+    if failure := st.session_state.get(FAILURES, {}).get(name):
+        st.error(plain(failure))
 
 
 def deliver(key: str) -> None:
@@ -51,7 +54,7 @@ def deliver(key: str) -> None:
                 if has_come:
                     order.on_received()
                 else:
-                    st.toast(plain(f"{order.name} did not arrive. Press its button again."), duration="infinite")
+                    st.session_state[FAILURES][order.name] = f"{order.name} did not arrive. Press the button again."
 
     with st.container(key=f"delivery-{key}"):
         for order in [own for own in orders.values() if own.content is None]:
@@ -60,7 +63,9 @@ def deliver(key: str) -> None:
                     order.content = order.make()
             except InputError as error:
                 del orders[order.name]
-                st.toast(plain(str(error)), duration="infinite")
+                st.session_state[FAILURES][order.name] = str(error)
+                # It is shown beside the button, which this run has already drawn.
+                st.rerun()
             except Exception:
                 # Or every later click would fail in the same way.
                 del orders[order.name]
