@@ -10,7 +10,7 @@ import shapely
 
 from benchmarks.books import honest_claims, outbreak, simulated_book
 from hailchi.evidence.dataset import Dataset
-from hailchi.evidence.hail_map import DayField
+from hailchi.evidence.day_field import DayField
 from hailchi.geo import to_local_km
 from hailchi.model.bootstrap import CDF_DISTANCES, bootstrap_bands
 from hailchi.model.normal import ellipse_outline, quadratic_norm

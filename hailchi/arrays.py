@@ -47,6 +47,10 @@ class Records:
     def take(self, rows: Ints | Bools | slice) -> Self:
         return type(self)(**{name: column[rows] for name, column in vars(self).items()})
 
+    def put(self, rows: Ints, records: Self) -> None:
+        for name, column in vars(self).items():
+            column[rows] = getattr(records, name)
+
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
         return cls(**{name: np.concatenate([vars(part)[name] for part in parts]) for name in vars(parts[0])})

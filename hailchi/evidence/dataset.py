@@ -13,7 +13,7 @@ from hailchi.events import are_faint, combine, is_simulated, utc_times, without_
 from hailchi.evidence import holes
 from hailchi.evidence.mesh import MeshReader
 from hailchi.evidence.sightings import Sightings
-from hailchi.evidence.tracks import Scans, scans_of
+from hailchi.evidence.tracks import Scans, bearing_on, scans_of
 from hailchi.geo import Box
 from hailchi.model.travelling import TravellingStorm
 from hailchi.places.gazetteer import Place
@@ -44,6 +44,8 @@ class Dataset:
     # What the user must not overlook about its files.
     warnings: list[str] = field(default_factory=list)
     wind: Wind = field(default_factory=Wind.of_rows)
+    # If it was read for some places, the box in which hail bears on them. Its `scans` are right only there.
+    asked: Box | None = None
 
     @classmethod
     def of_reading(cls, name: str, reading: Reading) -> Self:
@@ -63,7 +65,7 @@ class Dataset:
     def within(self, box: Box, start: dt.datetime, end: dt.datetime) -> "Dataset":
         """Its events in a box and a span of UTC. Its grids and coverage stay whole, so it must not judge claims."""
         events = self.events.iloc[slice(*np.searchsorted(self.times, np.array([start, end], "M8[s]")))]
-        return replace(self, events=events[box.holds(events["lon"], events["lat"])].reset_index(drop=True))
+        return replace(self, events=events[box.holds(events["lon"], events["lat"])].reset_index(drop=True), asked=None)
 
     def around(self, box: Box, day: dt.date) -> "Dataset":
         """The events and grids in a box that can bear on a local day, in any zone."""
@@ -130,7 +132,7 @@ class Dataset:
 
     @cached_property
     def scans(self) -> Scans:
-        return scans_of(self.events)
+        return scans_of(bearing_on(self.events, self.asked) if self.asked else self.events)
 
     @cached_property
     def signatures(self) -> Sightings:

@@ -1,10 +1,11 @@
 """Gives each storm one date: the local day on which most of its hail fell at the place."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from hailchi.arrays import ONE_DAY, Bools, Floats, Records, Times
+from hailchi.arrays import ONE_DAY, Bools, Floats, Ints, Records, Times
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.mesh import GRID_SLACK, MeshAt, span_of
 from hailchi.evidence.sightings import for_each, nearest_of
@@ -49,12 +50,27 @@ def day_turns(witnesses: TimedWitnesses, midnight: np.datetime64, points: Floats
 
 
 @dataclass(frozen=True, eq=False)
+class MeshOfDay(MeshAt):
+    """The most that the grids show of one day."""
+
+    # Whether a grid watched as the storm passed; and `HailAt.mesh_doubt` and `mesh_elsewhere`.
+    watches: Bools
+    doubt: Ints
+    elsewhere: Bools
+
+    @classmethod
+    def blank(cls, points: int) -> Self:
+        no, zero = np.zeros((2, points), bool), np.zeros((3, points))
+        return cls(np.full(points, np.nan), zero[0], zero[1], zero[2], no[0], np.zeros(points, int), no[1])
+
+
+@dataclass(frozen=True, eq=False)
 class GridDate(Records):
     """Whether a grid's hail at each point is of the day in question."""
 
     is_of_day: Bools
     # It is counted on one day, but may be of another: -1 for the day before this one, 1 for the day after, or 0.
-    doubt: np.ndarray
+    doubt: Ints
 
 
 class DayGrids:
@@ -77,7 +93,22 @@ class DayGrids:
             self._dataset.grids[at] for at in self._near[self._usable & (spans[:, 0] < end) & (spans[:, 1] > start)]
         ]
 
-    def date(self, grid: MeshGrid, found: MeshAt, lon: Floats, lat: Floats, hours: Times) -> GridDate:
+    def at(self, lon: Floats, lat: Floats, hours: Times, storm_time: Times) -> MeshOfDay:
+        most, (first, last) = MeshOfDay.blank(len(lon)), self._midnights
+        storm_time = np.where(np.isnat(storm_time), first + (last - first) // 2, storm_time)
+        for grid in self.within(hours.min(initial=first), hours.max(initial=last)):
+            (start, end), found = span_of(grid), self._dataset.mesh.at(grid, lon, lat)
+            dated = self._date(grid, found, lon, lat, hours)
+            for name, mm in vars(found).items():
+                np.fmax(getattr(most, name), mm, out=getattr(most, name), where=dated.is_of_day)
+            spans_storm = (start <= storm_time) & (storm_time < end) & (grid.minutes == DAY_MINUTES)
+            most.watches[dated.is_of_day & spans_storm & ~np.isnan(found.raw)] = True
+            np.copyto(most.doubt, dated.doubt, where=dated.doubt != 0)
+            most.elsewhere[(dated.doubt != 0) & ~dated.is_of_day & (found.smoothed + found.largest > 0)] = True
+        most.raw[~most.watches & (most.anything == 0)] = np.nan
+        return most
+
+    def _date(self, grid: MeshGrid, found: MeshAt, lon: Floats, lat: Floats, hours: Times) -> GridDate:
         """A timed witness nearby dates the hail. Failing that, it goes to the likeliest of its hours."""
         span = span_of(grid)
         meets = (span[0] < hours[:, 1]) & (span[1] > hours[:, 0])
@@ -90,7 +121,7 @@ class DayGrids:
 
         points = to_earth_km(lon, lat)
         if grid not in self._timed:
-            self._timed[grid] = TimedWitnesses(self._dataset, *span)
+            self._timed[grid] = TimedWitnesses(self._dataset, span[None])
         time, km = self._timed[grid].when(points, for_each(span, points), PARAMETERS.dating_km)
         stretch = np.searchsorted(edges[1:-1], time, side="right")
         witnessed = ~np.isnat(time) & possible[np.arange(len(rows)), stretch]

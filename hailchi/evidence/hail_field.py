@@ -1,19 +1,20 @@
-"""The hail of one local day at any point, by its three witnesses: radar signatures, MESH and ground reports."""
+"""The hail of a local day at any point, by its three witnesses: radar signatures, MESH and ground reports."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from hailchi.arrays import Bools, Floats, Ints, Records, Times
 from hailchi.evidence import sizes
 from hailchi.evidence.dataset import Dataset
-from hailchi.evidence.dating import NIGHT, DayGrids, day_turns
-from hailchi.evidence.mesh import MM_PER_INCH, MeshAt, span_of
-from hailchi.evidence.timed import TimedWitnesses
+from hailchi.evidence.dating import NIGHT, DayGrids, MeshOfDay, day_turns
+from hailchi.evidence.mesh import MM_PER_INCH
+from hailchi.evidence.timed import PASSAGE, TimedWitnesses
 from hailchi.geo import to_earth_km
 from hailchi.model.parameters import PARAMETERS
 from hailchi.places.radars import radar_view
-from hailchi.sources.grids import DAY_MINUTES
+from hailchi.places.zones import by_hours
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,35 +46,48 @@ class HailAt(Records):
     mesh_around_in: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class LocalDay(Records):
+    """Each point's day, as starts and ends in UTC."""
+
+    midnights: Times
+    # When that day's hail starts and ends there, as a storm over midnight is not parted.
+    hours: Times
+
+
 class HailField:
-    """For the places whose day runs between these two `midnights` in UTC."""
+    """For the local days that run between these pairs of `midnights` in UTC. Many days at once cost far less."""
 
     def __init__(self, dataset: Dataset, midnights: Times) -> None:
-        self.dataset, self.midnights = dataset, midnights
-        self.timed = TimedWitnesses(dataset, midnights[0] - NIGHT, midnights[1] + NIGHT)
-        self.grids = DayGrids(dataset, midnights)
+        self.dataset = dataset
+        self.timed = TimedWitnesses(dataset, midnights + np.array([-1, 1]) * (NIGHT + PASSAGE))
+        self.grids = cache(lambda *midnights: DayGrids(dataset, np.array(midnights)))
 
-    def hours_at(self, points: Floats, reach_km: Floats) -> Times:
-        """The start and end of this day's hail at places that reach so far from these points."""
-        return np.column_stack([day_turns(self.timed, midnight, points, reach_km) for midnight in self.midnights])
+    def day_at(self, points: Floats, reach_km: Floats, midnights: Times) -> LocalDay:
+        """For places that reach so far from these points."""
+        hours = midnights.copy()
+        for both, rows in by_hours(midnights):
+            for side, midnight in enumerate(both):
+                hours[rows, side] = day_turns(self.timed, midnight, points[rows], reach_km[rows])
+        return LocalDay(midnights, hours)
 
-    def may_reach(self, points: Floats, reach_km: Floats) -> Bools:
+    def may_reach(self, points: Floats, reach_km: Floats, midnights: Times) -> Bools:
         """A quick test. Where it is false, the day has nothing that bears on the place."""
-        within_km = reach_km + PARAMETERS.area_km + PARAMETERS.most_drift_km
-        has_grid = any(len(grid.cells) for grid in self.grids.within(*self.midnights))
-        return has_grid | (self.timed.nearest_km(points, within_km.max(initial=0)) <= within_km)
+        found = self.timed.are_within(points, midnights, reach_km + PARAMETERS.area_km + PARAMETERS.most_drift_km)
+        for both, rows in by_hours(midnights) if self.dataset.grids else ():
+            found[rows] |= any(len(grid.cells) for grid in self.grids(*both).within(*both))
+        return found
 
-    def at(self, lon: Floats, lat: Floats, hours: Times | None = None) -> HailAt:
-        """The spots of one field or ZIP code are given its `hours`, so that midnight does not part them."""
-        points = to_earth_km(lon, lat)
-        hours = self.hours_at(points, np.zeros(len(lon))) if hours is None else hours
+    def at(self, lon: Floats, lat: Floats, day: LocalDay) -> HailAt:
+        """The spots of one field or ZIP code are given its `day`, so that midnight does not part them."""
+        points, hours = to_earth_km(lon, lat), day.hours
         timed = self.timed.at(points, hours)
-        mesh, mesh_watches, doubt, elsewhere = self._by_mesh(lon, lat, hours, timed.time)
+        mesh = self._by_mesh(lon, lat, day, timed.time)
         watch = np.ones(len(lon), bool)
         if len(stormy := np.flatnonzero(mesh.smoothed)):
             watch[stormy] = self._signatures_watch(points[stormy], hours[stormy])
         radar_in, fringe_in, high_in, strength = sizes.by_radar(
-            timed.aloft_in, timed.scans, mesh.smoothed, watch, mesh_watches
+            timed.aloft_in, timed.scans, mesh.smoothed, watch, mesh.watches
         )
 
         # A report from the spot itself counts as much as radar. It is also enough by itself for the size that it gives.
@@ -99,30 +113,20 @@ class HailField:
             inferred=timed.inferred_scans > timed.scans / 2,
             touched=(any_scans > 0) | (mesh.smoothed > 0) | (mesh.largest > 0),
             any_mesh=mesh.anything > 0,
-            mesh_doubt=doubt,
-            mesh_elsewhere=elsewhere,
+            mesh_doubt=mesh.doubt,
+            mesh_elsewhere=mesh.elsewhere,
             radar_size_in=timed.radar_size_in,
             report_size_in=timed.report_size_in,
             mesh_in=mesh.raw / MM_PER_INCH,
             mesh_around_in=mesh.largest / MM_PER_INCH,
         )
 
-    def _by_mesh(self, lon: Floats, lat: Floats, hours: Times, storm_time: Times) -> tuple[MeshAt, Bools, Ints, Bools]:
-        """The most that the grids show of this day, whether one watched as the storm passed, and their doubts."""
-        most = MeshAt(np.full(len(lon), np.nan), *np.zeros((3, len(lon))))
-        (watches, elsewhere), doubt = np.zeros((2, len(lon)), bool), np.zeros(len(lon), int)
-        storm_time = np.where(np.isnat(storm_time), self.midnights[0] + np.diff(self.midnights) // 2, storm_time)
-        for grid in self.grids.within(hours.min(initial=self.midnights[0]), hours.max(initial=self.midnights[1])):
-            (start, end), found = span_of(grid), self.dataset.mesh.at(grid, lon, lat)
-            dated = self.grids.date(grid, found, lon, lat, hours)
-            for so_far, mm in zip(vars(most).values(), vars(found).values(), strict=True):
-                np.fmax(so_far, mm, out=so_far, where=dated.is_of_day)
-            spans_storm = (start <= storm_time) & (storm_time < end) & (grid.minutes == DAY_MINUTES)
-            watches |= dated.is_of_day & spans_storm & ~np.isnan(found.raw)
-            doubt = np.where(dated.doubt != 0, dated.doubt, doubt)
-            elsewhere |= (dated.doubt != 0) & ~dated.is_of_day & (found.smoothed + found.largest > 0)
-        most.raw[~watches & (most.anything == 0)] = np.nan
-        return most, watches, doubt, elsewhere
+    def _by_mesh(self, lon: Floats, lat: Floats, day: LocalDay, storm_time: Times) -> MeshOfDay:
+        mesh = MeshOfDay.blank(len(lon))
+        for both, rows in by_hours(day.midnights) if self.dataset.grids else ():
+            if (grids := self.grids(*both)).within(both[0] - NIGHT, both[1] + NIGHT):
+                mesh.put(rows, grids.at(lon[rows], lat[rows], day.hours[rows], storm_time[rows]))
+        return mesh
 
     def _signatures_watch(self, points: Floats, hours: Times) -> Bools:
         """Their silence at a place counts against MESH only where they show that the radars were working."""

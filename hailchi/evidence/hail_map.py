@@ -3,27 +3,24 @@
 import datetime as dt
 import math
 import os
-from collections import deque
+from collections import defaultdict, deque
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from itertools import accumulate
 
 import contourpy
 import numpy as np
 import pandas as pd
-import scipy
 import shapely
 
 from hailchi.arrays import Bools, Floats
 from hailchi.evidence.archived import BEARING_KM, Source, archived, dataset_of
 from hailchi.evidence.dataset import Dataset
-from hailchi.evidence.dating import NIGHT
-from hailchi.evidence.hail_field import HailField
-from hailchi.evidence.sizes import BANDS_IN, RANGE_STEP_IN, STEP_IN
-from hailchi.geo import WGS84, Box, to_earth_km
-from hailchi.model.parameters import PARAMETERS
-from hailchi.places.zones import by_zone, midnights_of, zone_at, zones_at
+from hailchi.evidence.day_field import DayField, MeshField, ZoneDay
+from hailchi.evidence.sizes import BANDS_IN
+from hailchi.geo import Box
+from hailchi.places.zones import by_zone, zone_at, zones_at
 from hailchi.sources.coverage import clipped
 from hailchi.sources.days import DAY, utc_span
 from hailchi.sources.services.reach import WORLD
@@ -89,59 +86,6 @@ class HailMaps:
         return bands
 
 
-class DayField:
-    """The estimated size anywhere, on each place's own local day."""
-
-    def __init__(self, dataset: Dataset, day: dt.date) -> None:
-        self._dataset = dataset
-        # Zones whose clocks agree share one field.
-        by_midnights = cache(lambda *midnights: HailField(dataset, np.array(midnights)))
-        self.in_zone = cache(lambda zone: by_midnights(*midnights_of(day, zone)))
-
-    def has_grid(self, zone: str) -> bool:
-        field = self.in_zone(zone)
-        return bool(field.grids.within(*field.midnights))
-
-    def sizes_in(self, field: HailField, lon: Floats, lat: Floats) -> Floats:
-        """The top of the range, the fringe and the estimate, each lifted to meet the size that it rounds to."""
-        hail = field.at(lon, lat)
-        return np.array(
-            [hail.high_in + RANGE_STEP_IN / 2, hail.fringe_in + STEP_IN / 2, hail.estimate_in + STEP_IN / 2]
-        )
-
-    def sightings(self) -> Floats:
-        """The longitudes and latitudes of all that tells of hail."""
-        events, scans = self._dataset.events, self._dataset.scans
-        x, y, z = scans.point_km[scans.inferred].T
-        filled_in = np.degrees([np.arctan2(y, x), np.arctan2(z, (1 - WGS84.es) * np.hypot(x, y))])
-        of_grids = [self._dataset.mesh.without_specks(grid).positions() for grid in self._dataset.grids]
-        return np.hstack([events[["lon", "lat"]].to_numpy().T, filled_in, *of_grids])
-
-    def worth_judging(self, field: HailField, lon: Floats, lat: Floats) -> Bools:
-        """The points of a lattice at which hail may be possible, and those beside them, which its contours need."""
-        grids = field.grids.within(field.midnights[0] - NIGHT, field.midnights[1] + NIGHT)
-        near = [self._dataset.mesh.may_show_hail(grid, lon, lat) for grid in grids]
-        if len(field.timed.scans) or len(field.timed.reports):
-            # Every third point answers for those around it.
-            sparse = to_earth_km(*np.meshgrid(lon[::3], lat[::3]))
-            km = field.timed.nearest_km(sparse.reshape(-1, 3), PARAMETERS.scan_reach_km + 3)
-            near.append(np.isfinite(km).reshape(sparse.shape[:2]).repeat(3, 0).repeat(3, 1)[: len(lat), : len(lon)])
-        return scipy.ndimage.maximum_filter(np.any([np.zeros((len(lat), len(lon)), bool), *near], axis=0), 5)
-
-
-class MeshField(DayField):
-    """MESH as NOAA gives it, with its specks."""
-
-    def sizes_in(self, field: HailField, lon: Floats, lat: Floats) -> Floats:
-        return np.tile(np.nan_to_num(field.at(lon, lat).mesh_in), (3, 1))
-
-    def sightings(self) -> Floats:
-        return np.hstack([np.zeros((2, 0)), *(grid.positions() for grid in self._dataset.grids)])
-
-    def worth_judging(self, field: HailField, lon: Floats, lat: Floats) -> Bools:
-        return np.ones((len(lat), len(lon)), bool)
-
-
 def size_bands(day_field: DayField, box: Box | None, stride: int | None) -> Bands:
     """The field is worked out at every `stride` steps, or with None as finely as its size allows."""
     lon, lat = day_field.sightings()
@@ -164,20 +108,17 @@ def size_bands(day_field: DayField, box: Box | None, stride: int | None) -> Band
 
 def _contours(day_field: DayField, lattices: Floats) -> list[list[list[shapely.Polygon]]]:
     """For each tile with hail, the polygons within each of EDGES."""
-    side = lattices.shape[-1]
     lon, lat = np.broadcast_arrays(lattices[:, 0, None, :], lattices[:, 1, :, None])
-    sizes_in, asked = np.zeros((3, len(lattices), side, side)), dict[HailField, Bools]()
+    sizes_in, asked = np.zeros((3, *lon.shape)), defaultdict[ZoneDay, Bools](lambda: np.zeros(lon.shape, bool))
     for tile, (across, up) in enumerate(lattices):
         fields = {day_field.in_zone(zone_at(x, y)) for x in across[::25].tolist() for y in up[::25].tolist()}
-        wanted = np.any([day_field.worth_judging(field, across, up) for field in fields], axis=0)
-        rows, columns = np.nonzero(wanted)
-        parts = [(fields.pop(), np.arange(len(rows)))] if len(fields) == 1 else []
-        for field, own in parts or [
-            (day_field.in_zone(zone), own) for zone, own in by_zone(zones_at(across[columns], up[rows]))
-        ]:
-            if field not in asked:
-                asked[field] = np.zeros(lon.shape, bool)
-            asked[field][tile, rows[own], columns[own]] = True
+        rows, columns = np.nonzero(np.any([day_field.worth_judging(own, across, up) for own in fields], axis=0))
+        if len(fields) == 1:
+            asked[fields.pop()][tile, rows, columns] = True
+            continue
+        # The tile lies on a border between clocks.
+        for zone, own in by_zone(zones_at(across[columns], up[rows])):
+            asked[day_field.in_zone(zone)][tile, rows[own], columns[own]] = True
     for field, points in asked.items():
         sizes_in[:, points] = day_field.sizes_in(field, lon[points], lat[points])
     return [

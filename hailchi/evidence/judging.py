@@ -12,11 +12,10 @@ import pandas as pd
 from hailchi.arrays import ONE_DAY, Columns, Ints, Times
 from hailchi.evidence import sizes
 from hailchi.evidence.dataset import Dataset
-from hailchi.evidence.hail_field import HailField
+from hailchi.evidence.hail_field import HailField, LocalDay
 from hailchi.evidence.judgement import DATED_ELSEWHERE, Blind, Cause, Hail, Judgement
 from hailchi.evidence.question import HailQuestion
 from hailchi.evidence.sight import Sight, sight_of
-from hailchi.evidence.sightings import for_each
 from hailchi.evidence.spots import hail_over
 from hailchi.geo import east_and_north, to_earth_km
 from hailchi.model.parameters import PARAMETERS
@@ -24,7 +23,6 @@ from hailchi.places.zones import by_zone, day_starts_utc, local_days
 
 # Days are decided together up to about this many places on them, which bounds the memory.
 PLACE_DAYS_AT_ONCE = 30_000
-THREADS_FROM_PLACES = 1000
 
 
 class _Day(NamedTuple):
@@ -41,9 +39,7 @@ def judge(question: HailQuestion, dataset: Dataset) -> pd.DataFrame:
     days = _days_to_search(question, dataset)
     batch_of = np.cumsum([len(day.places) for day in days]) // PLACE_DAYS_AT_ONCE
     batches = [[days[at] for at in np.flatnonzero(batch_of == batch)] for batch in np.unique(batch_of)] or [[]]
-    # With few places a day, threads would only wait for each other.
-    is_large = sum(len(day.places) for day in days) > THREADS_FROM_PLACES * len(days)
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4) if is_large else 1) as pool:
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
         judged = list(pool.map(partial(_judge_days, question, dataset), batches))
     return pd.DataFrame(_joined(judged), copy=False)
 
@@ -88,38 +84,28 @@ def _joined(parts: list[Columns]) -> Columns:
 
 
 def _judge_days(question: HailQuestion, dataset: Dataset, days: list[_Day]) -> Columns:
-    parts = []
-    for day, midnights, asking in days:
-        field = HailField(dataset, midnights)
-        wanted = question.is_close(asking, day)
-        if not wanted.all():
-            wanted |= field.may_reach(question.points_km[asking], question.reach_km[asking])
-        if wanted.any():
-            parts.append(_seen_on(day, field, question, asking[wanted]))
-    if not parts:
-        # An empty search gives every column its type.
-        field = HailField(dataset, np.array([0, 86_400], "M8[s]"))
-        parts.append(_seen_on(np.datetime64(0, "D"), field, question, np.zeros(0, int)))
-    seen = _joined(parts)
-    places = question.take(seen["place"])
+    rows = np.concatenate([np.zeros(0, int), *(day.places for day in days)])
+    which = np.repeat(np.arange(len(days)), [len(day.places) for day in days] or 0)
+    each_midnights = np.array([day.midnights for day in days], "M8[s]").reshape(-1, 2)
+    dates, midnights = np.array([day.day for day in days], "M8[D]")[which], each_midnights[which]
+    field, wanted = HailField(dataset, each_midnights), question.is_close(rows, dates)
+    other = rows[~wanted]
+    wanted[~wanted] = field.may_reach(question.points_km[other], question.reach_km[other], midnights[~wanted])
+    places = question.take(rows[wanted])
+    day = field.day_at(places.points_km, places.reach_km, midnights[wanted])
+    seen = _witnessed(field, places, day) | {
+        "place": rows[wanted],
+        "day": dates[wanted].astype("M8[s]"),
+        "midnights": day.midnights,
+        "start": day.hours[:, 0],
+        "end": day.hours[:, 1],
+        "lost_to": _day_that_took_its_storm(field, places, day),
+    }
     judged = _decided(seen, places, sight_of(dataset, places, seen["midnights"]))
     # Other days count if they have hail of their own in the place's area.
     kept = question.is_close(seen["place"], seen["day"]) | (seen["nearest_km"] <= PARAMETERS.area_km + places.radius_km)
     kept |= (judged["hail"] >= Hail.NEAR) & ~np.isin(judged["cause"], DATED_ELSEWHERE)
     return {name: judged[name][kept] for name in Judgement._fields}
-
-
-def _seen_on(day: np.datetime64, field: HailField, question: HailQuestion, rows: Ints) -> Columns:
-    places = question.take(rows)
-    hours = field.hours_at(places.points_km, places.reach_km)
-    return _witnessed(field, places, hours) | {
-        "place": rows,
-        "day": np.full(len(rows), day, "M8[s]"),
-        "midnights": for_each(field.midnights, places.points_km),
-        "start": hours[:, 0],
-        "end": hours[:, 1],
-        "lost_to": _day_that_took_its_storm(field, places, hours),
-    }
 
 
 def _decided(seen: Columns, places: HailQuestion, sight: Sight) -> Columns:
@@ -162,12 +148,12 @@ def _decided(seen: Columns, places: HailQuestion, sight: Sight) -> Columns:
     return seen | vars(sight) | decided
 
 
-def _witnessed(field: HailField, places: HailQuestion, hours: Times) -> Columns:
+def _witnessed(field: HailField, places: HailQuestion, day: LocalDay) -> Columns:
     """The columns of `HailOver`, and the nearest events."""
-    hail = hail_over(field, places, hours)
+    hail = hail_over(field, places, day)
     points = to_earth_km(hail.spot_lon, hail.spot_lat)
-    radar_km, signature = field.timed.signatures.nearest(points, hours)
-    report_km, report = field.timed.reports.nearest(points, hours)
+    radar_km, signature = field.timed.signatures.nearest(points, day.hours)
+    report_km, report = field.timed.reports.nearest(points, day.hours)
     flatten = east_and_north(hail.spot_lon, hail.spot_lat)
     east, north = np.einsum("nij,nj->in", flatten, signature.point_km - points)
     # The nearest event's size counts even beyond `around_km`, if it is near.
@@ -196,11 +182,11 @@ def _witnessed(field: HailField, places: HailQuestion, hours: Times) -> Columns:
     }
 
 
-def _day_that_took_its_storm(field: HailField, places: HailQuestion, hours: Times) -> Ints:
+def _day_that_took_its_storm(field: HailField, places: HailQuestion, day: LocalDay) -> Ints:
     """-1 or 1 where hail passed near between the midnights, but is dated to the day before or after; else 0."""
-    taken_by = np.where(hours[:, 0] > field.midnights[0], -1, hours[:, 1] < field.midnights[1])
+    taken_by = np.where(day.hours[:, 0] > day.midnights[:, 0], -1, day.hours[:, 1] < day.midnights[:, 1])
     if len(rows := np.flatnonzero(taken_by)):
-        seen = _witnessed(field, places.take(rows), for_each(field.midnights, places.points_km[rows]))
+        seen = _witnessed(field, places.take(rows), LocalDay(day.midnights[rows], day.midnights[rows]))
         taken_by[rows] *= (
             seen["touched"] | seen["any_mesh"] | (seen["nearest_km"] <= PARAMETERS.near_km + places.radius_km[rows])
         )

@@ -35,6 +35,11 @@ class Sight(Records):
     reports_covered: Bools
 
 
+def blindness_of(dataset: Dataset, places: HailQuestion, midnights: Times) -> Ints:
+    """`Sight.blind` alone, of places with no outline."""
+    return _Watch(dataset, places.lon, places.lat, in_united_states(places.zone), midnights).blindness()[0]
+
+
 def sight_of(dataset: Dataset, places: HailQuestion, midnights: Times) -> Sight:
     """`midnights` has the start and end of each place's day.
 
@@ -61,8 +66,9 @@ class _Watch:
         # The places that each record is about, at some time of their day.
         self.inside = {record: rows for record in during if len(rows := self._inside(record))}
 
-    def sight(self) -> Sight:
-        radar, signatures = self._of("radar", MESH), self._of("radar")
+    def blindness(self) -> tuple[Ints, Bools]:
+        """`Blind`, and whether radar's records hold the whole day."""
+        radar = self._of("radar", MESH)
         points, whole = to_earth_km(self.lon, self.lat), self._hold_the_day(radar)
         view = radar_view(points)
         # A table from another country has radars of its own, and simulated storms have none.
@@ -78,7 +84,10 @@ class _Watch:
             Blind.UNCONFIRMED: self._any([record for record in radar if record.basis == Basis.UNCONFIRMED]),
             Blind.PART_OF_DAY: in_part,
         }
-        blind = np.select(list(causes.values()), list(causes), Blind.OUTSIDE)
+        return np.select(list(causes.values()), list(causes), Blind.OUTSIDE), whole
+
+    def sight(self) -> Sight:
+        (blind, whole), radar, signatures = self.blindness(), self._of("radar", MESH), self._of("radar")
         remark = np.full(len(blind), "", object)
         for record in sorted((own for own in radar if own.remark), key=lambda own: not own.covers):
             remark[self.inside[record]] = record.remark

@@ -39,8 +39,7 @@ class Sightings(InTimeOrder):
                 nearest[rows] = first + index
         found = Sightings(np.full(len(km), "NaT", "M8[s]"), np.full(len(km), -1), points * np.nan, km * np.nan)
         if len(rows := np.flatnonzero(km < np.inf)):
-            for name, column in vars(self.take(nearest[rows])).items():
-                getattr(found, name)[rows] = column
+            found.put(rows, self.take(nearest[rows]))
         return km, found
 
 

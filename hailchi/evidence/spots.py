@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from hailchi.arrays import Days, Floats, Ints, Records, Shapes, Times
+from hailchi.arrays import Days, Floats, Ints, Records, Shapes
 from hailchi.evidence import sizes
 from hailchi.evidence.dataset import Dataset
-from hailchi.evidence.hail_field import HailAt, HailField
+from hailchi.evidence.hail_field import HailAt, HailField, LocalDay
 from hailchi.evidence.question import HailQuestion
+from hailchi.evidence.sightings import for_each
 from hailchi.geo import acres_of, from_local_km, to_earth_km
 from hailchi.model.parameters import PARAMETERS
 from hailchi.places.zones import by_hours, hours_of
@@ -73,30 +74,30 @@ class HailOver(HailAt):
     most_in: Floats
 
 
-def hail_over(field: HailField, places: HailQuestion, hours: Times) -> HailOver:
+def hail_over(field: HailField, places: HailQuestion, day: LocalDay) -> HailOver:
     lon, lat = places.lon.copy(), places.lat.copy()
     areas = np.flatnonzero((places.radius_km > PARAMETERS.point_km) | shapely.is_geometry(places.outline))
-    areas = areas[field.may_reach(places.points_km[areas], places.reach_km[areas])] if len(areas) else areas
+    areas = areas[field.may_reach(places.points_km[areas], places.reach_km[areas], day.midnights[areas])]
     is_field = shapely.is_geometry(places.outline[areas])
     fields, discs, of_any = areas[is_field], areas[~is_field], dict[str, np.ndarray]()
     if len(fields):
-        lon[fields], lat[fields], of_any = _worst_spots(field, places.outline[fields], hours[fields])
-    at = field.at(lon, lat, hours)
+        lon[fields], lat[fields], of_any = _worst_spots(field, places.outline[fields], day.take(fields))
+    at = field.at(lon, lat, day)
     hail = HailOver(
         **vars(at), spot_lon=lon, spot_lat=lat, least_in=at.estimate_in.copy(), most_in=at.estimate_in.copy()
     )
-    for rows, columns in ((fields, of_any), (discs, _over_discs(field, places.take(discs), hours[discs]))):
+    for rows, columns in ((fields, of_any), (discs, _over_discs(field, places.take(discs), day.take(discs)))):
         for name, column in columns.items():
             getattr(hail, name)[rows] = column
     return hail
 
 
-def _worst_spots(field: HailField, outlines: Shapes, hours: Times) -> tuple[Floats, Floats, dict[str, np.ndarray]]:
+def _worst_spots(field: HailField, outlines: Shapes, day: LocalDay) -> tuple[Floats, Floats, dict[str, np.ndarray]]:
     """Where each outline was hit hardest, or else is nearest to an event; and its OF_ANY_SPOT."""
     (lon, lat), parts = np.zeros((2, len(outlines))), []
     for spots in spots_over(outlines):
-        hail = field.at(spots.lon, spots.lat, hours[spots.owner])
-        km = field.timed.nearest_km(to_earth_km(spots.lon, spots.lat))
+        hail = field.at(spots.lon, spots.lat, day.take(spots.owner))
+        km = field.timed.nearest(to_earth_km(spots.lon, spots.lat), day.hours[spots.owner])[0]
         order = np.lexsort((km, -hail.strength, ~hail.touched, -sizes.rounded_in(hail.estimate_in), spots.owner))
         owners, first = np.unique(spots.owner[order], return_index=True)
         lon[owners], lat[owners] = spots.lon[order[first]], spots.lat[order[first]]
@@ -104,19 +105,19 @@ def _worst_spots(field: HailField, outlines: Shapes, hours: Times) -> tuple[Floa
     return lon, lat, {name: np.concatenate([part[name] for part in parts]) for name in OF_ANY_SPOT}
 
 
-def _over_discs(field: HailField, discs: HailQuestion, hours: Times) -> dict[str, np.ndarray]:
+def _over_discs(field: HailField, discs: HailQuestion, day: LocalDay) -> dict[str, np.ndarray]:
     if not len(discs):
         return {}
     # Many claims share one ZIP code or town.
-    shapes = np.column_stack([discs.lon, discs.lat, discs.radius_km])
+    shapes = np.column_stack([day.midnights.view(np.int64), discs.lon, discs.lat, discs.radius_km])
     _, distinct, which = np.unique(shapes, axis=0, return_index=True, return_inverse=True)
     # The centre, and a sunflower's spiral around it, in which each spot stands for the same area.
     steps = np.arange(DISC_SPOTS + 1)
     turn = 2 * np.pi * GOLDEN * steps
     spiral = np.sqrt(steps / (DISC_SPOTS + 0.5))[:, None] * np.column_stack([np.cos(turn), -np.sin(turn)])
-    lon, lat, radius_km = shapes[distinct].T[..., None]
+    lon, lat, radius_km = shapes[distinct, -3:].T[..., None]
     spots = from_local_km(radius_km[..., None] * spiral, lon, lat).reshape(-1, 2)
-    hail = field.at(spots[:, 0], spots[:, 1], hours[distinct].repeat(len(steps), axis=0))
+    hail = field.at(spots[:, 0], spots[:, 1], day.take(distinct.repeat(len(steps))))
 
     def ranked(values: Floats, share: float) -> Floats:
         return np.sort(values.reshape(len(distinct), -1))[which, round(share * DISC_SPOTS)]
@@ -140,9 +141,10 @@ def acres_by_band(dataset: Dataset, places: HailQuestion, hit: Ints, days: Days)
         owner, worst_in = fields[spots.owner], np.zeros(len(spots))
         listed = np.flatnonzero(np.isin(hit, owner))
         for midnights, alike in by_hours(hours_of(places.zone[hit[listed]], days[listed], days[listed])):
-            field, of_day = HailField(dataset, midnights), np.unique(hit[listed[alike]])
-            own, hours = np.isin(owner, of_day), field.hours_at(places.points_km[of_day], places.reach_km[of_day])
-            hail = field.at(spots.lon[own], spots.lat[own], hours[np.searchsorted(of_day, owner[own])])
+            field, of_day = HailField(dataset, midnights[None]), np.unique(hit[listed[alike]])
+            own, points = np.isin(owner, of_day), places.points_km[of_day]
+            day = field.day_at(points, places.reach_km[of_day], for_each(midnights, points))
+            hail = field.at(spots.lon[own], spots.lat[own], day.take(np.searchsorted(of_day, owner[own])))
             worst_in[own] = np.maximum(worst_in[own], sizes.rounded_in(hail.estimate_in))
         np.add.at(acres, (owner, sizes.band_of(worst_in) + 1), spots.acres)
     return acres[:, 1:]

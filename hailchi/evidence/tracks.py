@@ -15,14 +15,14 @@ import scipy
 from hailchi.arrays import Bools, Floats, Ints, Records, Times
 from hailchi.events import are_faint, utc_times
 from hailchi.evidence.sightings import tree_of
-from hailchi.geo import to_earth_km
+from hailchi.geo import Box, to_earth_km
 from hailchi.model.field import local_velocities
 from hailchi.model.parameters import PARAMETERS
-from hailchi.places.radars import radar_view
+from hailchi.places.radars import long_range_sites, radar_view
 
 # Missed scans are filled in this far apart.
 SCAN_S = 300
-SCANS_AT_ONCE = 30_000
+SCANS_AT_ONCE = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +67,25 @@ def scans_of(events: pd.DataFrame) -> Scans:
         list(pool.map(follow, range(0, len(seen), SCANS_AT_ONCE)))
     scans = Scans.joined([seen, _bridges(seen.take(is_last), seen.take(is_first))])
     return scans.take(np.argsort(scans.time, kind="stable"))
+
+
+def bearing_on(events: pd.DataFrame, box: Box) -> pd.DataFrame:
+    """The events that settle the scans in a box: the ends of any bridge into it, and two rounds of their neighbours."""
+    half_km, near_km = PARAMETERS.longest_bridge_km / 2, PARAMETERS.near_cone_km
+    # A long bridge has its middle in a radar's cone, and each end near that radar or another.
+    to_an_end_km, ends = half_km + long_range_sites()["cone_km"].max(), [box.padded(half_km)]
+    for cone in _radars_in(box.padded(to_an_end_km)):
+        ends += [radar.padded(near_km) for radar in _radars_in(cone.padded(to_an_end_km + near_km))]
+    (lon, lat), near = (events[name].to_numpy() for name in ("lon", "lat")), np.zeros(len(events), bool)
+    for area in dict.fromkeys(ends):
+        rest = np.flatnonzero(~near)
+        near[rest] = area.padded(2 * PARAMETERS.neighbour_km).holds(lon[rest], lat[rest])
+    return events if near.all() else events[near]
+
+
+def _radars_in(box: Box) -> list[Box]:
+    sites = np.column_stack([long_range_sites()["lon"], long_range_sites()["lat"]])
+    return [Box(*site, *site) for site in sites[box.holds(*sites.T)]]
 
 
 def _hours(scans: Scans) -> Floats:

@@ -27,7 +27,7 @@ WITH_WIND = "its reports of hail and wind"
 SETTLES_AFTER = dt.timedelta(days=14)
 # Areas of one file that lie this near each other are parts of one area.
 SAME_AREA_KM = 100
-PATCH_FIGURES = "<f4"
+PATCH_FIGURES, ROUNDING_DEG = "<f4", 0.001
 PAIRS_AT_ONCE = 10_000_000
 
 
@@ -76,18 +76,26 @@ class Coverage:
         """Which places it is about. The margin is for the edge of a whole box."""
         if not self.patches:
             return self.box.holds(lon, lat, margin_km)
-        held = np.zeros(len(lon), bool)
-        if len(rows := np.flatnonzero(self.box.holds(lon, lat))):
-            patches = np.frombuffer(self.patches, PATCH_FIGURES).reshape(-1, 4).astype(float)
-            rows, (x, y, across, up) = rows[np.argsort(lat[rows])], patches.T
-            first, end = np.searchsorted(lat[rows], [y - up, y + up])
-            # Each patch is paired with the places at its latitudes, a bounded number at a time.
-            met, at_once = np.flatnonzero(first < end), PAIRS_AT_ONCE // len(rows) + 1
-            for own in (met[at : at + at_once] for at in range(0, len(met), at_once)):
-                patch, place = in_ranges(first[own], end[own])
-                level, patch = rows[place], own[patch]
-                held[level[np.abs(unwrap(lon[level] - x[patch])) <= across[patch]]] = True
+        held, rows = np.zeros(len(lon), bool), np.flatnonzero(self.box.holds(lon, lat))
+        if not len(rows):
+            return held
+        rows = rows[np.argsort(lat[rows])]
+        level = self._patches_between(float(lat[rows[0]]), float(lat[rows[-1]]))
+        # Each patch is paired with the places at its latitudes, a bounded number at a time.
+        for at in range(0, len(level), at_once := PAIRS_AT_ONCE // len(rows) + 1):
+            x, y, across, up = level[at : at + at_once].T
+            patch, place = in_ranges(*np.searchsorted(lat[rows], [y - up, y + up]))
+            held[rows[place][np.abs(unwrap(lon[rows[place]] - x[patch])) <= across[patch]]] = True
         return held
+
+    def has_patch_in(self, box: Box) -> bool:
+        x, _, across, _ = self._patches_between(box.south, box.north).T
+        return bool((np.abs(unwrap(x - box.centre[0])) - across < box.width_deg / 2 + ROUNDING_DEG).any())
+
+    def _patches_between(self, south: float, north: float) -> Floats:
+        patches = np.frombuffer(self.patches, PATCH_FIGURES).reshape(-1, 4)
+        gaps = np.abs(patches[:, 1] - (south + north) / 2) - patches[:, 3]
+        return patches.take(np.flatnonzero(gaps < (north - south) / 2 + ROUNDING_DEG), axis=0).astype(float)
 
     @cached_property
     def seconds(self) -> tuple[int, int]:

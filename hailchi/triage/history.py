@@ -15,7 +15,7 @@ from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.judgement import Blind
 from hailchi.evidence.judging import judge
 from hailchi.evidence.question import NEVER, HailQuestion
-from hailchi.evidence.sight import sight_of
+from hailchi.evidence.sight import blindness_of
 from hailchi.geo import Box, to_earth_km
 from hailchi.model.parameters import PARAMETERS
 from hailchi.places.gazetteer import Place
@@ -95,7 +95,7 @@ def history_at(
     asked = np.unique(in_ranges(spans[:, 0] // 86_400 - 1, (spans[:, 1] - 1) // 86_400 + 1)[1]).view("M8[D]")
     asked = asked[(question.first_day[0] <= asked) & (asked <= question.last_day[0])]
     each_day = question.take(np.zeros(len(asked), int))
-    blind = sight_of(dataset, each_day, hours_of(each_day.zone, asked, asked)).blind
+    blind = blindness_of(dataset, each_day, hours_of(each_day.zone, asked, asked))
     return History(
         place=place,
         known=known,
