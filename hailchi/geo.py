@@ -148,7 +148,7 @@ class Box(NamedTuple):
         return self.overlap(other) is not None
 
     def contains(self, other: "Box") -> bool:
-        """For boxes that do not cross the antimeridian."""
+        """False if either crosses the antimeridian."""
         return (
             self.west <= other.west <= other.east <= self.east
             and self.south <= other.south <= other.north <= self.north

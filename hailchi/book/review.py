@@ -6,7 +6,6 @@ import zipfile
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import openpyxl
 import pandas as pd
 
 from hailchi.book.claims import Claims
@@ -78,6 +77,8 @@ def saved_review(file: File) -> SavedReview:
         content = io.BytesIO(file.content) if isinstance(file.content, bytes) else file.content
         if SETTINGS_SHEET.encode() not in zipfile.ZipFile(content).read("xl/workbook.xml"):
             return SavedReview()
+        import openpyxl  # It takes longer to import than a small CSV takes to read.
+
         book = openpyxl.load_workbook(content, read_only=True)
         saved: dict[str, Any] = json.loads(book[SETTINGS_SHEET]["A1"].value)
         options = ReadOptions(dict(saved["columns"]), **{name: saved[name] for name in KEPT_OPTIONS})

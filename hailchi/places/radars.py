@@ -68,16 +68,17 @@ def site_points_km() -> Floats:
 
 @cache
 def _site_search() -> tuple["scipy.spatial.KDTree", Floats]:
-    return scipy.spatial.KDTree(site_points_km()), long_range_sites()[["cone_km", "range_km"]].to_numpy()
+    return scipy.spatial.KDTree(site_points_km(), leafsize=8), long_range_sites()[["cone_km", "range_km"]].to_numpy()
 
 
 def radar_view(points: Floats) -> RadarView:
     """For rows of `to_earth_km`, as seen by the long-range radars."""
     tree, limits_km = _site_search()
-    km, nearest = tree.query(points, k=[1, 2])
-    cone_km, range_km = limits_km[nearest[:, 0]].T
-    in_cone = km[:, 0] <= cone_km
-    return RadarView(nearest[:, 0], km[:, 0], km[:, 0] <= range_km, in_cone, in_cone & (km[:, 1] > range_km))
+    km, nearest = tree.query(points)
+    cone_km, range_km = limits_km[nearest].T
+    hidden = (in_cone := km <= cone_km).copy()
+    hidden[in_cone] = tree.query(points[in_cone], k=[2])[0][:, 0] > range_km[in_cone]
+    return RadarView(nearest, km, km <= range_km, in_cone, hidden)
 
 
 def blind_spots(box: Box) -> dict[str, shapely.Geometry]:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cached_property
 
@@ -14,7 +15,7 @@ from hailchi.events import utc_times
 from hailchi.geo import KM_PER_DEGREE, Box, to_earth_km
 from hailchi.model.parameters import PARAMETERS
 from hailchi.places.radars import long_range_sites, radar_view, site_code, site_points_km
-from hailchi.places.zones import by_zone, local_days, zones_at
+from hailchi.places.zones import local_days, zones_at
 from hailchi.sources.coverage import PATCH_FIGURES, Basis, Coverage, within
 from hailchi.sources.days import now_utc, utc_span
 from hailchi.sources.file_hours import ALWAYS, RowTimes
@@ -62,16 +63,31 @@ class FileSurvey:
         """A service's reply has every radar, so where the nearest has no row it saw no hail."""
         if not self._unsure:
             return []
-        cells, now = pd.concat(self._unsure), self._obtained
-        return _doubts(
-            Coverage("swdi", "radar", Basis.DOUBT, Box(0, 0, 0, 0), now, now, now, ""), cells[~cells["seen_by_another"]]
-        )
+        cells = pd.concat(self._unsure)
+        return _doubts(replace(self._blank("swdi", "radar"), origin=""), cells[~cells["seen_by_another"]])
 
     @cached_property
     def coverage(self) -> list[Coverage]:
-        records, now = [], self._obtained
+        with ThreadPoolExecutor(1) as pool:
+            doubts = pool.submit(self._doubts_of_a_file)
+            return self._what_the_rows_show() + doubts.result()
+
+    def _blank(self, source: str, kind: str) -> Coverage:
+        now = self._obtained
+        return Coverage(source, kind, Basis.FILE, Box(0, 0, 0, 0), now, now, now, self._origin)
+
+    def _doubts_of_a_file(self) -> list[Coverage]:
+        if not (self._unsure and (rows := self._by_source.get(("swdi", "radar")))):
+            return []
+        cells = pd.concat(self._unsure)
+        # Most such cells are merely out of one radar's range, and a nearer radar has judged them.
+        judged = cells["seen_by_another"] & cells["nearest"].isin(rows.radars)
+        return _doubts(self._blank("swdi", "radar"), cells[~judged])
+
+    def _what_the_rows_show(self) -> list[Coverage]:
+        records: list[Coverage] = []
         for (source, kind), rows in self._by_source.items():
-            blank = Coverage(source, kind, Basis.FILE, Box(0, 0, 0, 0), now, now, now, self._origin)
+            blank = self._blank(source, kind)
             spans, cuts, areas = [ALWAYS], dict[dt.datetime, str](), _daily_areas(rows.patches)
             if kind == "radar" and source != "simulated":
                 spans, cuts = rows.times.held(source)
@@ -88,11 +104,6 @@ class FileSurvey:
             for moment, remark in cuts.items():
                 doubt = replace(blank, basis=Basis.DOUBT, remark=remark)
                 records.append(within(doubt, Box.joining([box for _, box in areas]), moment, moment + SECOND))
-            if source == "swdi" and self._unsure:
-                cells = pd.concat(self._unsure)
-                # Most such cells are merely out of one radar's range, and a nearer radar has judged them.
-                judged = cells["seen_by_another"] & cells["nearest"].isin(rows.radars)
-                records += _doubts(blank, cells[~judged])
         return records
 
 
@@ -139,11 +150,12 @@ def _patches(events: pd.DataFrame, side_deg: float) -> pd.DataFrame:
 
 def _days_of(patches: pd.DataFrame, earlier: np.timedelta64 | int = 0) -> np.ndarray:
     squares, square = patches.drop_duplicates("square"), pd.factorize(patches["square"])[0]
-    days, hours = np.empty(len(patches), "M8[D]"), patches["hour"].to_numpy("M8[s]") - earlier
-    for zone, own in by_zone(zones_at(squares["west"], squares["south"])):
-        rows = np.isin(square, own)
-        days[rows] = local_days(hours[rows], zone)
-    return days
+    (hour, hours), (zone, zones) = (
+        pd.factorize(patches["hour"].to_numpy("M8[s]")),
+        pd.factorize(zones_at(squares["west"], squares["south"])),
+    )
+    days = np.array([local_days(hours - earlier, name) for name in zones], "M8[D]").reshape(len(zones), len(hours))
+    return days[zone[square], hour]
 
 
 def _daily_areas(patches: pd.DataFrame) -> list[tuple[dt.date, Box]]:
@@ -176,9 +188,8 @@ def _linked(squares: pd.DataFrame, km: float) -> Ints:
 def _chains(squares: pd.DataFrame, km: float) -> Ints:
     days_apart = (squares["day"].to_numpy("M8[D]") - np.datetime64(0, "D")) / ONE_DAY * 2 * km
     centres = to_earth_km((squares["west"] + squares["east"]) / 2, (squares["south"] + squares["north"]) / 2)
-    pairs = scipy.spatial.KDTree(np.column_stack([centres, days_apart]), balanced_tree=False).query_pairs(
-        km, output_type="ndarray"
-    )
+    tree = scipy.spatial.KDTree(np.column_stack([centres, days_apart]), balanced_tree=False, compact_nodes=False)
+    pairs = tree.query_pairs(km, output_type="ndarray")
     links = scipy.sparse.coo_array((np.ones(len(pairs)), pairs.T), shape=(len(squares),) * 2)
     return scipy.sparse.csgraph.connected_components(links, directed=False)[1]
 

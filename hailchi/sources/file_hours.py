@@ -25,14 +25,14 @@ class RowTimes:
         self._edge_rows: list[pd.DataFrame] = []
 
     def add(self, events: pd.DataFrame) -> None:
-        times, edge = utc_times(events), np.timedelta64(EDGE, "s")
+        times, edge = utc_times(events).view(np.int64), EDGE.seconds
         self._rows += len(events)
-        self._minutes.append(pd.unique(times.view(np.int64) // 60))
+        self._minutes.append(pd.unique(times // 60))
         self._edge_rows.append(events[(times <= times.min() + edge) | (times >= times.max() - edge)])
 
     def held(self, source: str) -> tuple[list[Span], dict[dt.datetime, str]]:
         """The spans that it holds, and the moments at which it was cut off in mid-storm, each with a remark."""
-        minutes = np.unique(np.concatenate(self._minutes)).astype("M8[m]")
+        minutes = np.sort(pd.unique(np.concatenate(self._minutes))).astype("M8[m]")
         first, last = minutes[0].item(), minutes[-1].item()
         ends = (first, "begins", _just_after_midnight(first)), (last, "ends", _just_before_midnight(last))
         # A table that was made from NOAA's keeps their cuts.

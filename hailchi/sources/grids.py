@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hailchi.arrays import Bools, Floats, Ints
+from hailchi.arrays import Bools, Floats, Ints, in_ranges
 from hailchi.geo import Box
 from hailchi.sources.coverage import MESH, Basis, Coverage
 
@@ -65,18 +65,25 @@ class MeshGrid:
 
     def window(self, top: int, left: int, side: int) -> Floats | None:
         """A square of the grid in mm, or None if it has no hail. It may reach past the grid's edges."""
-        band = slice(*np.searchsorted(self.cells, [top * self.columns, (top + side) * self.columns]))
-        row, column = np.divmod(self.cells[band], self.columns)
-        if not (inside := (column >= left) & (column < left + side)).any():
+        row, at = self._cells_in(np.arange(top, top + side), left, left + side)
+        if not len(at):
             return None
         square = np.zeros((side, side))
-        square[row[inside] - top, column[inside] - left] = self.mm[band][inside]
+        square[row, self.cells[at] - (top + row) * self.columns - left] = self.mm[at]
         return square
 
+    def _cells_in(self, rows: Ints, first_column: int, end_column: int) -> tuple[Ints, Ints]:
+        """Which of these rows each is in, and its position in `cells`."""
+        first, end = (rows * self.columns + min(max(edge, 0), self.columns) for edge in (first_column, end_column))
+        return in_ranges(*np.searchsorted(self.cells, np.array([first, end], self.cells.dtype)))
+
     def cropped(self, boxes: Sequence[Box]) -> "MeshGrid":
+        """To the cells whose centres lie in any of the boxes."""
+        lon, lat = self.west + np.arange(self.columns) * CELL_DEG, self.north - np.arange(self.rows) * CELL_DEG
         inside = np.zeros(len(self.cells), bool)
-        for box in boxes:
-            rows = self.row_and_column(np.zeros(2), np.array([box.north, box.south]))[0] + np.array([-1, 2])
-            band = slice(*np.searchsorted(self.cells, rows * self.columns))
-            inside[band] |= box.holds(*replace(self, cells=self.cells[band]).positions())
+        for box in (half for own in boxes for half in own.halves()):
+            rows = np.flatnonzero((lat >= box.south) & (lat <= box.north))
+            inside[
+                self._cells_in(rows, int(lon.searchsorted(box.west)), int(lon.searchsorted(box.east, "right")))[1]
+            ] = True
         return replace(self, cells=self.cells[inside], mm=self.mm[inside])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import zip_longest
 from typing import Self
 
@@ -57,10 +58,13 @@ class Block:
         return [column[index].as_py() for column in self.columns[: self.widths[index]]]
 
     def rows_starting_with(self, *cells: str) -> Ints:
-        first = self.column(0)
-        if not any(cell.isdigit() for cell in cells) and pc.all(pc.ascii_is_decimal(first)).as_py():
+        if not any(cell.isdigit() for cell in cells) and self._all_start_with_a_number:
             return np.zeros(0, np.int64)
-        return np.flatnonzero(as_mask(pc.is_in(pc.utf8_trim_whitespace(first), pa.array(cells))))
+        return np.flatnonzero(as_mask(pc.is_in(pc.utf8_trim_whitespace(self.column(0)), pa.array(cells))))
+
+    @cached_property
+    def _all_start_with_a_number(self) -> bool:
+        return bool(pc.all(pc.ascii_is_decimal(self.column(0))).as_py())
 
     def where(self, keep: Bools) -> "Block":
         if keep.all():

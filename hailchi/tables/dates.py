@@ -117,7 +117,7 @@ def _machine_written(cells: pa.Array) -> Stamps | None:
     """ISO 8601 in UTC and YYYYMMDDhhmmss, in bulk."""
     count = len(cells)
     try:
-        if pc.all(pc.ends_with(cells, "Z")).as_py():
+        if str(cells[0]).endswith("Z") and pc.all(pc.ends_with(cells, "Z")).as_py():
             wall = pc.cast(cells, pa.timestamp("ms", "UTC")).to_numpy().astype("M8[s]")
             known = (wall >= np.datetime64(f"{YEARS.start}")) & (wall < np.datetime64(f"{YEARS.stop}"))
             return Stamps(wall, np.zeros(count), np.ones(count, bool)) if known.all() else None

@@ -16,7 +16,7 @@ from hailchi.tables.text import MAX_LINE_CHARS, Text
 
 DELIMITERS = ",;\t|"
 HEAD_CHARS = 64_000
-BLOCK_CHARS = 12_000_000
+BLOCK_CHARS = 24_000_000
 
 csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_CHARS))
 
@@ -112,7 +112,7 @@ def _regular_block(piece: bytes, first_line: int, delimiter: str) -> Block | Non
     try:
         table = pyarrow.csv.read_csv(
             pa.py_buffer(piece),
-            pyarrow.csv.ReadOptions(column_names=names, block_size=MAX_LINE_CHARS // 4, use_threads=False),
+            pyarrow.csv.ReadOptions(column_names=names, block_size=len(piece) + 1, use_threads=False),
             pyarrow.csv.ParseOptions(delimiter=delimiter, quote_char=quoted and '"', ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
         )
@@ -122,5 +122,5 @@ def _regular_block(piece: bytes, first_line: int, delimiter: str) -> Block | Non
         ends_in_quotes = piece[-HEAD_CHARS:].rstrip().rpartition(b"\n")[2].count(b'"') % 2
         if ends_in_quotes or len(table) != piece.count(b"\n") + (not piece.endswith(b"\n")):
             return None
-    columns = [column.combine_chunks() for column in table.columns]
+    columns = [column.chunk(0) for column in table.combine_chunks().columns]
     return Block(columns, np.arange(first_line, first_line + len(table)), np.full(len(table), width))

@@ -3,8 +3,10 @@
 Events are sorted by place, so one place is in a few row groups and the rest go unread.
 """
 
+import math
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,20 +14,19 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from hailchi.arrays import Ints
 from hailchi.events import KINDS, SOURCES, utc_times
 from hailchi.geo import Box
 from hailchi.sources.grids import MeshGrid
 
 ROW_GROUP_ROWS = 16_384
-BAND_DEG = 4
 WORDS = ["kind", "source", "radar"]
 
 
 def write_part(path: Path, events: pd.DataFrame) -> None:
     """On the disk when it returns."""
-    band = ((events["lat"].to_numpy() + 90) / BAND_DEG).astype(np.uint16)
-    order = np.argsort(band * 720 + ((events["lon"].to_numpy() + 180) * 2).astype(np.uint16), kind="stable")
-    columns = {"time_utc": pa.array(utc_times(events)[order].astype("M8[ms]"), pa.timestamp("ms", "UTC"))}
+    order = _by_place(events)
+    columns = {"time_utc": pa.array(utc_times(events).view(np.int64)[order] * 1000, pa.timestamp("ms", "UTC"))}
     columns |= {name: events[name].to_numpy()[order] for name in ("lon", "lat", "weight", "size_in")}
     for name in WORDS:
         codes, words = events[name].cat.codes.to_numpy(np.int32), events[name].cat.categories.tolist()
@@ -38,14 +39,24 @@ def write_part(path: Path, events: pd.DataFrame) -> None:
         os.fsync(file.fileno())
 
 
+def _by_place(events: pd.DataFrame) -> Ints:
+    """An order in which each row group is a small box: strips from south to north, each of whole groups."""
+    # As 16-bit numbers, which sort far faster.
+    lon, lat = (((events[name].to_numpy() + 180) * 10).astype(np.uint16) for name in ("lon", "lat"))
+    strip_rows = ROW_GROUP_ROWS * math.ceil(math.sqrt(len(events) / ROW_GROUP_ROWS))
+    strips = np.split(np.argsort(lat, kind="stable"), range(strip_rows, len(events), strip_rows))
+    return np.concatenate([rows[np.argsort(lon[rows], kind="stable")] for rows in strips])
+
+
 def read_part(path: Path, boxes: Sequence[Box] | None = None) -> pa.Table:
-    with pq.ParquetFile(path, page_checksum_verification=True) as part:
+    with pq.ParquetFile(path, page_checksum_verification=True, pre_buffer=False) as part:
         if boxes is None:
-            return part.read()
+            return part.read(use_threads=False)
         lon_at, lat_at = part.schema.names.index("lon"), part.schema.names.index("lat")
         wanted = []
         for number in range(part.num_row_groups):
-            lon, lat = (part.metadata.row_group(number).column(at).statistics for at in (lon_at, lat_at))
+            group = part.metadata.row_group(number)
+            lon, lat = group.column(lon_at).statistics, group.column(lat_at).statistics
             if any(map(Box(lon.min, lat.min, lon.max, lat.max).meets, boxes)):
                 wanted.append(number)
         table = part.read_row_groups(wanted, use_threads=False)
@@ -76,8 +87,13 @@ def write_grid(path: Path, grid: MeshGrid) -> None:
         os.fsync(file.fileno())
 
 
-def read_grid(path: Path) -> MeshGrid:
+def read_grid(path: Path, boxes: Sequence[Box]) -> MeshGrid:
     with path.open("rb") as file, np.load(file) as stored:
         (minutes, rows, columns), (west, north) = stored["shape"].tolist(), stored["corner"].tolist()
-        cells, mm = np.cumsum(stored["cell_steps"], dtype=np.int64), stored["tenths_mm"] / 10
-        return MeshGrid(stored["end"].item(), minutes, west, north, rows, columns, cells, mm, stored["unseen_edges"])
+        cells, tenths = stored["cell_steps"].cumsum(dtype=np.int32), stored["tenths_mm"]
+        grid = MeshGrid(
+            stored["end"].item(), minutes, west, north, rows, columns, cells, tenths, stored["unseen_edges"]
+        )
+    # Cropped first, as few of a nation's cells are wanted.
+    grid = grid.cropped(boxes)
+    return replace(grid, cells=grid.cells.astype(np.int64), mm=grid.mm / 10)

@@ -66,7 +66,7 @@ class Archive:
         )
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             tables = list(pool.map(lambda part: self._table(part, halves), (p for p in parts if not p.is_grid)))
-            grids = list(pool.map(lambda part: self._grid(part).cropped(halves), (p for p in parts if p.is_grid)))
+            grids = list(pool.map(lambda part: self._grid(part, halves), (p for p in parts if p.is_grid)))
         events = as_events(pa.concat_tables(tables)) if tables else no_events()
         times = utc_times(events)
         events = events[(times >= np.datetime64(start, "s")) & (times < np.datetime64(end, "s"))]
@@ -190,11 +190,12 @@ class Archive:
 
     def _table(self, part: Part, boxes: Sequence[Box] | None = None) -> pa.Table:
         with self._naming_damage(part):
-            return read_part(self._folder / part.name, boxes)
+            is_whole = boxes is None or any(box.contains(part.box) for box in boxes)
+            return read_part(self._folder / part.name, None if is_whole else boxes)
 
-    def _grid(self, part: Part) -> MeshGrid:
+    def _grid(self, part: Part, boxes: Sequence[Box]) -> MeshGrid:
         with self._naming_damage(part):
-            return read_grid(self._folder / part.name)
+            return read_grid(self._folder / part.name, boxes)
 
     @contextmanager
     def _naming_damage(self, part: Part) -> Iterator[None]:

@@ -19,6 +19,7 @@ from hailchi.sources.archive import catalogue
 from hailchi.sources.archive.catalogue import EVENTS_SUFFIX, GRID_SUFFIX, Part
 from hailchi.sources.archive.parts import write_grid, write_part
 from hailchi.sources.coverage import Coverage
+from hailchi.sources.days import Span
 from hailchi.sources.grids import MeshGrid
 from hailchi.sources.wind import Wind
 
@@ -38,8 +39,8 @@ class Writer:
         """Stores the events that are new, and says how many those were."""
         if events.empty:
             return 0
-        given, times = identities(events), utc_times(events)
-        new, first, last = np.sort(given), times.min().item(), times.max().item()
+        given, (first, last) = identities(events), _span_of(events)
+        new = np.sort(given)
         if (repeated := new[1:] == new[:-1]).any():
             new = new[np.append(True, ~repeated)]
         for part in self._parts:
@@ -53,8 +54,7 @@ class Writer:
         if len(new) < len(given):
             events = events[pd.Index(given).isin(new) & ~pd.Index(given).duplicated()]
 
-        times, box = utc_times(events), Box.around(events["lon"], events["lat"])
-        name = self._listed(EVENTS_SUFFIX, times.min().item(), times.max().item(), box)
+        name = self._listed(EVENTS_SUFFIX, *_span_of(events), Box.around(events["lon"], events["lat"]))
         self._identities[name] = new
         self._writes.append(self._pool.submit(write_part, self._folder / name, events))
         self.wait(leaving=2)
@@ -86,6 +86,12 @@ class Writer:
         catalogue.list_coverage(
             self._database, (own for own in coverage if not own.is_of_events_file or own.file in new)
         )
+
+
+def _span_of(events: pd.DataFrame) -> Span:
+    seconds = utc_times(events).view(np.int64)
+    first, last = np.array([seconds.min(), seconds.max()], "M8[s]").tolist()
+    return first, last
 
 
 def _by_file(coverage: Sequence[Coverage]) -> dict[tuple, set[Coverage]]:

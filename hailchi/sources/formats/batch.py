@@ -156,13 +156,13 @@ class Batch:
         self.table.raise_questions()
         self.set_aside(np.isnat(time_utc), "no readable date and time")
         # A day's grace, for a wrong zone or a slow clock. A long simulation runs on past today.
-        if (ahead := time_utc > np.datetime64(now_utc()) + ONE_DAY).any():
+        if (ahead := time_utc > np.datetime64(now_utc(), "s") + ONE_DAY).any():
             self.set_aside(ahead & (others["source"] != "simulated"), "the date is in the future")
         for rows, fault in position_faults(np.where(self.kept, lon, np.nan), lat):
             self.set_aside(rows, fault)
         weights = np.asarray(weight, float)
         self.set_aside(~((weights >= 0) & (weights <= 1)) & self.kept, "the probability is unreadable or out of range")
-        kept = self.kept
+        kept = np.flatnonzero(self.kept)
         columns = {"time_utc": time_utc, "lon": unwrap(lon), "lat": lat, "weight": weights} | others
         events = make_events(**{name: own[kept] if np.ndim(own) else own for name, own in columns.items()})
         if all_mirror_the_us(events["lon"].to_numpy(), events["lat"].to_numpy()):

@@ -61,12 +61,14 @@ class Signatures(Format):
             "radar": batch.radar_names("wsrid"),
         }
         placed = (np.abs(columns["lon"]) <= 180) & (np.abs(columns["lat"]) <= 90) & ~np.isnat(columns["time_utc"])
-        if (unsure := (severe == -999) & placed & batch.kept).any():
+        if len(unsure := np.flatnonzero((severe == -999) & placed & batch.kept)):
             of_unsure = {name: column[unsure] if np.ndim(column) else column for name, column in columns.items()}
             batch.unsure_cells = make_events(**of_unsure, weight=0, size_in=np.nan, kind="radar", source="swdi")
         batch.set_aside(severe == -999, RADAR_UNSURE)
         if "prob" in self.table.keys:
-            batch.set_aside((batch.numbers("prob") == 0) & (severe == 0) & (size_in == 0), CELL_WITHOUT_HAIL)
+            batch.need("prob")
+            if (nothing := (severe == 0) & (size_in == 0)).any():
+                batch.set_aside(nothing & (batch.numbers("prob") == 0), CELL_WITHOUT_HAIL)
         return batch.events(
             **columns, weight=severe / 100, size_in=batch.sizes("maxsize", size_in), kind="radar", source="swdi"
         )
