@@ -19,7 +19,7 @@ import numpy as np
 
 from benchmarks.measuring import hardware, last_release, report
 from benchmarks.scale import LARGE, events_file
-from tests.browser.driving import FIND_DECK, Screen, chromium, server
+from tests.screens.driving import FIND_DECK, Screen, chromium, server
 
 TRACKS = "[Ss]ingle tracks"
 # The two versions take turns, as a machine's speed drifts by more than they differ.

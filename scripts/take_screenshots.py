@@ -14,7 +14,7 @@ from pathlib import Path
 
 from PIL import Image
 
-from tests.browser.driving import Screen, chromium, server
+from tests.screens.driving import Screen, chromium, server
 
 PICTURES = Path(__file__).resolve().parent.parent / "docs" / "pictures"
 # The map draws some time after the script ends.

@@ -14,10 +14,10 @@ REAL_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The browser's tests share one process, while the other runs the rest."""
+    """A process that runs tests of the screens must start a server and maybe a browser, so only two do."""
     for item in items:
-        if "browser" in item.fixturenames:
-            item.add_marker(pytest.mark.xdist_group("browser"))
+        if "app" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("claims" if "claims" in item.path.name else "screens"))
 
 
 @pytest.fixture(scope="session")

@@ -96,4 +96,5 @@ def forget_what_was_worked_out() -> None:
         name: slot for name, slot in st.session_state.get("remembered", {}).items() if name in OF_HAIL_ALONE
     }
     st.session_state.pop("downloads", None)
+    st.session_state.pop("download-failures", None)
     give_back_memory()

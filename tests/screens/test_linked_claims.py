@@ -9,8 +9,8 @@ import pytest
 from hailchi.patterns.demo import RING, demo
 from hailchi.views.palette import CHI, SIZE_COLOURS
 from tests import invented
-from tests.browser.test_claims_screen import give_claims
 from tests.helpers import upload
+from tests.screens.test_claims_screen import give_claims
 
 # A storm on each day, so many km north of Plano.
 STORMS = {"2023-04-04": -60, "2023-05-19": 0, "2023-06-11": 60}

@@ -4,8 +4,9 @@ import sys
 
 import pytest
 
-from tests.browser.driving import QUICK, NoBrowser, Screen, chromium, server
 from tests.helpers import free_port
+from tests.screens.client import Client
+from tests.screens.driving import QUICK, NoBrowser, Screen, chromium, server
 
 # The dashboard, with an empty page at ?blank that ends the session's fetch.
 WITH_A_BLANK_PAGE = """
@@ -46,9 +47,13 @@ def app(loopback, app_folder):
 
 
 @pytest.fixture(scope="session")
-def offline_app(loopback, tmp_path_factory):
-    """No service can be reached from it."""
-    nowhere = dict.fromkeys(loopback.environment(), f"http://127.0.0.1:{free_port()}")
+def nowhere(loopback):
+    """Settings with which no service can be reached."""
+    return dict.fromkeys(loopback.environment(), f"http://127.0.0.1:{free_port()}")
+
+
+@pytest.fixture(scope="session")
+def offline_app(nowhere, tmp_path_factory):
     with server(tmp_path_factory.mktemp("offline"), nowhere) as url:
         yield url
 
@@ -59,20 +64,40 @@ def idle_screens():
 
 
 @pytest.fixture
-def visit(browser, app, app_folder, idle_screens):
-    """Each visit is a new session, and each test has an empty archive. Pages are reused, as they are slow to load.
+def empty_archive(app_folder):
+    shutil.rmtree(app_folder / "home", ignore_errors=True)
+
+
+@pytest.fixture
+def connect(app, empty_archive):
+    """Each call opens a new session with no browser."""
+    clients = []
+
+    def opened(path="", url=app):
+        clients.append(Client(f"{url}/{path}"))
+        return clients[-1]
+
+    yield opened
+    for client in clients:
+        if client.url.startswith(f"{app}/"):
+            client.open("model", "blank=1")
+        client.close()
+
+
+@pytest.fixture
+def visit(browser, app, empty_archive, idle_screens):
+    """Each visit is a new session in the browser. Pages are reused, as they are slow to load.
 
     Every visit is also checked for script errors and for requests that leave the machine.
     """
     screens = []
-    shutil.rmtree(app_folder / "home", ignore_errors=True)
 
     def opened(path="", url=app, **look):
         if url == app and idle_screens and not look:
             screens.append(idle_screens.pop())
             screens[-1].open(f"{url}/{path}")
         else:
-            screens.append(Screen(browser, f"{url}/{path}", **{"drawing": False} | look))
+            screens.append(Screen(browser, f"{url}/{path}", **{"drawing": False, "hurried": True} | look))
         return screens[-1]
 
     yield opened

@@ -40,27 +40,27 @@ def screen(visit):
     return screen
 
 
-def test_from_a_cold_start_one_button_gives_the_answers_and_one_more_the_report(visit, services):
+def test_from_a_cold_start_one_button_gives_the_answers_and_one_more_the_report(connect, services):
     services.addresses = {"12 Elm St": (-96.745, 33.105)}
     services.signatures = rows(("2021-05-19T23:00", -96.74, 33.1, 1.75))
-    screen = visit("claims")
+    screen = connect("claims")
     screen.sees("memory of the computer that runs hailchi")
     give_claims(screen, "id,date,address,city,state,zip,paid\nA,2021-05-19,12 Elm St,Plano,TX,75025,987654\n")
     screen.sees("no address and no claim")
-    assert "near Plano, TX, by ZIP" in screen.page.get_by_test_id("stDataFrame").text_content()
-    assert (services.requests, finding(screen).count(), screen.page.get_by_role("combobox").count()) == ([], 0, 0)
+    assert "near Plano, TX, by ZIP" in screen.table("").to_csv()
+    assert (services.requests, "Claim A" in screen.text(), screen.parts("selectbox")) == ([], False, [])
     screen.click(ASK)
     screen.sees("likely fell on most of this area on May 19, 2021")
     assert "Hail report: 12 Elm St, Plano, TX 75025 Claim: A" in pdf_pages(screen.download("Report (PDF)"))[0]
-    assert (services.uploads, screen.page.url.rpartition("/")[2]) == ([], "claims")
+    assert (services.uploads, screen.url.rpartition("/")[2]) == ([], "claims")
 
     screen.waits_for_fetch()
     services.broken = "geocoder"
-    screen.page.get_by_text("to the US Census geocoder").click()
+    screen.click("to the US Census geocoder")
     screen.sees("status 500")
     services.broken = None
     screen.click("Try the geocoder again")
-    shows(screen, "A", "Supported")
+    screen.sees("Supported Claim A")
     assert set(services.uploads) == {"0,12 Elm St,Plano,TX,75025\r\n"}
     services.uploads.clear()
     give_claims(screen, screen.download("Save review"), "hail_review.xlsx")
@@ -121,7 +121,7 @@ def test_a_claim_number_can_be_copied(screen):
     assert not screen.page.get_by_role("button", name="Download as CSV").is_visible()
 
 
-def test_a_review_is_carried_through_download_and_upload(screen, visit):
+def test_a_review_is_carried_through_download_and_upload(screen, connect):
     note = '=Roofer says: «dents», 3"\nCall back'
     screen.click_row(0)
     screen.click("To inspect")
@@ -138,14 +138,15 @@ def test_a_review_is_carried_through_download_and_upload(screen, visit):
     expect(screen.page.get_by_text("unsaved")).to_have_count(0)
     assert not screen.page.evaluate("!!window.onbeforeunload")
 
-    later = visit("claims")
+    later = connect("claims")
     later.upload_events(upload("radar.csv", invented.outbreak()))
     give_claims(later, saved, "hail_review.xlsx")
-    later.click_row(0)
-    shows(later, "000124", "Unsupported")
-    assert later.ticked_row()[-1] == "To inspect"
+    later.select("queue", rows=[0], columns=[], cells=[])
+    later.sees("Unsupported Claim 000124")
+    assert later.table("queue").iloc[0, -1] == "To inspect"
     later.click("Next")
-    expect(later.page.get_by_label("Your note")).to_have_value(note)
+    box = later.part("Your note", "text_area").proto
+    assert (box.value or box.default) == note
     first, second = (
         list(openpyxl.load_workbook(io.BytesIO(book)).active.values) for book in (saved, later.download("Save review"))
     )
@@ -174,16 +175,16 @@ def test_downloads(screen):
     assert json.loads(screen.download("GeoJSON"))["features"][3]["properties"]["Notes"] == "@@=("
 
 
-def test_two_sessions_never_see_each_others_claims(screen, visit):
-    other = visit("claims")
+def test_two_sessions_never_see_each_others_claims(screen, connect):
+    other = connect("claims")
     other.click("Work offline")
     give_claims(other, "id,date,zip\nONLY-MINE,2023-05-19,75025\n")
-    shows(other, "ONLY-MINE", "No data")
-    screen.click("Metric units")
+    other.sees("No data Claim ONLY-MINE")
     screen.click_row(0)
     assert "ONLY-MINE" not in screen.page.content()
     assert "000124" in screen.page.content()
-    assert "000124" not in other.page.content()
+    other.click("Metric units")
+    assert b"000124" not in b"".join(other.received)
     screen.press_button("File")
     screen.click("Forget the claims")
     assert "000124" not in screen.page.content()

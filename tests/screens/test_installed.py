@@ -8,8 +8,9 @@ from contextlib import closing
 
 import pytest
 
-from tests.browser.driving import server
+from hailchi.views.palette import ELLIPSE, EVENT
 from tests.helpers import ROOT
+from tests.screens.driving import server
 
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 LOCAL = ["--no-deps", "--no-index", "--no-build-isolation"]
@@ -26,30 +27,48 @@ def git_url(folder):
     return f"git+{ROOT.as_uri()}"
 
 
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_the_installed_command_serves_the_whole_app(source, visit, services, tmp_path):
-    target = tmp_path / "installed"
-    subprocess.run([*PIP, "install", *LOCAL, "--target", target, source(tmp_path)], check=True)
+def installed(source, folder):
+    subprocess.run(
+        [*PIP, "install", *LOCAL, "--no-compile", "--target", folder / source.__name__, source(folder)], check=True
+    )
+    return folder / source.__name__
+
+
+def files_in(target):
+    return {path.relative_to(target) for path in target.rglob("*") if not path.parent.name.endswith(".dist-info")}
+
+
+def test_from_git_the_same_files_are_installed_as_from_a_wheel(tmp_path):
+    assert files_in(installed(git_url, tmp_path)) == files_in(installed(wheel, tmp_path))
+
+
+def test_the_installed_command_serves_the_whole_app_offline(visit, nowhere, tmp_path):
+    target = installed(wheel, tmp_path)
     # Only the installed copy has this mark, which shows that it and not the checkout is served.
     with (target / "hailchi/_app/app.py").open("a") as script:
         script.write("\nimport hailchi, streamlit\nstreamlit.text(hailchi.__file__)\n")
     command = [sys.executable, str(next(target.glob("*/hailchi*.exe"), target / "bin/hailchi")), "--port"]
-    with server(tmp_path, services.environment() | {"PYTHONPATH": str(target)}, command) as url:
+    with server(tmp_path, nowhere | {"PYTHONPATH": str(target)}, command) as url:
         screen = visit(url=url, drawing=True)
         screen.sees(str(target))
-        screen.sees("near Laurel, MS")
-        assert screen.map_shows_borders()
+        draws_laurel(screen)
         screen.go_to("Location")
         screen.click("Try the demo")
         assert screen.download("Report (PDF)").startswith(b"%PDF")
 
 
-def test_streamlit_run_works_too(visit, services, tmp_path):
-    command = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"), "--server.port"]
-    with server(tmp_path, services.environment(), command) as url:
-        screen = visit(url=url, drawing=True)
-        screen.sees("near Laurel, MS")
-        assert screen.map_shows_borders()
+def draws_laurel(screen):
+    screen.sees("near Laurel, MS, Jan 20, 2010, 10:56 AM to 1:19 PM CST, moving ENE at 35 mph")
+    assert len(screen.layer("events")) == 46
+    assert {"50%", "75%", "95%", "Laurel"} <= set(screen.labels())
+    screen.sees("share of its radar signatures inside")
+    assert screen.map_shows_borders()
+    assert screen.map_shows(EVENT, 500)
+    assert screen.map_shows(ELLIPSE, 300)
+    assert any(url.endswith("counties.json") for url in screen.requests)
+    for key in ("cdf", "qq"):
+        assert screen.plot(key).bounding_box()["y"] < 700
+        assert screen.plot(key).locator(".point").count() >= 46
 
 
 def test_only_the_names_of_this_computer_reach_the_app(app):

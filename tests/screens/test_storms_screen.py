@@ -1,17 +1,18 @@
 import datetime as dt
 import io
 import json
-import re
 
 import geopandas
 import numpy as np
 import pytest
 
 from hailchi.geo import WGS84
-from hailchi.views.palette import ELLIPSE, EVENT, SELECTED, SIZE_COLOURS
+from hailchi.views.palette import SELECTED, SIZE_COLOURS
 from tests import invented
-from tests.browser.driving import FIND_DECK
 from tests.helpers import csv_rows, upload
+from tests.screens.driving import FIND_DECK
+
+FRUIT = upload("**list** www.example.test :smile:.csv", b"fruit,price\napple,1\n")
 
 
 @pytest.fixture
@@ -20,21 +21,6 @@ def screen(visit):
     screen.upload_events(upload("radar.csv", invented.outbreak()))
     screen.sees("312 events · 4 storms")
     return screen
-
-
-def test_a_cold_start_draws_laurel_offline(visit, offline_app):
-    screen = visit(url=offline_app, drawing=True)
-    screen.sees("near Laurel, MS, Jan 20, 2010, 10:56 AM to 1:19 PM CST, moving ENE at 35 mph")
-    assert len(screen.layer("events")) == 46
-    assert {"50%", "75%", "95%", "Laurel"} <= set(screen.labels())
-    screen.sees("share of its radar signatures inside")
-    assert screen.map_shows(EVENT, 500)
-    assert screen.map_shows(ELLIPSE, 300)
-    assert screen.map_shows_borders()
-    assert any(url.endswith("counties.json") for url in screen.requests)
-    for key in ("cdf", "qq"):
-        assert screen.plot(key).bounding_box()["y"] < 700
-        assert screen.plot(key).locator(".point").count() >= 46
 
 
 def test_an_outbreak_opens_on_the_track_over_the_towns_and_picking_drives_everything(screen):
@@ -91,12 +77,12 @@ def test_with_many_days_a_bar_picks_one(visit):
     screen.sees("120 events · 4 storms")
 
 
-def test_mesh_alone_is_drawn_raw_or_as_size_beside_the_blind_spots(visit):
-    screen = visit()
+def test_mesh_alone_is_drawn_raw_or_as_size_beside_the_blind_spots(connect):
+    screen = connect()
     screen.upload_events(upload("mesh.grib2", invented.mesh_file(dt.datetime(2023, 5, 20, 5), invented.mesh_swath())))
     screen.sees("Likely hail size on the ground, May 19, 2023")
     estimated = screen.layer("hail")
-    screen.press_button("Layers")
+    screen.click("Layers")
     screen.click("MESH, NOAA's raw radar grid")
     screen.click("Radar's blind spots")
     assert [] != screen.layer("hail") != estimated
@@ -159,11 +145,13 @@ def test_selections_run_in_every_direction_and_keep_the_view(screen):
     assert screen.layer("selected") == []
 
 
-def test_bad_files_are_explained_and_what_was_loaded_stays(screen):
+def test_bad_files_are_explained_and_what_was_loaded_stays(connect):
+    screen = connect()
+    screen.upload_events(upload("radar.csv", invented.outbreak()))
     for file, message in (
         (upload("nothing.csv", b""), "nothing.csv is empty"),
         (upload("noise.csv", bytes(range(256)) * 9), "binary data"),
-        (upload("**list** www.example.test :smile:.csv", b"fruit,price\napple,1\n"), "found no column for longitude"),
+        (FRUIT, "found no column for longitude"),
         (
             upload("240426_rpts_torn.csv", "Time,F_Scale,Location,County,State,Lat,Lon\n1500,UNK,A,B,TX,33,-97\n"),
             "not hail",
@@ -172,12 +160,18 @@ def test_bad_files_are_explained_and_what_was_loaded_stays(screen):
         screen.upload_events(file)
         screen.sees(message)
         screen.sees("312 events · 4 storms")
+
+
+def test_a_files_name_stays_text(visit):
+    screen = visit("location")
+    screen.upload_events(FRUIT)
+    screen.sees("found no column")
     assert "**list** www.example.test :smile:.csv: found no column" in screen.text()
     assert screen.page.get_by_test_id("stAlert").locator("a").count() == 0
 
 
-def test_an_open_question_is_asked_and_the_guess_can_be_changed(visit):
-    screen = visit()
+def test_an_open_question_is_asked_and_the_guess_can_be_changed(connect):
+    screen = connect()
     screen.upload_events(upload("log.csv", b"when,lat,lon,size,other\n03/04/2024 15:00,33,-97,20,40\n"))
     screen.sees("can be read in more than one way")
     screen.sees("46 events")
@@ -193,21 +187,21 @@ def test_an_open_question_is_asked_and_the_guess_can_be_changed(visit):
     screen.sees("up to 1.57 in")
 
 
-def test_a_wrong_coordinate_system_can_be_corrected(visit):
-    screen = visit()
+def test_a_wrong_coordinate_system_can_be_corrected(connect):
+    screen = connect()
     screen.upload_events(upload("grid.csv", b"time,x,y,size_in\n2024-05-13T21:05Z,500000,3650000,1\n"))
-    screen.choose("Where are its places", re.compile("UTM zone 14"))
+    screen.choose("Where are its places", "UTM zone 14")
     screen.click("Read the file")
     screen.sees("1 event")
     screen.click("Change how grid.csv is read")
-    screen.choose("Coordinate system", re.compile("UTM zone 15"))
+    screen.choose("Coordinate system", "UTM zone 15")
     screen.click("Read again")
     # That zone's central meridian.
     assert screen.layer("events-reports")[0]["at"][0] == pytest.approx(-93, abs=1e-3)
 
 
-def test_rows_set_aside_can_be_downloaded(visit):
-    screen = visit()
+def test_rows_set_aside_can_be_downloaded(connect):
+    screen = connect()
     places = ["33.1,-96.7", "33.2,96.8", "33.3,-96.9", "0,0", "-96.6,33.4"]
     screen.upload_events(upload("log.csv", "time,lat,lon\n" + "".join(f"2024-05-13T21:05Z,{at}\n" for at in places)))
     screen.sees("Nothing in this file shows that it is about hail")
@@ -255,8 +249,8 @@ def test_filters_units_and_the_simulated_sample(visit):
     assert "SIMULATED" in screen.page.locator(".deck-tooltip").inner_text()
 
 
-def test_two_files_of_one_name_both_count_and_a_missing_grid_is_named(visit):
-    screen = visit()
+def test_two_files_of_one_name_both_count_and_a_missing_grid_is_named(connect):
+    screen = connect()
     first, second = (
         invented.swdi_file(invented.cell(0, north, "2023-05-19T23:00", scans, 2, radars=["KFWS"]))
         for north, scans in ((0, 10), (30, 7))
@@ -264,6 +258,6 @@ def test_two_files_of_one_name_both_count_and_a_missing_grid_is_named(visit):
     for content in (first, second, first):
         screen.upload_events(upload("radar.csv", content))
     screen.sees("radar.csv, radar (2).csv: 17 events")
-    screen.press_button("Layers")
+    screen.click("Layers")
     screen.click("MESH, NOAA's raw radar grid")
     screen.sees("no MESH grid for this day")

@@ -1,14 +1,22 @@
 import re
+import sys
+from contextlib import closing
 
 import pytest
-from playwright.sync_api import expect
 
-from tests.browser.driving import server
+from tests.helpers import ROOT
+from tests.screens.client import Client
+from tests.screens.driving import server
 
 
-def test_a_cold_deep_link_plays_the_storm_in_the_browser_and_sends_it_on(visit, services, tmp_path):
-    with server(tmp_path, services.environment()) as url:
-        plays_and_sends_on(visit("model", url))
+def test_under_streamlit_run_a_cold_deep_link_plays_the_storm_and_sends_it_on(visit, services, tmp_path):
+    command = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"), "--server.port"]
+    with server(tmp_path, services.environment(), command) as url:
+        screen = visit("model", url)
+        plays_and_sends_on(screen)
+        assert screen.map_shows_borders()
+        with closing(Client(url)) as first_page:
+            first_page.sees("near Laurel, MS")
 
 
 def plays_and_sends_on(screen):
@@ -30,6 +38,7 @@ def plays_and_sends_on(screen):
 
     screen.page.get_by_role("slider", name="Speed (mph)").press("End")
     screen.settle()
+    screen.page.evaluate("window.drawing = 1")
     screen.click("Send 300 simulated events from this storm to the Storms screen")
     screen.sees("SIMULATED Simulated travelling storm: 300 events")
     true, fitted = map(int, re.findall(r"(\d+) mph", screen.page.get_by_test_id("stTable").inner_text()))
@@ -37,13 +46,13 @@ def plays_and_sends_on(screen):
     assert fitted == pytest.approx(true, abs=2)
 
 
-def test_the_controls_of_later_steps_and_the_papers_query(visit):
-    screen = visit("model")
+def test_the_controls_of_later_steps_and_the_papers_query(connect):
+    screen = connect("model")
     assert screen.trace("laurel-cdf", "Events")[0].max() < 0.5
     screen.click("Corrected")
     assert screen.trace("laurel-cdf", "Events")[0].max() > 3
     screen.click("The storm above (simulated)")
     assert screen.trace("three-dimensions", "Events").shape == (2, 150)
     screen.click("Set up the query for January 2010")
-    expect(screen.page.get_by_label("Place, county or state")).to_have_value("")
-    expect(screen.page.locator("body")).to_contain_text(re.compile(r"01\W+01\W+2010"), use_inner_text=True)
+    assert screen.part("Place, county or state", "text_input").proto.value == ""
+    assert screen.part("Date", "date_input").proto.value == ["2010-01-01"]

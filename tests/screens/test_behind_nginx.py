@@ -13,9 +13,9 @@ import requests
 
 from hailchi.views.palette import SIZE_COLOURS
 from tests import invented
-from tests.browser.driving import server
-from tests.browser.test_claims_screen import give_claims
 from tests.helpers import ROOT, free_port, pdf_pages, upload
+from tests.screens.driving import server
+from tests.screens.test_claims_screen import give_claims
 
 USER, PASSWORD = "adjuster", "hail"
 

@@ -26,7 +26,7 @@ def storm(services):
     services.reports = rows(("2022-05-19T23:30", -96.74, 33.1, 1.75), ("2022-05-19T23:35", -96.70, 33.11, 1.5))
 
 
-def test_from_a_cold_start_one_button_gives_the_answer_and_one_more_the_report(visit, services, storm):
+def test_from_a_cold_start_one_button_gives_the_answer_and_one_more_the_report(visit, connect, services, storm):
     screen = visit("location")
     screen.sees("no address and no claim")
     ask(screen, "12 Elm St, Plano, TX 75025", "05/19/2022")
@@ -49,7 +49,7 @@ def test_from_a_cold_start_one_button_gives_the_answer_and_one_more_the_report(v
     screen.waits_for_fetch()
     link, _ = screen.page.url, services.requests.clear()
     assert link.endswith("/location?place=75025&date=2022-05-19")
-    visit(link.rpartition("/")[2]).sees("Hail likely fell on most of this area")
+    connect(link.rpartition("/")[2]).sees("Hail likely fell on most of this area")
     assert services.requests == []
 
     services.addresses, services.broken = {"12 Elm St": (-96.745, 33.105)}, "geocoder"
@@ -61,9 +61,9 @@ def test_from_a_cold_start_one_button_gives_the_answer_and_one_more_the_report(v
     assert "Elm" not in screen.page.url
 
 
-def test_the_answer_comes_before_the_history_which_outlives_clicks_and_can_be_cancelled(visit, services, storm):
+def test_the_answer_comes_before_the_history_which_outlives_clicks_and_can_be_cancelled(connect, services, storm):
     services.hanging = r"nx3hail_all/2021"
-    screen = visit("location")
+    screen = connect("location")
     ask(screen, "33.105, -96.745", "05/19/2022")
     screen.sees("likely fell here on May 19, 2022")
     screen.click("Metric units")
@@ -73,8 +73,8 @@ def test_the_answer_comes_before_the_history_which_outlives_clicks_and_can_be_ca
     screen.sees("likely fell here on May 19, 2022")
 
 
-def test_offline_it_says_so_and_answers_from_uploads(visit, offline_app):
-    screen = visit("location", offline_app)
+def test_offline_it_says_so_and_answers_from_uploads(connect, offline_app):
+    screen = connect("location", offline_app)
     # The sample storm passed here, and must not count.
     ask(screen, "31.58, -89.46", "01/20/2010")
     screen.sees("this computer may be offline")
@@ -93,8 +93,8 @@ def test_offline_it_says_so_and_answers_from_uploads(visit, offline_app):
     assert screen.trace("timeline", LIKELY).shape == (2, 1)
 
 
-def test_no_data_is_not_no_hail_until_the_user_states_the_coverage(visit, services):
-    screen = visit("location")
+def test_no_data_is_not_no_hail_until_the_user_states_the_coverage(connect, services):
+    screen = connect("location")
     screen.click("Work offline")
     screen.upload_events(upload("radar.csv", invented.outbreak()))
     ask(screen, "Jackson, MS", button="Check for hail")

@@ -58,8 +58,8 @@ def test_from_a_schedule_to_its_export(visit, services):
     assert json.loads(screen.download("GeoJSON"))["features"][4]["geometry"]["type"] == "Polygon"
 
 
-def test_claims_join_the_book_which_no_other_session_sees(visit):
-    screen = visit("exposure")
+def test_claims_join_the_book_which_no_other_session_sees(connect):
+    screen = connect("exposure")
     screen.upload_events(upload("radar.csv", invented.outbreak()))
     screen.upload(SCHEDULE, upload("book.csv", BOOK))
     screen.sees("fell on 3 of 5 places on May 19, 2023")
@@ -70,15 +70,15 @@ def test_claims_join_the_book_which_no_other_session_sees(visit):
     screen.go_to("Claims")
     screen.sees("Supported 1")
 
-    assert "Who was hit?" in visit("exposure").text()
+    assert "Who was hit?" in connect("exposure").text()
     screen.go_to("Exposure")
-    screen.press_button("File")
+    screen.click("File")
     screen.click("Forget the schedule")
     screen.sees("Who was hit?")
 
 
-def test_the_demo_shows_a_book_its_fields_and_its_claims(visit):
-    screen = visit("exposure")
+def test_the_demo_shows_a_book_its_fields_and_its_claims(connect):
+    screen = connect("exposure")
     screen.click("Try the demo")
     screen.sees("SIMULATED Hail of 1 in or more likely fell on")
     assert screen.layer("fields")

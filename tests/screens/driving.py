@@ -78,13 +78,13 @@ def server(folder, environment, command=(sys.executable, "-m", "hailchi", "--por
 
 
 class Screen:
-    """One browser session."""
+    """One browser session. If `hurried`, it saves the processor as in_every_page.js says."""
 
-    def __init__(self, browser, url, size=SIZE, scheme="light", drawing=True, **context):
+    def __init__(self, browser, url, size=SIZE, scheme="light", drawing=True, hurried=False, **context):
         self.page = browser.new_context(viewport=_window(size), color_scheme=scheme, **context).new_page()
         self.page.set_default_timeout(PATIENCE_S * 1000)
-        self.page.add_init_script(f"{IN_EVERY_PAGE}; window.drawing = {int(drawing)};")
-        self.requests, self.errors, self.sent = [], [], []
+        self.page.add_init_script(f"window.drawing = {int(drawing)}; window.hurried = {int(hurried)}; {IN_EVERY_PAGE}")
+        self.requests, self.errors, self.sent, self._hurried = [], [], [], hurried
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("websocket", lambda socket: socket.on("framesent", lambda frame: self.sent.append(frame)))
@@ -186,11 +186,13 @@ class Screen:
         self.upload("Your own hail data", *files)
 
     def download(self, label):
+        self.page.evaluate("window.hurried = false")
         with self.page.expect_download() as started:
             # A person's press lasts long enough for the page to change under it.
             self.page.get_by_role("button", name=re.compile(re.escape(label))).locator("visible=true").first.click(
                 delay=80
             )
+        self.page.evaluate("was => window.hurried = was", self._hurried)
         self.settle()
         return Path(started.value.path()).read_bytes()
 
@@ -218,6 +220,9 @@ class Screen:
     def draws(self):
         self.on_deck("window.drawing || (window.drawing = 1, deck.redraw('a test looks'))")
 
+    def stops_drawing(self):
+        self.page.evaluate("hurried => window.drawing = !hurried", self._hurried)
+
     def hover_map(self, at):
         self.draws()
         self.map.scroll_into_view_if_needed()
@@ -234,6 +239,7 @@ class Screen:
         self.hover_map(at)
         self.press()
         self.page.wait_for_timeout(500)
+        self.stops_drawing()
         self.settle()
 
     def map_shows(self, colour, more_than, style=None, within=50):
@@ -243,6 +249,7 @@ class Screen:
         while time.monotonic() < deadline:
             pixels = np.asarray(Image.open(io.BytesIO(self.map.screenshot(style=style))).convert("RGB"), int)
             if (np.abs(pixels - rgba(colour)[:3]).max(axis=-1) < within).sum() > more_than:
+                self.stops_drawing()
                 return True
             self.page.wait_for_timeout(300)
         return False
