@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -18,6 +19,12 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "app" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("claims" if "claims" in item.path.name else "screens"))
+
+
+def pytest_collection_finish():
+    # Or Python would search all the libraries' objects for garbage again and again.
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")

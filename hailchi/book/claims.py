@@ -203,8 +203,11 @@ def _payments(table: Table, block: Block, parsed: pd.DataFrame, as_written: pd.D
     `repeats_id` marks every row of an id but its first, so that a claim for several places is still one claim.
     """
     # A claim needs no place of its own to be set against a schedule.
-    hail = parsed[(parsed["fault"] == "") | (parsed["lon"].isna() & (parsed["fault"] == parsed["remark"]))]
+    is_hail = (parsed["fault"] == "") | (parsed["lon"].isna() & (parsed["fault"] == parsed["remark"]))
+    hail = parsed[[*ONE_CLAIM, "fault", "amount"]][is_hail]
     several = hail[hail["label"].duplicated(keep=False)]
+    if several.empty:
+        return pd.DataFrame({"leads": parsed.index.isin(hail.index), "total": parsed["amount"], "repeats_id": False})
     is_copy = as_written.loc[several.index].duplicated()
     alike = several.assign(amount=several["amount"].mask(is_copy)).groupby(ONE_CLAIM, dropna=False)
     is_later = alike.cumcount() > 0

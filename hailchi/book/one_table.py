@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterable
+from functools import cache
 
 import pandas as pd
 
@@ -14,7 +15,8 @@ from hailchi.tables.table import Table, Vocabulary
 
 
 def one_table(file: File, options: ReadOptions, roles: Roles) -> tuple[Table, Block]:
-    vocabulary = Vocabulary(lambda name: name in options.columns.values() or knows(roles, name), likes_polygons=True)
+    is_known = cache(lambda name: name in options.columns.values() or knows(roles, name))
+    vocabulary = Vocabulary(is_known, likes_polygons=True)
     tables, unread = list[tuple[Table, Block]](), list[str]()
     with opened(file) as (members, _):
         for number, member in enumerate(members):

@@ -38,7 +38,7 @@ class Role:
         """How well a name fits; lower is better. A unit or remark in brackets does not count."""
         keys = _keys_of(name)
         for at, pattern in enumerate(self.names):
-            if any(re.fullmatch(pattern, key) for key in keys):
+            if any(map(_compiled(pattern).fullmatch, keys)):
                 return at
         words = name_words(name)
         if self.rules_out(name):
@@ -53,7 +53,11 @@ Roles = Mapping[str, Role]
 
 
 def has_word(pattern: str, words: str) -> bool:
-    return bool(re.search(rf"\b({pattern})\b", words))
+    return bool(_compiled(rf"\b({pattern})\b").search(words))
+
+
+# The roles have more patterns than Python keeps compiled by itself.
+_compiled = cache(re.compile)
 
 
 def most(cells: list[str], test: CellTest) -> bool:

@@ -45,8 +45,10 @@ def has_value(cells: pa.Array) -> Bools:
 
 def texts(cells: pa.Array) -> pd.Series:
     """As written but for spacing, and empty where a cell says 'no value'."""
-    text = pd.Series(pc.replace_substring_regex(cells, r"[\s\p{Z}]+", " "), dtype="str").str.strip()
-    return text.mask(text.str.lower().isin(NO_VALUE), "")
+    if pc.max(pc.binary_length(cells)).as_py():
+        cells = pc.utf8_trim_whitespace(pc.replace_substring_regex(cells, r"[\s\p{Z}]+", " "))
+        cells = pc.if_else(pc.is_in(pc.utf8_lower(cells), pa.array(list(NO_VALUE))), "", cells)
+    return pd.Series(cells, dtype="str")
 
 
 def number(cell: str) -> float:

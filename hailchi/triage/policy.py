@@ -21,7 +21,8 @@ def hail_before_and_after(days: pd.DataFrame, claims: pd.DataFrame, tolerance_da
 
     `days` holds `Judgement`s by the row of their claim.
     """
-    days = days[days["size_in"] > 0]
+    has_dates = claims[["policy_start", "reported"]].notna().to_numpy().any(axis=1)
+    days = days[(days["size_in"].to_numpy() > 0) & has_dates[days["place"]]]
     claim = claims[["day", "policy_start", "reported", "damage_from_in"]].iloc[days["place"]]
     is_damaging = chance(days, damaging_in(claim["damage_from_in"].to_numpy())) == Chance.LIKELY
     named_in, days_off = as_named_in(days["size_in"]), (days["day"] - claim["day"]).dt.days

@@ -4,6 +4,7 @@ import datetime as dt
 import sqlite3
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -78,6 +79,8 @@ def listed_coverage(database: sqlite3.Connection) -> list[Coverage]:
     return [record for record in records if record.start < record.end]
 
 
+# A fetch lists the coverage anew for each request.
+@lru_cache(4096)
 def _record(source: str, kind: str, basis: str, *rest: Any) -> Coverage:
     """A file's row has local days as its start and end, and of those it holds the hours from `held_from` in UTC."""
     box, (origin, had_events, *added) = Box(*rest[:4]), rest[7:]
