@@ -6,6 +6,7 @@ python -m benchmarks.calibration [REAL_RADAR_CSV...]
 import sys
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from benchmarks.books import honest_claims, outbreak, simulated_book
@@ -56,9 +57,13 @@ def band_coverage(storms: int, sigma_t_h: float, scans: int) -> tuple[float, flo
 def share_of_books_flagged(books: int, ring_claims: int) -> float:
     """Of books of 600 claims: with a ring, how often that very triplet is flagged; with none, how often anyone is."""
     dataset, ring, flagged = outbreak(), " + ".join(f"{role} {name}" for role, name in RING.items()), 0
-    for seed in range(books):
-        claims = as_claims(simulated_book(dataset.events, 600, seed, ring_claims=ring_claims))
-        table = compare_parties(triage(claims, dataset, Settings()).findings)
+    # A verdict does not depend on the other claims, so all the books are judged at once.
+    each = [simulated_book(dataset.events, 600, seed, ring_claims=ring_claims) for seed in range(books)]
+    together = pd.concat(each, keys=range(books), names=["book", None])
+    book_of = together.index.get_level_values("book")
+    together["claim_id"] = book_of.astype(str) + " " + together["claim_id"]
+    for _, findings in triage(as_claims(together), dataset, Settings()).findings.groupby(book_of.to_numpy()):
+        table = compare_parties(findings)
         standing_out = table["who"][table["stands_out"]].tolist()
         flagged += ring in standing_out if ring_claims else bool(standing_out)
     return flagged / books

@@ -63,9 +63,11 @@ def main(reviewers: int, files: list[str]) -> None:
         subprocess.run(importing, env=os.environ | settings, check=True, capture_output=True)
         with server(folder, settings, (sys.executable, "-c", SERVER, "--port")) as url:
             pid = re.findall(r"^pid (\d+)", (folder / "server.log").read_text(), re.MULTILINE)[0]
-            team, start = [Client(f"{url}/claims") for _ in books], time.perf_counter()
+            team, start, held_gb = [Client(f"{url}/claims") for _ in books], time.perf_counter(), []
             for reviewer, book in zip(team, books, strict=True):
                 reviewer.upload("Claims (CSV", upload("claims.csv", book))
+                held_gb.append(memory_gb(pid, "VmRSS"))
+            report("memory with the first reviewer's findings", held_gb[0], "GB")
             report("from an upload to its findings, one at a time", (time.perf_counter() - start) / reviewers)
 
             def review(number: int) -> None:

@@ -17,6 +17,7 @@ from hailchi.events import combine
 from hailchi.evidence.archived import Source
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.question import HailQuestion
+from hailchi.memory import keep_memory_returnable
 from hailchi.sources.archive.store import Archive
 from hailchi.sources.coverage import describe
 from hailchi.sources.reading import Progress, read_files
@@ -53,6 +54,7 @@ def serve(arguments: Namespace) -> None:
             "the network unencrypted. Put a proxy with a log-in and TLS in front of it; see docs/deployment.md."
         )
     hosts = [f"--server.allowedHosts={name}" for name in names if not os.environ.get("STREAMLIT_SERVER_ALLOWED_HOSTS")]
+    keep_memory_returnable()
     cli.main(["run", str(APP / "app.py"), f"--server.address={arguments.host}", *port, *hosts], prog_name="hailchi")
 
 

@@ -12,9 +12,9 @@ from tests.screens.driving import server
 def test_under_streamlit_run_a_cold_deep_link_plays_the_storm_and_sends_it_on(visit, services, tmp_path):
     command = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"), "--server.port"]
     with server(tmp_path, services.environment(), command) as url:
-        screen = visit("model", url)
-        plays_and_sends_on(screen)
+        screen = visit("model", url, drawing=True)
         assert screen.map_shows_borders()
+        plays_and_sends_on(screen)
         with closing(Client(url)) as first_page:
             first_page.sees("near Laurel, MS")
 
@@ -38,7 +38,6 @@ def plays_and_sends_on(screen):
 
     screen.page.get_by_role("slider", name="Speed (mph)").press("End")
     screen.settle()
-    screen.page.evaluate("window.drawing = 1")
     screen.click("Send 300 simulated events from this storm to the Storms screen")
     screen.sees("SIMULATED Simulated travelling storm: 300 events")
     true, fitted = map(int, re.findall(r"(\d+) mph", screen.page.get_by_test_id("stTable").inner_text()))

@@ -1,9 +1,6 @@
 """Brings a tab's work back after a reload or a lost connection, and frees the memory of those who have left."""
 
-import ctypes
-import gc
 import secrets
-import sys
 import threading
 import time
 from contextlib import suppress
@@ -11,12 +8,12 @@ from dataclasses import fields
 from functools import cache
 from typing import Any
 
-import pyarrow as pa
 import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from hailchi.book.rows import Rows
+from hailchi.memory import give_back_memory
 from hailchi.sources.reading import Reading
 from hailchi.triage.settings import Settings
 from hailchi.ui.shared.browser_parts import script
@@ -123,10 +120,3 @@ def _sweep() -> None:
                 sessions[own].clear()
             if _kept.sweep(now, is_connected) or ended:
                 give_back_memory()
-
-
-def give_back_memory() -> None:
-    gc.collect()
-    pa.default_memory_pool().release_unused()
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)

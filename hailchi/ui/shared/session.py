@@ -11,10 +11,10 @@ from hailchi.evidence import samples
 from hailchi.evidence.archived import Source
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.hail_map import HailMaps
+from hailchi.memory import give_back_memory
 from hailchi.patterns.demo import demo
 from hailchi.sources.archive.store import Archive
 from hailchi.triage.settings import Settings
-from hailchi.ui.shared.keeping import give_back_memory
 from hailchi.words import Units
 
 Value = TypeVar("Value")
