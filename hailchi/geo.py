@@ -138,6 +138,14 @@ class Box(NamedTuple):
         across = east_of_west & west_of_east if self.west <= self.east else east_of_west | west_of_east
         return across & (lat >= self.south) & (lat <= self.north)
 
+    def is_within(self, km: float, lon: Floats, lat: Floats) -> Bools:
+        """Of these places, or a little farther: as `padded`, but with round corners."""
+        outer, (middle_lon, middle_lat) = self.padded(km), self.centre
+        across = (np.abs(unwrap(lon - middle_lon)) - self.width_deg / 2).clip(0)
+        up = (np.abs(lat - middle_lat) - (self.north - self.south) / 2).clip(0)
+        across *= np.cos(np.radians(max(-outer.south, outer.north)))
+        return across * across + up * up <= (km / KM_PER_DEGREE) ** 2
+
     def overlap(self, other: "Box") -> "Box | None":
         """Of two boxes that both cross the antimeridian, only the part on one side."""
         south, north = max(self.south, other.south), min(self.north, other.north)

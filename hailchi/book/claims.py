@@ -37,10 +37,10 @@ from hailchi.book.rows import (
 from hailchi.book.same_place import same_place_rows
 from hailchi.book.schedule import Schedule
 from hailchi.errors import InputError
+from hailchi.places.addresses import Address
 from hailchi.places.gazetteer import Place
 from hailchi.places.zones import by_zone, local_days, zone_at
 from hailchi.sources.days import now_utc
-from hailchi.sources.services.census import Address
 from hailchi.tables.block import Block, as_mask
 from hailchi.tables.columns import MissingColumns, named, only_column
 from hailchi.tables.containers import File

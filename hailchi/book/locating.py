@@ -13,6 +13,7 @@ from hailchi.arrays import Bools, Floats
 from hailchi.book.roles import ADDRESS_PARTS, OF_THE_MAIL, side_of
 from hailchi.errors import InputError
 from hailchi.geo import to_earth_km, unwrap
+from hailchi.places.addresses import Address, is_street
 from hailchi.places.gazetteer import (
     CONTRADICTION,
     Place,
@@ -23,7 +24,6 @@ from hailchi.places.gazetteer import (
     town_place,
     zip_place,
 )
-from hailchi.sources.services.census import Address, geocode, is_street
 from hailchi.tables.numbers import each_distinct, has_value, texts
 from hailchi.tables.positions import all_mirror_the_us, position_faults
 from hailchi.tables.table import Table, name_key
@@ -114,6 +114,9 @@ def _by_address(written: pd.DataFrame, geocoding: Geocoding, *, by_mail: bool) -
     geocoded, failure = dict[Address, Place](), None
     unknown = [address for address in compress(addresses, written["is_street"]) if address not in geocoding.known]
     if geocoding.is_agreed and unknown:
+        # The network's libraries take longer to import than a small file takes to read.
+        from hailchi.sources.services.census import geocode
+
         geocoded, failure = geocode(unknown)
     found = np.empty((len(written), 5), object)
     for row, (address, has_street, remark) in enumerate(

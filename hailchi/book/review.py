@@ -12,8 +12,8 @@ from hailchi.book.claims import Claims
 from hailchi.book.roles import NOTE, RESULT_COLUMNS, STATUS
 from hailchi.book.rows import SLIPPED
 from hailchi.errors import InputError
+from hailchi.places.addresses import Address
 from hailchi.places.gazetteer import Place
-from hailchi.sources.services.census import Address
 from hailchi.tables.containers import File
 from hailchi.tables.options import ReadOptions
 

@@ -10,8 +10,8 @@ import scipy
 from hailchi.arrays import Ints
 from hailchi.book.locating import BY_MAIL, ROUND_COORDINATES
 from hailchi.geo import to_earth_km
+from hailchi.places.addresses import Address, is_street
 from hailchi.places.gazetteer import state_code, town_key
-from hailchi.sources.services.census import Address, is_street
 
 # Next-door roofs are about twice as far apart.
 SAME_POINT_KM = 0.008

@@ -11,6 +11,8 @@ from hailchi.cli.output import check_outputs, tell
 from hailchi.errors import InputError
 from hailchi.tables.paths import expanded
 
+GARBAGE_EVERY = 20_000
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     # argparse takes -96.7,33.1 for a flag, unless it has a space in it.
@@ -18,7 +20,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         f" {word}" if re.match(r"-\d[\d.]*°?[,:]", word) else word for word in (sys.argv[1:] if argv is None else argv)
     ]
     arguments = build_parser().parse_args(words)
-    # Python's last collection of garbage would keep every command waiting for about a quarter of a second.
+    # Python would search all that the libraries hold for garbage several times, and once more at its exit.
+    gc.set_threshold(GARBAGE_EVERY)
     atexit.register(gc.freeze)
     try:
         if getattr(arguments, "files", None):

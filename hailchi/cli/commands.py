@@ -126,8 +126,8 @@ def exposure(arguments: Namespace) -> None:
 
 def history(arguments: Namespace) -> None:
     from hailchi.book.claims import Particulars
+    from hailchi.places.addresses import is_street
     from hailchi.places.gazetteer import find_place
-    from hailchi.sources.services.census import is_street
     from hailchi.triage.history import history_at, question_at
     from hailchi.views.wording.history_findings import finding_for, history_sentence, scope_of
     from hailchi.views.wording.history_tables import history_rows

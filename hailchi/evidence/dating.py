@@ -78,20 +78,25 @@ class DayGrids:
 
     def __init__(self, dataset: Dataset, midnights: Times) -> None:
         self._dataset, self._midnights = dataset, midnights
-        self._timed, all_spans = dict[MeshGrid, TimedWitnesses](), dataset.grid_spans
+        self._timed = dict[MeshGrid, TimedWitnesses]()
+        (first, last), slack = midnights.tolist(), GRID_SLACK.item()
         # No other grid can overlap one that bears on the day.
-        self._near = np.flatnonzero(np.abs(all_spans[:, 1] - midnights[1]) < 3 * ONE_DAY)
-        spans = all_spans[self._near]
-        meets = np.abs(spans[:, :, None] - midnights) <= GRID_SLACK
+        near = [
+            dataset.grids[at] for at in np.flatnonzero(np.abs(dataset.grid_spans[:, 1] - midnights[1]) < 3 * ONE_DAY)
+        ]
         # A grid from midnight to midnight leaves no use for another zone's, or for a part day's.
-        has_own = (meets[:, 0, 0] & meets[:, 1, 1]).any()
-        self._usable = meets.any(axis=(1, 2)) & (np.diff(spans)[:, 0] == np.timedelta64(DAY_MINUTES, "m")) | ~has_own
+        if any(max(abs(grid.start - first), abs(grid.end - last)) <= slack for grid in near):
+            near = [
+                grid
+                for grid in near
+                if grid.minutes == DAY_MINUTES
+                and any(abs(edge - midnight) <= slack for edge in (grid.start, grid.end) for midnight in (first, last))
+            ]
+        self._usable = near
 
     def within(self, start: np.datetime64, end: np.datetime64) -> list[MeshGrid]:
-        spans = self._dataset.grid_spans[self._near]
-        return [
-            self._dataset.grids[at] for at in self._near[self._usable & (spans[:, 0] < end) & (spans[:, 1] > start)]
-        ]
+        first, last = np.array([start, end]).tolist()
+        return [grid for grid in self._usable if grid.start < last and grid.end > first]
 
     def at(self, lon: Floats, lat: Floats, hours: Times, storm_time: Times) -> MeshOfDay:
         most, (first, last) = MeshOfDay.blank(len(lon)), self._midnights

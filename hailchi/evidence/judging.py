@@ -53,17 +53,23 @@ def _days_to_search(question: HailQuestion, dataset: Dataset) -> list[_Day]:
         spans[:, 1],
     ]
     # Zones whose clocks agree share one search.
-    asked: dict[tuple[np.datetime64, ...], list[Ints]] = {}
+    asked: dict[tuple[int, ...], list[Ints]] = {}
     for zone, places in by_zone(question.zone):
         # Sorted by position, so that k-d tree queries hit the cache.
         places = places[np.lexsort((question.lon[places], question.lat[places] // 0.2))]
         first, last = question.first_day[places], question.last_day[places]
         days = np.union1d(local_days(np.concatenate(moments), zone), question.take(places).close_days())
         days = days[(first.min() <= days) & (days <= last.max())]
-        for day, *midnights in zip(days, *(day_starts_utc(days + later, zone) for later in (0, 1)), strict=True):
+        keys = np.column_stack(
+            [own.view(np.int64) for own in (days, *(day_starts_utc(days + later, zone) for later in (0, 1)))]
+        )
+        for day, key in zip(days, keys.tolist(), strict=True):
             if len(asking := places[(first <= day) & (day <= last)]):
-                asked.setdefault((day, *midnights), []).append(asking)
-    return [_Day(day, np.array(midnights), np.concatenate(own)) for (day, *midnights), own in sorted(asked.items())]
+                asked.setdefault(tuple(key), []).append(asking)
+    return [
+        _Day(np.datetime64(day, "D"), np.array(midnights, "M8[s]"), np.concatenate(own))
+        for (day, *midnights), own in sorted(asked.items())
+    ]
 
 
 def _quarter_hours_with_hail(question: HailQuestion, dataset: Dataset) -> Times:

@@ -66,10 +66,11 @@ def _without_specks(grid: MeshGrid) -> MeshGrid:
     """Patches are found from runs of cells along a row, which are far fewer than the cells."""
     if not len(cells := grid.cells):
         return grid
-    starts = np.flatnonzero((np.diff(cells, prepend=-2) != 1) | (cells % grid.columns == 0))
+    # With a spare column between the rows, no run goes on or touches one across the grid's edge.
+    spaced = cells + cells // grid.columns
+    starts = np.flatnonzero(np.diff(spaced, prepend=-2) != 1)
     lengths = np.diff(starts, append=len(cells))
-    # With a spare column between the rows, no run touches one across the grid's edge.
-    first = cells[starts] + cells[starts] // grid.columns
+    first = spaced[starts]
     last, below = first + lengths - 1, grid.columns + 1
     low, high = np.searchsorted(last, first + below - 1), np.searchsorted(first, last + below + 1, side="right")
     touching = in_ranges(low, high)

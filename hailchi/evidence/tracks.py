@@ -73,13 +73,13 @@ def bearing_on(events: pd.DataFrame, box: Box) -> pd.DataFrame:
     """The events that settle the scans in a box: the ends of any bridge into it, and two rounds of their neighbours."""
     half_km, near_km = PARAMETERS.longest_bridge_km / 2, PARAMETERS.near_cone_km
     # A long bridge has its middle in a radar's cone, and each end near that radar or another.
-    to_an_end_km, ends = half_km + long_range_sites()["cone_km"].max(), [box.padded(half_km)]
+    to_an_end_km, ends = half_km + long_range_sites()["cone_km"].max(), {box: half_km}
     for cone in _radars_in(box.padded(to_an_end_km)):
-        ends += [radar.padded(near_km) for radar in _radars_in(cone.padded(to_an_end_km + near_km))]
+        ends |= dict.fromkeys(_radars_in(cone.padded(to_an_end_km + near_km)), near_km)
     (lon, lat), near = (events[name].to_numpy() for name in ("lon", "lat")), np.zeros(len(events), bool)
-    for area in dict.fromkeys(ends):
+    for area, km in ends.items():
         rest = np.flatnonzero(~near)
-        near[rest] = area.padded(2 * PARAMETERS.neighbour_km).holds(lon[rest], lat[rest])
+        near[rest] = area.is_within(km + 2 * PARAMETERS.neighbour_km, lon[rest], lat[rest])
     return events if near.all() else events[near]
 
 

@@ -7,8 +7,9 @@ import pytest
 
 from hailchi.cli import main
 from hailchi.geo import Box
+from hailchi.places.addresses import Address
 from hailchi.sources.services import swdi
-from hailchi.sources.services.census import Address, geocode
+from hailchi.sources.services.census import geocode
 from hailchi.sources.services.client import ServiceError
 from hailchi.sources.services.iem import Iem
 from tests.helpers import free_port

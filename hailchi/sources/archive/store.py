@@ -65,9 +65,9 @@ class Archive:
             for listed in (parts, lost)
         )
         with ThreadPoolExecutor(os.cpu_count()) as pool:
-            tables = list(pool.map(lambda part: self._table(part, halves), (p for p in parts if not p.is_grid)))
-            grids = list(pool.map(lambda part: self._grid(part, halves), (p for p in parts if p.is_grid)))
-        events = as_events(pa.concat_tables(tables)) if tables else no_events()
+            # The grids unpack outside Python's lock, so the events are read meanwhile.
+            grids = pool.map(lambda part: self._grid(part, halves), (own for own in parts if own.is_grid))
+            events = self._events([own for own in parts if not own.is_grid], halves)
         times = utc_times(events)
         events = events[(times >= np.datetime64(start, "s")) & (times < np.datetime64(end, "s"))]
         # The archive may cover more hours than were read, and those must not pass for hours with no hail.
@@ -85,7 +85,7 @@ class Archive:
             "no data until you fetch or import those days again."
             for part in lost
         ]
-        return Stored(in_order(without_cells_seen_twice(events)), coverage, grids, losses)
+        return Stored(in_order(without_cells_seen_twice(events)), coverage, list(grids), losses)
 
     def wind(self, boxes: Sequence[Box], start: dt.datetime, end: dt.datetime) -> Wind:
         if not self._catalogue.exists():
@@ -187,6 +187,11 @@ class Archive:
                     yield events[(utc_times(events) >= np.datetime64(start)) & (utc_times(events) < np.datetime64(end))]
 
         return corrected_from_format_1(coverage, stored_events)
+
+    def _events(self, parts: list[Part], boxes: Sequence[Box]) -> pd.DataFrame:
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            tables = list(pool.map(lambda part: self._table(part, boxes), parts))
+        return as_events(pa.concat_tables(tables)) if tables else no_events()
 
     def _table(self, part: Part, boxes: Sequence[Box] | None = None) -> pa.Table:
         with self._naming_damage(part):

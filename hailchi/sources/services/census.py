@@ -2,10 +2,9 @@
 
 import csv
 import io
-import re
 from collections.abc import Collection
-from typing import NamedTuple
 
+from hailchi.places.addresses import Address
 from hailchi.places.gazetteer import Place
 from hailchi.sources.services.client import Client, Garbled, ServiceError
 
@@ -13,24 +12,6 @@ from hailchi.sources.services.client import Client, Garbled, ServiceError
 BATCH_ADDRESSES = 200
 # A match is a point along the street's range of numbers. An inexact one may be on a street of a similar name.
 RADIUS_KM = {"Exact": 0.2, "Non_Exact": 1.0}
-
-
-class Address(NamedTuple):
-    street: str
-    town: str = ""
-    state: str = ""
-    zip: str = ""
-
-    def split(self) -> "Address":
-        """An address written in one line, in its parts."""
-        parts = re.fullmatch(r"(.+),\s*([^,]+?),?\s+([A-Za-z]{2})\b,?\s*(\d{5})?(?:-\d{4})?", self.street)
-        return Address(*parts.groups("")) if parts and not any(self[1:]) else self
-
-
-def is_street(text: str) -> bool:
-    """A house number and then a name, unlike coordinates or a ZIP code in the same column."""
-    number, _, rest = text.partition(" ")
-    return number[:1].isdigit() and sum(map(str.isalpha, rest)) > 2
 
 
 class Geocoder:

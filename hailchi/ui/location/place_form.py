@@ -12,8 +12,9 @@ from hailchi.book.locating import DISTRUSTED, match_agrees
 from hailchi.errors import InputError
 from hailchi.geo import to_earth_km
 from hailchi.patterns.demo import demo_roof
+from hailchi.places.addresses import Address, is_street
 from hailchi.places.gazetteer import Place, WrongState, coordinates_label, find_place
-from hailchi.sources.services.census import Address, geocode, is_street
+from hailchi.sources.services.census import geocode
 from hailchi.triage.history import question_at
 from hailchi.ui.shared import fetch_job, session
 from hailchi.ui.shared.widgets import day_input, linked_day, plain, plain_errors, set_link
