@@ -17,7 +17,7 @@ from tests.helpers import dataset_of
 
 @pytest.fixture(scope="module")
 def real_days(data):
-    return dataset_of(*data.glob("days/dfw_202[35]*/*"), *data.glob("days/billings*/*"))
+    return dataset_of(*data.glob("days/dfw_202[35]*/*"), *data.glob("days/montana*/*"))
 
 
 def question_at(places):
