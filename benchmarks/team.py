@@ -74,10 +74,9 @@ def main(reviewers: int, files: list[str]) -> None:
                 rng, pause_s = np.random.default_rng(number), EVERY_S if reviewers > 1 else 0.1
                 time.sleep(rng.uniform(0, pause_s))
                 for name, click in itertools.islice(clicks(team[number]), CLICKS * (1 if reviewers > 1 else 5)):
-                    start = time.perf_counter()
                     click()
-                    times[name].append(time.perf_counter() - start)
-                    time.sleep(max(pause_s - times[name][-1], 0))
+                    times[name].append(team[number].waited_s)
+                    time.sleep(max(pause_s - team[number].waited_s, 0))
 
             with ThreadPoolExecutor(reviewers) as pool:
                 list(pool.map(review, range(reviewers)))

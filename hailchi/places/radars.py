@@ -92,9 +92,11 @@ def blind_spots(box: Box) -> dict[str, shapely.Geometry]:
         outline = np.reshape(radius_km, (-1, 1, 1)) * ellipse_outline(np.eye(2), 1.0)
         return shapely.polygons(from_local_km(outline, sites[["lon"]], sites[["lat"]]))
 
-    ranges = circles(sites["range_km"])
-    cones = [cone - shapely.union_all(np.delete(ranges, at)) for at, cone in enumerate(circles(sites["cone_km"]))]
+    ranges, cones = shapely.intersection(circles(sites["range_km"]), frame), circles(sites["cone_km"])
+    hidden = [
+        cones[at] - shapely.union_all(np.delete(ranges, at)) for at in np.flatnonzero(shapely.intersects(cones, frame))
+    ]
     return {
         "beyond radar range": frame - shapely.union_all(ranges),
-        "the cone of silence over a radar": frame & shapely.union_all(cones),
+        "the cone of silence over a radar": frame & shapely.union_all(hidden),
     }

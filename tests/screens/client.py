@@ -69,8 +69,10 @@ class Client:
         states = [*presses, *self._values.values()]
         asking = {"page_name": self._page, "page_script_hash": self._page_hash, "query_string": self._query}
         message = BackMsg(rerun_script=asking | {"fragment_id": fragment, "widget_states": {"widgets": states}})
+        start = time.perf_counter()
         self._socket.send(message.SerializeToString())
         self._until(lambda own: own.HasField("script_finished") and own.script_finished != own.FINISHED_EARLY_FOR_RERUN)
+        self.waited_s = time.perf_counter() - start
         self._values = {own.id: self._values[own.id] for own in self._parts.values() if own.id in self._values}
         assert [part.proto.message for part in self._parts.values() if part.kind == "exception"] == []
 
