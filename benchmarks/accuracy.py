@@ -1,4 +1,4 @@
-"""How well verdicts and sizes agree with real days, from both sides. docs/triage.md explains the measures.
+"""How well verdicts and sizes agree with real days, from both sides. docs/accuracy.md explains the measures.
 
     python -m benchmarks.accuracy FOLDER
 

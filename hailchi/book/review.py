@@ -19,7 +19,7 @@ from hailchi.tables.options import ReadOptions
 
 STATUSES = ("To inspect", "Ask the insured", "Done")
 # Hidden sheets: one cell of JSON for how the claims were read, and a row for each address that the geocoder placed.
-# docs/files.md describes them.
+# docs/formats.md describes them.
 SETTINGS_SHEET, ADDRESSES_SHEET, FORMAT = "hailchi review", "hailchi addresses", 2
 KEPT_OPTIONS = ("date_order", "crs")
 

@@ -16,7 +16,7 @@ from hailchi.sources.services.reach import WORLD
 from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import question_for
 from tests import invented
-from tests.helpers import ROOT, claims_of, csv_rows, judge, read
+from tests.helpers import ROOT, claims_of, csv_rows, judge, pdf_pages, read
 from tests.services import rows
 
 ALWAYS = dt.datetime.min, dt.datetime.max
@@ -111,3 +111,10 @@ def test_format_3_opens_whole():
     wind = Archive().wind([WORLD], *ALWAYS)
     assert wind.gust_mph.tolist() == pytest.approx([70, np.nan], nan_ok=True)
     assert Archive().read([WORLD]).events["source"].tolist() == ["swdi", "iem-reports"]
+
+
+@pytest.mark.parametrize(("day", "is_named"), [("2025-03-04", True), ("2025-01-20", False)])
+def test_a_report_names_a_source_of_wind_only_if_it_has_some_there_and_then(data, tmp_path, day, is_named):
+    events = ["--events", str(data / "spc/wind_dfw_2024_2025.csv")]
+    assert main(["history", "Dallas, TX", *events, "--loss-date", day, "--pdf", str(tmp_path / "report.pdf")]) == 0
+    assert ("Wind: Storm Prediction Center" in pdf_pages((tmp_path / "report.pdf").read_bytes())[1]) == is_named

@@ -49,7 +49,7 @@ def show(
             lambda: claims_maps.day_picture(judged, of_day, day, session.units(), switches),
         )
     # Around an open claim, only its neighbours are sent.
-    near = viewport.box.padded(40).holds(findings["lon"], findings["lat"]) if history else True
+    near = viewport.box.padded(20).holds(findings["lon"], findings["lat"]) if history else True
     picture += (
         claims_maps.claims_picture(judged, is_drawn & near, of_day & ~is_picked & (not history), viewport) + above
     )

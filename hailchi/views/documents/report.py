@@ -1,5 +1,6 @@
 """A report of two pages on a place or a claim, for the claim file."""
 
+import datetime as dt
 import io
 import re
 import unicodedata
@@ -20,8 +21,10 @@ from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import Flowable, KeepInFrame, PageBreak, Paragraph, SimpleDocTemplate, Table
 
 from hailchi.evidence.hail_map import HailMaps
+from hailchi.geo import Box
 from hailchi.places.gazetteer import coordinates_label, nearest_towns
 from hailchi.places.outlines import CREDIT
+from hailchi.places.zones import midnights_of
 from hailchi.sources.coverage import NAMES, Basis, Coverage
 from hailchi.sources.days import name_days, now_utc
 from hailchi.triage.history import History, claim_history
@@ -178,14 +181,14 @@ def _second_page(history: History, finding: Finding, settings: Settings, units: 
     return [
         *page,
         _text("Sources", "heading"),
-        *(_text(line, "small", 330) for line in _sources(history)),
+        *(_text(line, "small", 330) for line in _sources(history, settings)),
         _text("Method and limits", "heading"),
         _text(f"{_settings(settings, units)} Days are local ({history.zone}).", "small"),
         _text(LIMITS, "small"),
     ]
 
 
-def _sources(history: History) -> list[str]:
+def _sources(history: History, settings: Settings) -> list[str]:
     """A line for each, with its days at this place."""
     by_source: dict[tuple[str, str], list[Coverage]] = {}
     for record in history.coverage:
@@ -198,8 +201,20 @@ def _sources(history: History) -> list[str]:
         line = f"{NAMES[source]}: {days} (UTC), {how} on {day_name(max(own.obtained for own in records))}"
         lines.append(as_sentence("; ".join([line, *{own.remark for own in records if own.remark}])))
     lines = lines[:MOST_SOURCES] + [f"And {len(lines) - MOST_SOURCES:,} more."] * (len(lines) > MOST_SOURCES)
-    wind = [f"Wind: {NAMES[source]}." for source in sorted(set(history.dataset.wind.source))]
+    wind = [f"Wind: {NAMES[source]}." for source in _wind_sources(history, settings)]
     return [*(lines or ["No source of hail covers this place."]), *wind, CREDIT]
+
+
+def _wind_sources(history: History, settings: Settings) -> list[str]:
+    """Of the reports around the place and its date of loss."""
+    if not (day := history.known.loss_day):
+        return []
+    place, off = history.place, dt.timedelta(days=settings.tolerance_days)
+    wind = history.dataset.wind.between(
+        midnights_of(day - off, history.zone)[0], midnights_of(day + off, history.zone)[1]
+    )
+    near = Box(place.lon, place.lat, place.lon, place.lat).is_within(history.reach_km, wind.lon, wind.lat)
+    return sorted(set(wind.source[near]))
 
 
 def _settings(settings: Settings, units: Units) -> str:

@@ -27,6 +27,8 @@ OUTLINES: dict[str, dict[str, object]] = {
 }
 # Streamlit escapes the value. Every tip starts with our own words, as deck.gl runs text that starts with "@@".
 TOOLTIP = {"html": "{tip}", "style": {"whiteSpace": "pre-line", "fontSize": "12px", "maxWidth": "320px"}}
+# Or pydeck would try to import Jupyter's widgets anew for every map.
+pydeck.bindings.deck.has_jupyter_extra = lambda: False
 
 
 @dataclass(frozen=True)
