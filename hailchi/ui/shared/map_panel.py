@@ -162,7 +162,9 @@ def _buttons(key: str, chosen: Switches | None, *, streets: bool) -> None:
 
 @cache
 def _town_names() -> bytes:
-    return towns_in(Box(-180, -90, 180, 90))[["lon", "lat", "name"]].to_json(orient="values", double_precision=3).encode()
+    return (
+        towns_in(Box(-180, -90, 180, 90))[["lon", "lat", "name"]].to_json(orient="values", double_precision=3).encode()
+    )
 
 
 def _served(name: str, items: list[dict[str, Any]] | bytes) -> str:
