@@ -49,7 +49,9 @@ function names(view, data) {
 export default function ({ data, parentElement, setStateValue, setTriggerValue }) {
   const frame = parentElement.closest(`.st-key-${data.frame}`);
   document.cookie = `hailchi_streets=${Number(data.streets)}; max-age=31536000; path=/; samesite=strict`;
-  if (data.towns !== townsUrl) fetch((townsUrl = data.towns)).then((reply) => reply.json()).then((all) => (towns = all));
+  // The file is gone if the page has moved on meanwhile. The next map then asks again.
+  if (data.towns !== townsUrl)
+    fetch((townsUrl = data.towns)).then((reply) => reply.json()).then((all) => (towns = all), () => (townsUrl = undefined));
 
   cancelAnimationFrame(parentElement.watching);
   let shown, reported = data.size;
