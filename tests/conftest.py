@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from hailchi.cli import GARBAGE_EVERY
 from hailchi.evidence.dataset import Dataset
 from hailchi.sources.services import client
 from tests import invented
@@ -24,7 +25,7 @@ def pytest_collection_modifyitems(items):
 def pytest_collection_finish():
     # Or Python would search all the libraries' objects for garbage again and again.
     gc.freeze()
-    gc.set_threshold(20_000)
+    gc.set_threshold(GARBAGE_EVERY)
 
 
 @pytest.fixture(scope="session")

@@ -8,9 +8,9 @@ import pandas as pd
 from hailchi.arrays import Ints
 from hailchi.events import no_events
 from hailchi.evidence.dataset import Dataset
+from hailchi.evidence.hail_field import BEARS_KM
 from hailchi.evidence.question import HailQuestion
 from hailchi.geo import Box
-from hailchi.model.parameters import PARAMETERS
 from hailchi.sources.archive.store import Archive
 from hailchi.sources.coverage import clipped
 from hailchi.sources.days import DAY, midnight, utc_span
@@ -59,8 +59,7 @@ def _archived_for(question: HailQuestion, archive: Archive) -> Dataset:
     start, end = midnight(question.first_day.min().item() - DAY), midnight(question.last_day.max().item() + 2 * DAY)
     stored = archive.read(boxes, start, end)
     wind = archive.wind(boxes, start, end)
-    reach_km = question.reach_km.max() + PARAMETERS.area_km + PARAMETERS.most_drift_km
-    asked = Box.around(question.lon, question.lat).padded(reach_km)
+    asked = Box.around(question.lon, question.lat).padded(question.reach_km.max() + BEARS_KM)
     coverage = [record for record in stored.coverage if not record.patches or record.has_patch_in(asked)]
     return Dataset(
         "the archive", stored.events, coverage, gaps=stored.losses, grids=stored.grids, wind=wind, asked=asked

@@ -93,15 +93,20 @@ class DayGrids:
                 and any(abs(edge - midnight) <= slack for edge in (grid.start, grid.end) for midnight in (first, last))
             ]
         self._usable = near
+        # Those that overlap the day, and those that may hold a storm over either of its midnights as well.
+        self.of_day, self.with_nights = (
+            self._within(*midnights),
+            self._within(midnights[0] - NIGHT, midnights[1] + NIGHT),
+        )
 
-    def within(self, start: np.datetime64, end: np.datetime64) -> list[MeshGrid]:
+    def _within(self, start: np.datetime64, end: np.datetime64) -> list[MeshGrid]:
         first, last = np.array([start, end]).tolist()
         return [grid for grid in self._usable if grid.start < last and grid.end > first]
 
     def at(self, lon: Floats, lat: Floats, hours: Times, storm_time: Times) -> MeshOfDay:
         most, (first, last) = MeshOfDay.blank(len(lon)), self._midnights
         storm_time = np.where(np.isnat(storm_time), first + (last - first) // 2, storm_time)
-        for grid in self.within(hours.min(initial=first), hours.max(initial=last)):
+        for grid in self._within(hours.min(initial=first), hours.max(initial=last)):
             (start, end), found = span_of(grid), self._dataset.mesh.at(grid, lon, lat)
             dated = self._date(grid, found, lon, lat, hours)
             for name, mm in vars(found).items():
@@ -147,7 +152,7 @@ class DayGrids:
         """Cuts a grid's hours where other grids start and end. Gives the edges, and for each point the stretches in
         which its hail can have fallen, and the likeliest of those."""
         span = span_of(grid)
-        others = [other for other in self.within(span[0] + GRID_SLACK, span[1] - GRID_SLACK) if other is not grid]
+        others = [other for other in self._within(span[0] + GRID_SLACK, span[1] - GRID_SLACK) if other is not grid]
         spans = np.array([span_of(other) for other in others], "M8[s]").reshape(-1, 2)
         edges = np.unique([*span, *spans[(spans > span[0] + GRID_SLACK) & (spans < span[1] - GRID_SLACK)]])
         length = np.diff(edges)

@@ -8,7 +8,6 @@ import scipy
 
 from hailchi.arrays import Bools, Floats, Times
 from hailchi.evidence.dataset import Dataset
-from hailchi.evidence.dating import NIGHT
 from hailchi.evidence.hail_field import HailAt, HailField
 from hailchi.evidence.sightings import for_each
 from hailchi.evidence.sizes import RANGE_STEP_IN, STEP_IN
@@ -28,12 +27,12 @@ class ZoneDay:
         return self._field.at(lon, lat, day)
 
     def has_grid(self) -> bool:
-        return bool(self._field.grids(*self._midnights).within(*self._midnights))
+        return bool(self._field.grids(*self._midnights).of_day)
 
     def may_have_hail(self, lon: Floats, lat: Floats) -> Bools:
         """A quick test for a small lattice, with a row for each latitude."""
-        field, (start, end), near = self._field, self._midnights, np.zeros((len(lat), len(lon)), bool)
-        for grid in field.grids(start, end).within(start - NIGHT, end + NIGHT):
+        field, near = self._field, np.zeros((len(lat), len(lon)), bool)
+        for grid in field.grids(*self._midnights).with_nights:
             near |= field.dataset.mesh.may_show_hail(grid, lon, lat)
         if field.timed:
             # Every third point answers for those around it.

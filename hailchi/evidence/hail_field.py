@@ -16,6 +16,9 @@ from hailchi.model.parameters import PARAMETERS
 from hailchi.places.radars import radar_view
 from hailchi.places.zones import by_hours
 
+# A scan or a report farther than this from a place has no bearing on it.
+BEARS_KM = PARAMETERS.area_km + PARAMETERS.most_drift_km
+
 
 @dataclass(frozen=True, eq=False)
 class HailAt(Records):
@@ -73,9 +76,9 @@ class HailField:
 
     def may_reach(self, points: Floats, reach_km: Floats, midnights: Times) -> Bools:
         """A quick test. Where it is false, the day has nothing that bears on the place."""
-        found = self.timed.are_within(points, midnights, reach_km + PARAMETERS.area_km + PARAMETERS.most_drift_km)
+        found = self.timed.are_within(points, midnights, reach_km + BEARS_KM)
         for both, rows in by_hours(midnights) if self.dataset.grids else ():
-            found[rows] |= any(len(grid.cells) for grid in self.grids(*both).within(*both))
+            found[rows] |= any(len(grid.cells) for grid in self.grids(*both).of_day)
         return found
 
     def at(self, lon: Floats, lat: Floats, day: LocalDay) -> HailAt:
@@ -124,7 +127,7 @@ class HailField:
     def _by_mesh(self, lon: Floats, lat: Floats, day: LocalDay, storm_time: Times) -> MeshOfDay:
         mesh = MeshOfDay.blank(len(lon))
         for both, rows in by_hours(day.midnights) if self.dataset.grids else ():
-            if (grids := self.grids(*both)).within(both[0] - NIGHT, both[1] + NIGHT):
+            if (grids := self.grids(*both)).with_nights:
                 mesh.put(rows, grids.at(lon[rows], lat[rows], day.hours[rows], storm_time[rows]))
         return mesh
 

@@ -12,7 +12,7 @@ import pandas as pd
 from hailchi.arrays import ONE_DAY, Columns, Ints, Times
 from hailchi.evidence import sizes
 from hailchi.evidence.dataset import Dataset
-from hailchi.evidence.hail_field import HailField, LocalDay
+from hailchi.evidence.hail_field import BEARS_KM, HailField, LocalDay
 from hailchi.evidence.judgement import DATED_ELSEWHERE, Blind, Cause, Hail, Judgement
 from hailchi.evidence.question import HailQuestion
 from hailchi.evidence.sight import Sight, sight_of
@@ -76,7 +76,7 @@ def _quarter_hours_with_hail(question: HailQuestion, dataset: Dataset) -> Times:
     """Those in which a scan or a report lies in a box around all the places."""
     if not len(question):
         return np.zeros(0, "M8[s]")
-    reach_km = question.reach_km.max() + PARAMETERS.area_km + PARAMETERS.most_drift_km
+    reach_km = question.reach_km.max() + BEARS_KM
     low, high = question.points_km.min(axis=0) - reach_km, question.points_km.max(axis=0) + reach_km
     times = [
         own.time[((own.point_km >= low) & (own.point_km <= high)).all(axis=1)]
@@ -94,9 +94,9 @@ def _judge_days(question: HailQuestion, dataset: Dataset, days: list[_Day]) -> C
     which = np.repeat(np.arange(len(days)), [len(day.places) for day in days] or 0)
     each_midnights = np.array([day.midnights for day in days], "M8[s]").reshape(-1, 2)
     dates, midnights = np.array([day.day for day in days], "M8[D]")[which], each_midnights[which]
-    field, wanted = HailField(dataset, each_midnights), question.is_close(rows, dates)
-    other = rows[~wanted]
-    wanted[~wanted] = field.may_reach(question.points_km[other], question.reach_km[other], midnights[~wanted])
+    field, is_close = HailField(dataset, each_midnights), question.is_close(rows, dates)
+    wanted, other = is_close.copy(), rows[~is_close]
+    wanted[~is_close] = field.may_reach(question.points_km[other], question.reach_km[other], midnights[~is_close])
     places = question.take(rows[wanted])
     day = field.day_at(places.points_km, places.reach_km, midnights[wanted])
     seen = _witnessed(field, places, day) | {
@@ -109,7 +109,7 @@ def _judge_days(question: HailQuestion, dataset: Dataset, days: list[_Day]) -> C
     }
     judged = _decided(seen, places, sight_of(dataset, places, seen["midnights"]))
     # Other days count if they have hail of their own in the place's area.
-    kept = question.is_close(seen["place"], seen["day"]) | (seen["nearest_km"] <= PARAMETERS.area_km + places.radius_km)
+    kept = is_close[wanted] | (seen["nearest_km"] <= PARAMETERS.area_km + places.radius_km)
     kept |= (judged["hail"] >= Hail.NEAR) & ~np.isin(judged["cause"], DATED_ELSEWHERE)
     return {name: judged[name][kept] for name in Judgement._fields}
 

@@ -33,6 +33,12 @@ def wind_nearby(question: HailQuestion, dataset: Dataset) -> pd.DataFrame:
     )
 
 
+def wind_sources(question: HailQuestion, dataset: Dataset) -> list[str]:
+    """Those of the reports that `wind_nearby` goes by."""
+    hours = hours_of(question.zone, question.first_close, question.last_close)
+    return sorted(set(_pairs(question, dataset, hours)["source"]))
+
+
 def _pairs(question: HailQuestion, dataset: Dataset, hours: Times) -> pd.DataFrame:
     wind, reach_km = dataset.wind, PARAMETERS.area_km + question.reach_km
     places, reports, km = [np.zeros(0, int)], [np.zeros(0, int)], [np.zeros(0)]
@@ -49,7 +55,7 @@ def _pairs(question: HailQuestion, dataset: Dataset, hours: Times) -> pd.DataFra
             km.append(near["v"])
     found = wind.take(np.concatenate(reports))
     columns = {"mph": found.gust_mph, "time": found.time, "measured": found.measured, "damaging": found.is_damaging}
-    return pd.DataFrame({"place": np.concatenate(places), "km": np.concatenate(km), **columns})
+    return pd.DataFrame({"place": np.concatenate(places), "km": np.concatenate(km), "source": found.source, **columns})
 
 
 def _was_sought(question: HailQuestion, dataset: Dataset, hours: Times) -> Bools:

@@ -1,6 +1,6 @@
 """Works the screens of the real server with no browser, by speaking Streamlit's protocol.
 
-It sees what the server sends, and not how a browser draws it. That takes a fifth of the time, so it serves the tests of
+It sees what the server sends, and not how a browser draws it. That is far quicker, so it serves the tests of
 forms and wording. Its methods are those of `driving.Screen`.
 """
 

@@ -4,12 +4,14 @@ import http.client
 import shutil
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, contextmanager
 
 import pytest
+import requests
 
 from hailchi.views.palette import ELLIPSE, EVENT
 from tests.helpers import ROOT
+from tests.screens.client import Client
 from tests.screens.driving import server
 
 PIP = [sys.executable, "-m", "pip", "--quiet"]
@@ -27,28 +29,31 @@ def git_url(folder):
     return f"git+{ROOT.as_uri()}"
 
 
-def installed(source, folder):
-    subprocess.run(
-        [*PIP, "install", *LOCAL, "--no-compile", "--target", folder / source.__name__, source(folder)], check=True
-    )
-    return folder / source.__name__
-
-
-def files_in(target):
-    return {path.relative_to(target) for path in target.rglob("*") if not path.parent.name.endswith(".dist-info")}
-
-
-def test_from_git_the_same_files_are_installed_as_from_a_wheel(tmp_path):
-    assert files_in(installed(git_url, tmp_path)) == files_in(installed(wheel, tmp_path))
-
-
-def test_the_installed_command_serves_the_whole_app_offline(visit, nowhere, tmp_path):
-    target = installed(wheel, tmp_path)
+@contextmanager
+def installed_and_served(source, folder, settings):
+    target = folder / "installed"
+    subprocess.run([*PIP, "install", *LOCAL, "--no-compile", "--target", target, source(folder)], check=True)
     # Only the installed copy has this mark, which shows that it and not the checkout is served.
     with (target / "hailchi/_app/app.py").open("a") as script:
         script.write("\nimport hailchi, streamlit\nstreamlit.text(hailchi.__file__)\n")
     command = [sys.executable, str(next(target.glob("*/hailchi*.exe"), target / "bin/hailchi")), "--port"]
-    with server(tmp_path, nowhere | {"PYTHONPATH": str(target)}, command) as url:
+    with server(folder, settings | {"PYTHONPATH": str(target)}, command) as url:
+        yield target, url
+
+
+def test_installed_from_git_it_serves_the_whole_app(nowhere, tmp_path):
+    with installed_and_served(git_url, tmp_path, nowhere) as (target, url), closing(Client(url)) as screen:
+        screen.sees(str(target))
+        screen.sees("near Laurel, MS")
+        for borders in (ROOT / "static").glob("*.json"):
+            assert requests.get(f"{url}/app/static/{borders.name}", timeout=60).content == borders.read_bytes()
+        screen.go_to("Location")
+        screen.click("Try the demo")
+        assert screen.download("Report (PDF)").startswith(b"%PDF")
+
+
+def test_installed_from_a_wheel_it_draws_the_whole_app_offline(visit, nowhere, tmp_path):
+    with installed_and_served(wheel, tmp_path, nowhere) as (target, url):
         screen = visit(url=url, drawing=True)
         screen.sees(str(target))
         draws_laurel(screen)

@@ -56,7 +56,7 @@ def queue(loaded: Loaded, judged: Triage, listed: pd.Index) -> None:
     # The part of a long queue that holds the open claim.
     first = listed.get_loc(selection.row) // MOST_LISTED * MOST_LISTED if selection.row in listed else 0
     rows = session.remembered("queue-rows", judged, lambda: _rows(judged))
-    rows = (rows if selection.row is None else rows.iloc[:, :2]).take(listed[first : first + MOST_LISTED])
+    rows = (rows if selection.row is None else rows[["Claim", "Finding"]]).take(listed[first : first + MOST_LISTED])
     if statuses or selection.row is None:
         rows = rows.assign(Status=pd.Series(statuses, dtype="str").reindex(rows.index))
     columns = {

@@ -44,6 +44,11 @@ def download(
         st.error(plain(failure))
 
 
+def forget() -> None:
+    for name in (KEY, FAILURES):
+        st.session_state.pop(name, None)
+
+
 def deliver(key: str) -> None:
     orders: dict[str, _Order] = st.session_state.setdefault(KEY, {})
 

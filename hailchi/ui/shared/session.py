@@ -15,6 +15,7 @@ from hailchi.memory import give_back_memory
 from hailchi.patterns.demo import demo
 from hailchi.sources.archive.store import Archive
 from hailchi.triage.settings import Settings
+from hailchi.ui.shared import downloads
 from hailchi.words import Units
 
 Value = TypeVar("Value")
@@ -95,6 +96,5 @@ def forget_what_was_worked_out() -> None:
     st.session_state["remembered"] = {
         name: slot for name, slot in st.session_state.get("remembered", {}).items() if name in OF_HAIL_ALONE
     }
-    st.session_state.pop("downloads", None)
-    st.session_state.pop("download-failures", None)
+    downloads.forget()
     give_back_memory()

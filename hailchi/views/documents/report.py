@@ -1,6 +1,5 @@
 """A report of two pages on a place or a claim, for the claim file."""
 
-import datetime as dt
 import io
 import re
 import unicodedata
@@ -12,6 +11,7 @@ from itertools import zip_longest
 from typing import Any
 from xml.sax.saxutils import escape
 
+import numpy as np
 import pandas as pd
 from reportlab.lib.colors import HexColor
 from reportlab.lib.pagesizes import letter
@@ -21,10 +21,10 @@ from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import Flowable, KeepInFrame, PageBreak, Paragraph, SimpleDocTemplate, Table
 
 from hailchi.evidence.hail_map import HailMaps
-from hailchi.geo import Box
+from hailchi.evidence.question import HailQuestion
+from hailchi.evidence.wind_nearby import wind_sources
 from hailchi.places.gazetteer import coordinates_label, nearest_towns
 from hailchi.places.outlines import CREDIT
-from hailchi.places.zones import midnights_of
 from hailchi.sources.coverage import NAMES, Basis, Coverage
 from hailchi.sources.days import name_days, now_utc
 from hailchi.triage.history import History, claim_history
@@ -209,12 +209,9 @@ def _wind_sources(history: History, settings: Settings) -> list[str]:
     """Of the reports around the place and its date of loss."""
     if not (day := history.known.loss_day):
         return []
-    place, off = history.place, dt.timedelta(days=settings.tolerance_days)
-    wind = history.dataset.wind.between(
-        midnights_of(day - off, history.zone)[0], midnights_of(day + off, history.zone)[1]
-    )
-    near = Box(place.lon, place.lat, place.lon, place.lat).is_within(history.reach_km, wind.lon, wind.lat)
-    return sorted(set(wind.source[near]))
+    loss, off = np.datetime64(day), settings.tolerance_days
+    question = HailQuestion.at(history.place, history.damaging_in).only_on(loss - off, loss + off)
+    return wind_sources(question, history.dataset)
 
 
 def _settings(settings: Settings, units: Units) -> str:
