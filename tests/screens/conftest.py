@@ -1,8 +1,10 @@
 import os
 import shutil
 import sys
+from contextlib import suppress
 
 import pytest
+from playwright import sync_api as playwright
 
 from tests.helpers import free_port
 from tests.screens.client import Client
@@ -11,6 +13,7 @@ from tests.screens.driving import QUICK, NoBrowser, Screen, chromium, server
 # The dashboard, with an empty page at ?blank that ends the session's fetch.
 WITH_A_BLANK_PAGE = """
 import sys
+from contextlib import suppress
 import streamlit as st
 from hailchi.cli import main
 
@@ -104,9 +107,11 @@ def visit(browser, app, empty_archive, idle_screens):
     for screen in reversed(screens):
         errors, requests = list(screen.errors), list(screen.requests)
         if not screen.page.is_closed() and screen.page.url.startswith(f"{app}/"):
-            screen.start_afresh(f"{app}/model?blank=1")
-            idle_screens.append(screen)
-        else:
+            # Reuse only saves time. Now and then a page never comes to rest on the blank one, and is then closed.
+            with suppress(playwright.TimeoutError):
+                screen.start_afresh(f"{app}/model?blank=1")
+                idle_screens.append(screen)
+        if screen not in idle_screens:
             screen.page.context.close()
         assert errors == []
         assert [url for url in requests if not url.startswith(("http://127.0.0.1:", "data:", "blob:"))] == []

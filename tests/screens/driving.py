@@ -118,7 +118,7 @@ class Screen:
     def start_afresh(self, blank_url):
         self._go(blank_url)
         expect(self.page.get_by_text("Metric units")).to_have_count(0)
-        self.settle()
+        self.settle(patience_s=20)
         self.page.evaluate("sessionStorage.clear(); window.drawing = 0; window.onbeforeunload = null")
         self.page.context.clear_cookies(name="hailchi_streets")
         self.page.set_viewport_size(_window(SIZE))
@@ -126,10 +126,10 @@ class Screen:
         for seen in (self.requests, self.errors, self.sent):
             seen.clear()
 
-    def settle(self):
+    def settle(self, patience_s=300):
         """Until the server has answered, and the page has then had nothing more to ask for a while."""
         since = self.page.evaluate("performance.now()")
-        self.page.wait_for_function(IS_QUIET, arg=since, polling=50, timeout=300_000)
+        self.page.wait_for_function(IS_QUIET, arg=since, polling=50, timeout=patience_s * 1000)
         # A skeleton stands in for a widget whose code is still loading.
         expect(self.page.get_by_test_id("stSkeleton").locator("visible=true")).to_have_count(0)
         expect(self.page.get_by_test_id("stException")).to_have_count(0)
