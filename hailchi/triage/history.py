@@ -9,7 +9,6 @@ import shapely
 
 from hailchi.arrays import Days, in_ranges
 from hailchi.book.claims import NOTHING_KNOWN, Particulars, one_claim
-from hailchi.events import utc_times
 from hailchi.evidence.archived import Source, dataset_for
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.judgement import Blind
@@ -77,10 +76,11 @@ def history_at(
     days = judge(question, dataset)
     reach_km = PARAMETERS.area_km + place.radius_km
     around = Box(place.lon, place.lat, place.lon, place.lat).padded(1.1 * reach_km)
-    events = dataset.events[around.holds(dataset.events["lon"], dataset.events["lat"])]
-    km = np.linalg.norm(to_earth_km(events["lon"], events["lat"]) - question.points_km, axis=1)
-    events = events.assign(km=km)[km <= reach_km]
-    times = utc_times(events)
+    lon, lat = (dataset.events[name].to_numpy() for name in ("lon", "lat"))
+    rows = np.flatnonzero(around.holds(lon, lat))
+    km = np.linalg.norm(to_earth_km(lon[rows], lat[rows]) - question.points_km, axis=1)
+    rows, km = rows[km <= reach_km], km[km <= reach_km]
+    times = dataset.times[rows]
     event_days = local_days(times, zone)
     # A storm over midnight keeps its events.
     for day, start, end in zip(*(days[name].to_numpy() for name in ("day", "start", "end")), strict=True):
@@ -102,7 +102,7 @@ def history_at(
         zone=zone,
         dataset=dataset,
         days=days,
-        events=events.assign(day=event_days),
+        events=dataset.events.take(rows).assign(km=km, day=event_days),
         coverage=coverage,
         covered_days=asked[blind == Blind.NO].tolist(),
         unconfirmed_days=asked[blind == Blind.UNCONFIRMED].tolist(),

@@ -31,9 +31,9 @@ def show(
             selection.open(item["claim"])
 
     findings, dataset, switches = judged.findings, judged.dataset, map_panel.switches(MAP, blind_spots=True)
-    of_day = (judged.map_days == pd.Timestamp(day)).to_numpy() if day else np.zeros(len(findings), bool)
-    history = opened.history if opened else None
-    is_drawn = of_day & is_picked
+    of_day = judged.map_days.to_numpy() == np.datetime64(day) if day else np.zeros(len(findings), bool)
+    history, is_drawn = opened.history if opened else None, of_day & is_picked
+    lon, lat = (findings[name].to_numpy() for name in ("lon", "lat"))
     box = _around(judged, opened) if opened and history else _around_all(judged, is_drawn, of_day, day)
     # New data must not move the map under the user.
     viewport = session.remembered(
@@ -49,12 +49,12 @@ def show(
             lambda: claims_maps.day_picture(judged, of_day, day, session.units(), switches),
         )
     # Around an open claim, only its neighbours are sent.
-    near = viewport.box.padded(20).holds(findings["lon"], findings["lat"]) if history else True
+    near = viewport.box.padded(20).holds(lon, lat) if history else True
     picture += (
         claims_maps.claims_picture(judged, is_drawn & near, of_day & ~is_picked & (not history), viewport) + above
     )
     if opened and history:
-        picture += place_maps.picked_picture(findings.loc[opened.row], viewport)
+        picture += place_maps.picked_picture(lon[opened.row], lat[opened.row], viewport)
     if history and day:
         subject = f", {map_day(history, day)}"
     else:
@@ -63,11 +63,11 @@ def show(
             f", {day_name(day)}" + " (where data are missing, blank is not 'no hail')" * bool(is_blank) if day else ""
         )
     map_panel.show_map(picture, viewport, MAP, switches, clicked, around_px=AROUND_PX, subject=subject)
-    elsewhere = int((is_picked & ~of_day & judged.map_days.notna()).sum())
     if opened:
         if history and day and not of_day[opened.row]:
             st.caption(f"The ring is this claim's place. Its date of loss is {day_name(findings['day'][opened.row])}.")
     elif day:
+        elsewhere = int((is_picked & ~of_day & judged.map_days.notna()).sum())
         kind = "picked claim" if any(selection.filters) else "claim"
         shown = f"The map has the {count(int(is_drawn.sum()), kind)} of {day_name(day)}."
         st.caption(shown + f" {elsewhere:,} more are of other days." * bool(elsewhere))

@@ -55,9 +55,11 @@ def queue(loaded: Loaded, judged: Triage, listed: pd.Index) -> None:
     )
     # The part of a long queue that holds the open claim.
     first = listed.get_loc(selection.row) // MOST_LISTED * MOST_LISTED if selection.row in listed else 0
-    rows = session.remembered("queue-rows", judged, lambda: _rows(judged))
-    rows = (rows if selection.row is None else rows[["Claim", "Finding"]]).take(listed[first : first + MOST_LISTED])
-    if statuses or selection.row is None:
+    part, is_narrow = listed[first : first + MOST_LISTED], selection.row is not None
+    rows = session.remembered(
+        "queue-rows", (judged, part.to_numpy().tobytes(), is_narrow), lambda: _rows(judged, part, is_narrow=is_narrow)
+    )
+    if statuses or not is_narrow:
         rows = rows.assign(Status=pd.Series(statuses, dtype="str").reindex(rows.index))
     columns = {
         "Finding": st.column_config.TextColumn(help=f"Least support first, then the largest amount.\n\n{MEANINGS}"),
@@ -77,10 +79,13 @@ def queue(loaded: Loaded, judged: Triage, listed: pd.Index) -> None:
         st.caption(f"{len(rows):,} of {len(listed):,} are listed. Next goes on through all of them.")
 
 
-def _rows(judged: Triage) -> pd.DataFrame:
+def _rows(judged: Triage, part: pd.Index, *, is_narrow: bool) -> pd.DataFrame:
     findings, names = judged.findings, {verdict: look.name for verdict, look in VERDICT_LOOKS.items()}
-    columns = {"Claim": findings["label"], "Finding": findings["verdict"].map(names), "Date of loss": findings["day"]}
-    return pd.DataFrame(columns | ({"Amount": findings["amount"].round()} if findings["amount"].notna().any() else {}))
+    columns = {"Claim": findings["label"], "Finding": findings["verdict"].map(names)}
+    if not is_narrow:
+        columns["Date of loss"] = findings["day"]
+        columns |= {"Amount": findings["amount"].round()} if findings["amount"].notna().any() else {}
+    return pd.DataFrame(columns).take(part)
 
 
 def claim(loaded: Loaded, judged: Triage, listed: pd.Index, own: Opened) -> None:

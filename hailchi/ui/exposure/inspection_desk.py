@@ -130,7 +130,9 @@ def _map(found: Exposure, state: Inspecting) -> None:
         return book_maps.places_picture(drawn, listed, viewport, simulated=found.simulated), len(drawn), inside
 
     places, drawn, inside = session.remembered("places-picture", (found, viewport, units), draw)
-    picture += places + (Picture() if picked is None else place_maps.picked_picture(picked, viewport))
+    picture += places + (
+        Picture() if picked is None else place_maps.picked_picture(picked["lon"], picked["lat"], viewport)
+    )
     subject = f", {day_name(day)}"
     map_panel.show_map(picture, viewport, MAP, switches, clicked, around_px=280, subject=subject)
     if drawn < inside:

@@ -25,7 +25,7 @@ from hailchi.views.palette import MUTED
 USUAL_WIDTH_PX, USUAL_WINDOW_PX = 580, 900
 INLINE_ITEMS = 150
 # These hold no claims, so they may be served by address.
-PUBLIC_LAYERS = ("hail", "others", "events")
+PUBLIC_LAYERS = ("hail", "others", "events", "blind-spots")
 GROUNDS = {"size": "Likely hail size on the ground", "mesh": "MESH, NOAA's raw radar grid", "none": "Nothing"}
 SWITCHES = {
     "signatures": "Radar signatures",

@@ -45,7 +45,8 @@ def day_picture(judged: Triage, of_day: Bools, day: dt.date, units: Units, switc
 
 def claims_picture(judged: Triage, is_drawn: Bools, is_faint: Bools, viewport: Viewport) -> Picture:
     findings, picture = judged.findings, Picture()
-    lon, lat, labels, days = (findings[name].to_numpy() for name in ("lon", "lat", "label", "day"))
+    lon, lat, days = (findings[name].to_numpy() for name in ("lon", "lat", "day"))
+    labels, verdicts = findings["label"].array, findings["verdict"].array
     if len(faint := _at_most(np.flatnonzero(is_faint), MOST_DRAWN // 2)):
         dots = [{"at": at} for at in viewport.positions(lon[faint], lat[faint])]
         look = {"get_radius": 2, "radius_units": String("pixels"), "get_fill_color": rgba(MUTED, 190)}
@@ -54,7 +55,7 @@ def claims_picture(judged: Triage, is_drawn: Bools, is_faint: Bools, viewport: V
     picture += outline_picture(
         findings["outline"][is_drawn].dropna().head(MOST_DRAWN).tolist(), viewport, ELLIPSE, "field"
     )
-    verdicts, simulated, drawn = findings["verdict"].to_numpy(), "SIMULATED\n" * judged.simulated, int(is_drawn.sum())
+    simulated, drawn = "SIMULATED\n" * judged.simulated, int(is_drawn.sum())
     for verdict in ORDER:
         own, kind = np.flatnonzero(is_drawn & (verdicts == verdict)), VERDICT_LOOKS[verdict]
         if not len(rows := _at_most(own, MOST_DRAWN // 2)):
@@ -64,7 +65,7 @@ def claims_picture(judged: Triage, is_drawn: Bools, is_faint: Bools, viewport: V
         data = [
             {"claim": row, "at": at, "tip": f"{simulated}Claim {label}\n{names[day]}\n{kind.name}"}
             for row, at, label, day in zip(
-                rows.tolist(), places, labels[rows], days[rows].astype("M8[D]").tolist(), strict=True
+                rows.tolist(), places, labels[rows].to_numpy(), days[rows].astype("M8[D]").tolist(), strict=True
             )
         ]
         size = 13 if drawn <= 60 else 11 if verdict in ORDER[-2:] else 6

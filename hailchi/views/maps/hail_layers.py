@@ -1,8 +1,8 @@
 """Hail on a map: bands of size, events coloured by size, footprints and radar's blind spots."""
 
 import datetime as dt
-import math
-from functools import lru_cache
+import json
+from functools import cache, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -51,8 +51,9 @@ def _blind_spots(box: Box) -> Picture:
         if not polygon.is_empty
     ]
     spots = layer(
-        "SolidPolygonLayer", "blind-spots", data, get_polygon="rings", pickable=True, get_fill_color=rgba(MUTED, 70)
+        "SolidPolygonLayer", "blind-spots", [], get_polygon="rings", pickable=True, get_fill_color=rgba(MUTED, 70)
     )
+    spots.data = json.dumps(data).encode()
     return Picture([spots], [("square", MUTED + "60", "radar is blind")])
 
 
@@ -67,15 +68,16 @@ def event_picture(
     faint: bool = False,
 ) -> Picture:
     """Signatures as dots with an area by weight, and ground reports as triangles. `row` is the event's index."""
-    is_radar = (events["kind"] == "radar").to_numpy()
-    events = events[np.where(is_radar, switches.signatures, switches.reports)]
+    if not (switches.signatures and switches.reports):
+        events = events[np.where(events["kind"] == "radar", switches.signatures, switches.reports)]
+    size_in, weight = (events[name].to_numpy() for name in ("size_in", "weight"))
     colours = {colour: rgba(colour) for colour in (*SIZE_COLOURS, EVENT)}
     columns = {
         "row": events.index.tolist(),
         "at": viewport.positions(events["lon"], events["lat"]),
         "tip": event_tips(events, zone, units),
-        "r": ((2 + 3 * np.sqrt(events["weight"])) * (0.55 if faint else 1)).round(1).tolist(),
-        "colour": [colours[colour] for colour in size_colours(events["size_in"].to_numpy())],
+        "r": ((2 + 3 * np.sqrt(weight)) * (0.55 if faint else 1)).round(1).tolist(),
+        "colour": [colours[colour] for colour in size_colours(size_in)],
     }
     data = [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
     kinds = events["kind"].tolist()
@@ -92,7 +94,7 @@ def event_picture(
                 f"{name}-reports", reports, "triangle-up", "colour", 11, pickable=True, get_pixel_offset=[0, 0.8]
             ),
         ]
-    sized = events["size_in"].notna().any()
+    sized = not np.isnan(size_in).all()
     legend = [
         *[("circle", MUTED if sized else EVENT, "radar, by size in cloud" if sized else "radar signature")]
         * bool(radar),
@@ -103,18 +105,17 @@ def event_picture(
 
 def event_tips(events: pd.DataFrame, zone: str, units: Units) -> list[str]:
     times = local_clocks(utc_times(events), zone, f"%b %d, %Y, {CLOCK}")
-    columns = (events[name].tolist() for name in ("kind", "weight", "size_in", "source"))
-    tips = []
-    for time, kind, weight, size_in, source in zip(times, *columns, strict=True):
-        how = "radar estimate" if kind == "radar" else "reported"
-        size = "" if math.isnan(size_in) else f"\n{units.size(size_in)} ({how})"
-        what = (
-            f"Radar signature\n{time}\n{weight:.0%} chance of severe hail"
-            if kind == "radar"
-            else f"Ground report\n{time}"
-        )
-        tips.append(("SIMULATED\n" if source == "simulated" else "") + what + size)
-    return tips
+
+    @cache
+    def around_the_time(kind: str, weight: float, size_in: float, source: str) -> tuple[str, str]:
+        label, how = "SIMULATED\n" * (source == "simulated"), "radar estimate" if kind == "radar" else "reported"
+        size = "" if size_in < 0 else f"\n{units.size(size_in)} ({how})"
+        if kind == "radar":
+            return f"{label}Radar signature\n", f"\n{weight:.0%} chance of severe hail{size}"
+        return f"{label}Ground report\n", size
+
+    columns = (events["kind"], events["weight"], events["size_in"].fillna(-1), events["source"])
+    return list(map(str.join, times, map(around_the_time, *(column.to_numpy().tolist() for column in columns))))
 
 
 def footprint_outlines(swaths: Grouping, groups: Ints, corners: int) -> Floats:

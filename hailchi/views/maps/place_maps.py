@@ -45,10 +45,12 @@ def outline_picture(outlines: list[shapely.Geometry], viewport: Viewport, colour
 
 
 def events_around(dataset: Dataset, place: Place, day: dt.date | None) -> pd.DataFrame:
-    """Those of one local day, the largest last."""
-    events = dataset.events.iloc[slice(*np.searchsorted(dataset.times, _hours_of(day, place)))]
-    events = events[_surrounding(place).holds(events["lon"], events["lat"])]
-    return events.sort_values(["kind", "size_in"], na_position="first").tail(MAX_EVENTS)
+    """Those of one local day: signatures and then reports, each with the largest last."""
+    events, rows = dataset.events, np.arange(*np.searchsorted(dataset.times, _hours_of(day, place)))
+    lon, lat, size_in = (events[name].to_numpy() for name in ("lon", "lat", "size_in"))
+    rows = rows[_surrounding(place).holds(lon[rows], lat[rows])]
+    order = np.lexsort((np.nan_to_num(size_in[rows], nan=-1), events["kind"].array[rows] != "radar"))
+    return events.take(rows[order[-MAX_EVENTS:]])
 
 
 def wind_around(dataset: Dataset, place: Place, day: dt.date | None) -> Wind:
@@ -134,6 +136,6 @@ def place_picture(place: Place, viewport: Viewport, units: Units) -> Picture:
     return Picture(layers, [("diamond", SELECTED, "the place")], [Label(at[0]["at"], ""), *labels[:0:-1]])
 
 
-def picked_picture(row: pd.Series, viewport: Viewport) -> Picture:
-    at = viewport.positions(row["lon"], row["lat"])
+def picked_picture(lon: float, lat: float, viewport: Viewport) -> Picture:
+    at = viewport.positions(lon, lat)
     return Picture([icon_layer("picked", [{"at": at}], "ring", rgba(SELECTED), 32)], labels=[Label(at, "")])

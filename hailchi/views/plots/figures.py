@@ -21,10 +21,12 @@ def figure(traces: Sequence[Any], x_title: str, y_title: str, *, height: int = 3
         "template": {"layout": {}},
         "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
         "legend": {"orientation": "h", "y": 1.0, "yanchor": "bottom", "x": 0},
-        "xaxis_title": {"text": x_title, "standoff": 4},
-        "yaxis_title": {"text": y_title, "standoff": 6},
     }
-    return go.Figure(list(traces), defaults | layout, _validate=False)
+    axes = {
+        axis: {"title": {"text": title, "standoff": standoff}} | layout.get(axis, {})
+        for axis, title, standoff in (("xaxis", x_title, 4), ("yaxis", y_title, 6))
+    }
+    return go.Figure(list(traces), defaults | layout | axes, _validate=False)
 
 
 def flush(plot: go.Figure, height: int) -> go.Figure:
