@@ -28,23 +28,25 @@ from tests.helpers import upload
 from tests.screens.client import Client
 from tests.screens.driving import server
 
-CLAIMS, CLICKS, EVERY_S = 5000, 14, 10
+CLAIMS, CLICKS, NEXTS, EVERY_S = 5000, 14, 8, 10
 # Long enough for the sweep to close their sessions.
 LEFT_FOR_S = 120
 SERVER = "import os, sys; from hailchi.cli import main; print('pid', os.getpid(), flush=True); sys.exit(main())"
 
 
 def clicks(reviewer: Client) -> Iterator[tuple[str, Callable[[], None]]]:
+    """Each round goes on down the queue, so no claim is opened twice."""
+
     def press(name: str) -> Callable[[], None]:
         return partial(reviewer.click, name)
 
-    for day in itertools.count():
+    for turn in itertools.count():
         yield "a lead", press("lead-0")
         yield "Clear", press("Clear")
-        yield "a day", partial(reviewer.select, "claim-days", points=[{"customdata": day % 3}])
+        yield "a day", partial(reviewer.select, "claim-days", points=[{"customdata": turn % 3}])
         yield "Clear", press("Clear")
-        yield "a claim", partial(reviewer.select, "queue", rows=[day], columns=[], cells=[])
-        yield from [("Next", press("Next"))] * 8
+        yield "a claim", partial(reviewer.select, "queue", rows=[turn * (NEXTS + 1)], columns=[], cells=[])
+        yield from [("Next", press("Next"))] * NEXTS
         yield "Close", press("Close")
 
 
@@ -73,7 +75,7 @@ def main(reviewers: int, files: list[str]) -> None:
             def review(number: int) -> None:
                 rng, pause_s = np.random.default_rng(number), EVERY_S if reviewers > 1 else 0.1
                 time.sleep(rng.uniform(0, pause_s))
-                for name, click in itertools.islice(clicks(team[number]), CLICKS * (1 if reviewers > 1 else 5)):
+                for name, click in itertools.islice(clicks(team[number]), CLICKS * (1 if reviewers > 1 else 10)):
                     click()
                     times[name].append(team[number].waited_s)
                     time.sleep(max(pause_s - team[number].waited_s, 0))

@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 import os
-from collections import defaultdict, deque
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -64,25 +64,39 @@ def is_wide(box: Box) -> bool:
     return max(box.width_deg, box.north - box.south) > WIDE_DEG
 
 
+@dataclass(frozen=True, eq=False)
+class _Kept:
+    day: dt.date
+    # Whether it is of raw MESH, and whether it is wide.
+    way: tuple[bool, bool]
+    box: Box
+    bands: Bands
+
+
 class HailMaps:
     """The bands of one dataset, for maps that move about. The latest few are kept."""
 
     def __init__(self, dataset: Dataset) -> None:
         self.dataset = dataset
-        self._kept: deque[tuple[dt.date, tuple[bool, bool], Box, Bands]] = deque(maxlen=KEPT_MAPS)
+        self._kept: list[_Kept] = []
 
     def around(self, day: dt.date, box: Box, *, raw_mesh: bool = False) -> Bands:
         """They reach at least to the box's edges."""
         way = raw_mesh, is_wide(box)
-        for kept_day, kept_way, kept_box, bands in list(self._kept):
-            if (kept_day, kept_way) == (day, way) and (kept_box == box or kept_box.contains(box)):
-                return bands
+        alike = [own for own in self._kept if (own.day, own.way) == (day, way)]
+        if found := [own for own in alike if own.box == box or own.box.contains(box)]:
+            return found[0].bands
         whole = Box(math.floor(box.west), math.floor(box.south), math.ceil(box.east), math.ceil(box.north))
+        # It takes in its neighbours, so that a review of one region soon has one map for each day.
+        for own in alike:
+            if own.box.meets(whole) and not is_wide(joined := Box.joining([own.box, whole])):
+                whole = joined
         day_field = (MeshField if raw_mesh else DayField)(self.dataset.around(whole.padded(BEARING_KM), day), day)
         bands = size_bands(day_field, whole, 2 if is_wide(box) else 1)
         if is_wide(box):
             bands = shapely.simplify(bands, STEP_DEG / 2, preserve_topology=False).tolist()
-        self._kept.append((day, way, whole if box.west <= box.east else box, bands))
+        others = [own for own in self._kept if own not in alike or not whole.contains(own.box)]
+        self._kept = [*others, _Kept(day, way, whole if whole.west <= whole.east else box, bands)][-KEPT_MAPS:]
         return bands
 
 
