@@ -86,8 +86,12 @@ def local_day(moment_utc: datetime, zone: str) -> date:
 def local_clocks(times_utc: NDArray[np.datetime64], zone: str, pattern: str) -> NDArray[np.object_]:
     """As text, to the minute."""
     minutes, which = np.unique(times_utc.astype("M8[m]"), return_inverse=True)
-    local = (moment.replace(tzinfo=UTC).astimezone(ZoneInfo(zone)) for moment in minutes.tolist())
-    return np.array([without_zeros(moment.strftime(pattern)) for moment in local], object)[which]
+    return np.array([_local_clock(minute, zone, pattern) for minute in minutes.tolist()], object)[which]
+
+
+@lru_cache(5000)
+def _local_clock(moment_utc: datetime, zone: str, pattern: str) -> str:
+    return without_zeros(moment_utc.replace(tzinfo=UTC).astimezone(ZoneInfo(zone)).strftime(pattern))
 
 
 def day_starts_utc(days: NDArray[np.datetime64], zone: str) -> NDArray[np.datetime64]:

@@ -2,12 +2,13 @@
 
 import datetime as dt
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from hailchi.arrays import Days, in_ranges
+from hailchi.arrays import Columns, Days, in_ranges
 from hailchi.book.claims import NOTHING_KNOWN, Particulars, one_claim
 from hailchi.evidence.archived import Source, dataset_for
 from hailchi.evidence.dataset import Dataset
@@ -33,8 +34,8 @@ class History:
     dataset: Dataset
     # A `Judgement` for each local day with hail in reach, in order.
     days: pd.DataFrame
-    # The events in reach, with their local `day` and their distance `km`.
-    events: pd.DataFrame
+    # The events in reach: their `row` in the dataset, their local `day` and their distance `km`.
+    in_reach: Columns
     coverage: list[Coverage]
     # The days on which radar could see the place, and those that only SWDI, which has holes, speaks for.
     covered_days: list[dt.date]
@@ -42,6 +43,14 @@ class History:
     simulated: bool
     # A claim's field. The place is then its worst-hit spot.
     outline: shapely.Geometry | None = None
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        return self.dataset.events.take(self.in_reach["row"]).assign(km=self.in_reach["km"], day=self.in_reach["day"])
+
+    def reports_on(self, day: dt.date | None) -> int:
+        of_day = self.in_reach["row"][self.in_reach["day"] == np.datetime64(day, "D")]
+        return int(np.isin(of_day, self.dataset.reports.row).sum())
 
     @property
     def reach_km(self) -> float:
@@ -102,7 +111,7 @@ def history_at(
         zone=zone,
         dataset=dataset,
         days=days,
-        events=dataset.events.take(rows).assign(km=km, day=event_days),
+        in_reach={"row": rows, "km": km, "day": event_days},
         coverage=coverage,
         covered_days=asked[blind == Blind.NO].tolist(),
         unconfirmed_days=asked[blind == Blind.UNCONFIRMED].tolist(),

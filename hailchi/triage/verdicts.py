@@ -1,5 +1,6 @@
 """A verdict and a support score for each claim, from the judgements of its place."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
@@ -67,10 +68,10 @@ class Triage:
         days = findings["hail_day"].where(findings["verdict"] != "other_date").fillna(findings["day"])
         return days.where(findings["verdict"] != "invalid")
 
-    def columns_of(self, table: str, rows: Ints) -> Columns:
+    def columns_of(self, table: str, rows: Ints, names: Collection[str] | None = None) -> Columns:
         """Some rows of `findings`, `deciding` or `loss_days`, by their claims."""
         at = getattr(self, table).index.get_indexer(rows)
-        return {name: np.asarray(column[at]) for name, column in self._arrays[table].items()}
+        return {name: np.asarray(own[at]) for name, own in self._arrays[table].items() if not names or name in names}
 
     @cached_property
     def _arrays(self) -> dict[str, dict[str, Any]]:

@@ -2,7 +2,6 @@
 
 import copy
 import datetime as dt
-import json
 from collections.abc import Callable
 from dataclasses import fields, replace
 from functools import cache
@@ -171,5 +170,5 @@ def _served(name: str, items: list[dict[str, Any]] | bytes) -> str:
     """The map loads it once, and not on every click."""
     if isinstance(items, bytes):
         return address_of(items, name)
-    content = session.remembered(name, (items,), lambda: json.dumps(items, separators=(",", ":")).encode())
+    content = session.remembered(name, (items,), lambda: basemap.as_json(items))
     return address_of(content, name)

@@ -1,12 +1,12 @@
 """What every map shares: the view, borders with no network, and the plain kinds of layer."""
 
-import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+import orjson
 import pydeck
 import shapely
 from pydeck.bindings.json_tools import default_serialize
@@ -90,10 +90,14 @@ class Switches:
     blind_spots: bool = False
 
 
+def as_json(value: object) -> bytes:
+    return orjson.dumps(value, default_serialize, orjson.OPT_SERIALIZE_NUMPY)
+
+
 class _CompactDeck(pydeck.Deck):
     def to_json(self) -> str:
         """Pydeck's own indents every number, which doubles the payload and the wait."""
-        return json.dumps(self, default=default_serialize, separators=(",", ":"))
+        return as_json(self).decode()
 
 
 def layer(kind: str, name: str, data: Any, **properties: Any) -> pydeck.Layer:
@@ -103,7 +107,7 @@ def layer(kind: str, name: str, data: Any, **properties: Any) -> pydeck.Layer:
 def outlines_style(base_path: str) -> bytes:
     sources = {name: {"type": "geojson", "data": f"{base_path}app/static/{name}.json"} for name in OUTLINES}
     layers = [{"id": name, "type": "line", "source": name, **look} for name, look in OUTLINES.items()]
-    return json.dumps({"version": 8, "sources": sources, "layers": layers}).encode()
+    return as_json({"version": 8, "sources": sources, "layers": layers})
 
 
 def deck(layers: Sequence[pydeck.Layer], view: pydeck.ViewState, style_address: str) -> pydeck.Deck:

@@ -3,6 +3,7 @@
 import datetime as dt
 
 import numpy as np
+import pandas as pd
 from pydeck.types import String
 
 from hailchi.arrays import Bools
@@ -46,18 +47,17 @@ def day_picture(judged: Triage, of_day: Bools, day: dt.date, units: Units, switc
 def claims_picture(judged: Triage, is_drawn: Bools, is_faint: Bools, viewport: Viewport) -> Picture:
     findings, picture = judged.findings, Picture()
     lon, lat, days = (findings[name].to_numpy() for name in ("lon", "lat", "day"))
-    labels, verdicts = findings["label"].array, findings["verdict"].array
+    labels = findings["label"].array
     if len(faint := _at_most(np.flatnonzero(is_faint), MOST_DRAWN // 2)):
         dots = [{"at": at} for at in viewport.positions(lon[faint], lat[faint])]
         look = {"get_radius": 2, "radius_units": String("pixels"), "get_fill_color": rgba(MUTED, 190)}
         picture += Picture([layer("ScatterplotLayer", "unpicked", dots, get_position="at", **look)])
         picture += Picture(legend=[("circle", MUTED, "not picked")])
-    picture += outline_picture(
-        findings["outline"][is_drawn].dropna().head(MOST_DRAWN).tolist(), viewport, ELLIPSE, "field"
-    )
-    simulated, drawn = "SIMULATED\n" * judged.simulated, int(is_drawn.sum())
+    drawn, simulated = np.flatnonzero(is_drawn), "SIMULATED\n" * judged.simulated
+    outlines, verdicts = findings["outline"].to_numpy()[drawn], findings["verdict"].array[drawn].to_numpy()
+    picture += outline_picture(outlines[pd.notna(outlines)][:MOST_DRAWN].tolist(), viewport, ELLIPSE, "field")
     for verdict in ORDER:
-        own, kind = np.flatnonzero(is_drawn & (verdicts == verdict)), VERDICT_LOOKS[verdict]
+        own, kind = drawn[verdicts == verdict], VERDICT_LOOKS[verdict]
         if not len(rows := _at_most(own, MOST_DRAWN // 2)):
             continue
         names = {day: day_name(day) for day in np.unique(days[rows]).astype("M8[D]").tolist()}
@@ -68,7 +68,7 @@ def claims_picture(judged: Triage, is_drawn: Bools, is_faint: Bools, viewport: V
                 rows.tolist(), places, labels[rows].to_numpy(), days[rows].astype("M8[D]").tolist(), strict=True
             )
         ]
-        size = 13 if drawn <= 60 else 11 if verdict in ORDER[-2:] else 6
+        size = 13 if len(drawn) <= 60 else 11 if verdict in ORDER[-2:] else 6
         # Orange would be lost on the bands of hail.
         rim = rgba(INK if verdict == "marginal" else WHITE)
         rims = icon_layer(f"rims-{verdict}", [{"at": at} for at in places], kind.shape, rim, size + size // 3)

@@ -1,7 +1,6 @@
 """Hail on a map: bands of size, events coloured by size, footprints and radar's blind spots."""
 
 import datetime as dt
-import json
 from functools import cache, lru_cache
 
 import numpy as np
@@ -17,7 +16,7 @@ from hailchi.model.normal import ellipse_outline
 from hailchi.places.radars import blind_spots
 from hailchi.places.zones import local_clocks
 from hailchi.storms.grouping import FOOTPRINT_RADIUS, Grouping
-from hailchi.views.maps.basemap import Picture, Switches, Viewport, icon_layer, layer, pixel_lines, rings_of
+from hailchi.views.maps.basemap import Picture, Switches, Viewport, as_json, icon_layer, layer, pixel_lines, rings_of
 from hailchi.views.palette import EVENT, FOOTPRINT, INK, MAP_ALPHA, MAP_COLOURS, MUTED, SIZE_COLOURS, rgba, size_colours
 from hailchi.words import CLOCK, Units, count
 
@@ -53,7 +52,7 @@ def _blind_spots(box: Box) -> Picture:
     spots = layer(
         "SolidPolygonLayer", "blind-spots", [], get_polygon="rings", pickable=True, get_fill_color=rgba(MUTED, 70)
     )
-    spots.data = json.dumps(data).encode()
+    spots.data = as_json(data)
     return Picture([spots], [("square", MUTED + "60", "radar is blind")])
 
 

@@ -59,7 +59,8 @@ def explanations(triage: Triage, rows: pd.Index, units: Units) -> Iterator[Expla
 
 
 def _explanations(triage: Triage, rows: Ints, units: Units) -> Iterator[Explanation]:
-    findings, label = triage.columns_of("findings", rows), "SIMULATED: " * triage.simulated
+    findings = triage.columns_of("findings", rows, {*CLAIM_COLUMNS, *DAY_COLUMNS, *ACRE_COLUMNS})
+    label = "SIMULATED: " * triage.simulated
     usable, other_days = rows[findings["verdict"] != "invalid"], dict[int, list[tuple[dt.date, Chance]]]()
     listed = triage.other_days[triage.other_days.index.isin(usable)]
     for row, *other in zip(

@@ -61,8 +61,7 @@ def _facts(judged: Triage, row: int) -> Iterator[str]:
 
 def with_report_count(finding: Finding, history: History, units: Units) -> Finding:
     """Adds how many people saw hail around the place, which takes a search of its own."""
-    events, explanation = history.events, finding.explanation
-    reports = int(((events["kind"] == "report") & (events["day"] == pd.Timestamp(finding.day))).sum())
+    reports, explanation = history.reports_on(finding.day), finding.explanation
     if reports < 2 or not finding.verdict:
         return finding
     more = f" That day has {count(reports, 'report')} within {reach_of(history, units)}."
