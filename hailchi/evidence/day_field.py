@@ -72,7 +72,8 @@ class DayField:
 
     def worth_judging(self, field: ZoneDay, lon: Floats, lat: Floats) -> Bools:
         """The points of a lattice at which hail may be possible, and those beside them, which its contours need."""
-        return scipy.ndimage.maximum_filter(field.may_have_hail(lon, lat), 5)
+        near = field.may_have_hail(lon, lat)
+        return scipy.ndimage.maximum_filter(near, 5) if near.any() else near
 
 
 class MeshField(DayField):

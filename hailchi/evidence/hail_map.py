@@ -7,7 +7,6 @@ from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
-from itertools import accumulate
 
 import contourpy
 import numpy as np
@@ -36,6 +35,8 @@ WIDE_DEG = 8
 KEPT_MAPS, TILES_AT_ONCE = 12, 20
 # The outer edge of each band: which of `DayField.sizes_in` draws it, and at what size.
 EDGES = [(0, BANDS_IN[0]), (1, BANDS_IN[0]), *((2, low_in) for low_in in BANDS_IN[1:])]
+NOWHERE = shapely.MultiPolygon()
+AS_RAGGED_ARRAY = contourpy.FillType.ChunkCombinedOffsetOffset
 
 # The ground where hail is only possible, and then one shape for each of BANDS_IN. Any may be empty, and none overlap.
 Bands = list[shapely.Geometry]
@@ -110,18 +111,25 @@ def size_bands(day_field: DayField, box: Box | None, stride: int | None) -> Band
     batches = [lattices[first : first + TILES_AT_ONCE] for first in range(0, len(tiles), TILES_AT_ONCE)]
     frame = shapely.union_all([shapely.box(*half) for half in (box or WORLD).halves()])
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-        pieces = [tile for batch in pool.map(partial(_contours, day_field), batches) for tile in batch]
-        merged = list(
-            pool.map(lambda at: _merged([own for tile in pieces for own in tile[at]], frame), range(len(EDGES)))
-        )
-        # Each band gives way to all the larger ones.
-        larger = [*accumulate(merged[:0:-1], lambda *both: _polygons(shapely.union(*both, grid_size=GRID_DEG)))][::-1]
-        bands = pool.map(partial(shapely.difference, grid_size=GRID_DEG), merged, larger)
-        return [*map(_polygons, bands), merged[-1]]
+        pieces = np.vstack([np.empty((0, len(EDGES)), object), *pool.map(partial(_bands, day_field, frame), batches)])
+        return list(pool.map(_joined, pieces.T))
 
 
-def _contours(day_field: DayField, lattices: Floats) -> list[list[list[shapely.Polygon]]]:
-    """For each tile with hail, the polygons within each of EDGES."""
+def _bands(day_field: DayField, frame: shapely.Geometry, lattices: Floats) -> np.ndarray:
+    """A row of bands for each tile with hail."""
+    within = np.array(_contours(day_field, lattices), object).reshape(-1, len(EDGES))
+    invalid = ~shapely.is_valid(within)
+    within[invalid] = shapely.make_valid(within[invalid], method="structure", keep_collapsed=False)
+    cut = ~shapely.is_empty(within) & ~shapely.covers(frame, shapely.envelope(within))
+    within[cut] = [_polygons(shape) for shape in shapely.intersection(within[cut], frame)]
+    # Each band gives way to the larger ones. The estimate's contours lie one within another, but may cross the fringe.
+    larger = np.column_stack([within[:, 1:], np.full(len(within), NOWHERE)])
+    larger[:, 0] = shapely.union(within[:, 1], within[:, 2])
+    return shapely.difference(within, larger, grid_size=GRID_DEG)
+
+
+def _contours(day_field: DayField, lattices: Floats) -> list[list[shapely.MultiPolygon]]:
+    """For each tile with hail, the ground within each of EDGES."""
     lon, lat = np.broadcast_arrays(lattices[:, 0, None, :], lattices[:, 1, :, None])
     sizes_in, asked = np.zeros((3, *lon.shape)), defaultdict[ZoneDay, Bools](lambda: np.zeros(lon.shape, bool))
     for tile, (across, up) in enumerate(lattices):
@@ -136,28 +144,30 @@ def _contours(day_field: DayField, lattices: Floats) -> list[list[list[shapely.P
     for field, points in asked.items():
         sizes_in[:, points] = day_field.sizes_in(field, lon[points], lat[points])
     return [
-        [_polygons_above(lon[tile], lat[tile], sizes_in[which, tile], low_in) for which, low_in in EDGES]
+        [_ground_above(*lattices[tile], sizes_in[which, tile], low_in) for which, low_in in EDGES]
         for tile in np.flatnonzero(sizes_in.max(axis=(0, 2, 3)) >= BANDS_IN[0])
     ]
 
 
-def _polygons_above(lon: Floats, lat: Floats, sizes_in: Floats, low_in: float) -> list[shapely.Polygon]:
-    if sizes_in.max() < low_in:
-        return []
-    contours = contourpy.contour_generator(lon, lat, sizes_in, fill_type="OuterOffset").filled(low_in, np.inf)
-    rings = (np.split(outline, offsets[1:-1]) for outline, offsets in zip(*contours, strict=True))
-    return [shapely.Polygon(shell, holes) for shell, *holes in rings]
+def _ground_above(lon: Floats, lat: Floats, sizes_in: Floats, low_in: float) -> shapely.MultiPolygon:
+    above = sizes_in > low_in
+    if not above.any():
+        return NOWHERE
+    rows, columns = (slice(max(at[0] - 1, 0), at[-1] + 2) for at in map(np.flatnonzero, (above.any(1), above.any(0))))
+    lines = contourpy.contour_generator(lon[columns], lat[rows], sizes_in[rows, columns], fill_type=AS_RAGGED_ARRAY)
+    (corners,), (rings,), (polygons,) = lines.filled(low_in, np.inf)
+    offsets = rings, polygons, np.array([0, len(polygons) - 1])
+    return shapely.from_ragged_array(shapely.GeometryType.MULTIPOLYGON, corners, offsets)[0]
 
 
-def _merged(pieces: list[shapely.Polygon], frame: shapely.Geometry) -> shapely.MultiPolygon:
-    whole = _polygons(shapely.disjoint_subset_union_all(shapely.make_valid(pieces)))
-    return _polygons(shapely.intersection(whole, frame, grid_size=GRID_DEG))
+def _joined(pieces: np.ndarray) -> shapely.MultiPolygon:
+    return _polygons(shapely.disjoint_subset_union_all(shapely.get_parts(_polygons(pieces))))
 
 
-def _polygons(shape: shapely.Geometry) -> shapely.MultiPolygon:
+def _polygons(shape: shapely.Geometry | np.ndarray) -> shapely.MultiPolygon:
     parts = shapely.get_parts(shapely.get_parts(shape))
     polygons = parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)]
-    return shapely.orient_polygons(shapely.multipolygons(polygons)) if len(polygons) else shapely.MultiPolygon()
+    return shapely.orient_polygons(shapely.multipolygons(polygons)) if len(polygons) else NOWHERE
 
 
 def _tiles(lon: Floats, lat: Floats, box: Box | None) -> list[tuple[int, int]]:
