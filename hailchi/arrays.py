@@ -38,6 +38,16 @@ def in_ranges(first: Ints, end: Ints) -> tuple[Ints, Ints]:
     return which, np.arange(len(which)) + (end - np.cumsum(end - first))[which]
 
 
+def around_the_marked(marked: Bools, margin: int) -> tuple[slice, ...]:
+    """The rows and the columns that hold every marked cell, with a margin. There must be one.
+
+    >>> np.eye(5)[around_the_marked(np.diag([0, 1, 0, 0, 0]) > 0, 1)].shape
+    (3, 3)
+    """
+    lines = np.flatnonzero(marked.any(axis=1)), np.flatnonzero(marked.any(axis=0))
+    return tuple(slice(max(own[0] - margin, 0), own[-1] + 1 + margin) for own in lines)
+
+
 class Records:
     """A base for dataclasses whose fields are arrays with one entry for each record."""
 

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import scipy
 
-from hailchi.arrays import Bools, Floats, Times
+from hailchi.arrays import Bools, Floats, Times, around_the_marked
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.hail_field import HailAt, HailField
 from hailchi.evidence.sightings import for_each
@@ -73,7 +73,10 @@ class DayField:
     def worth_judging(self, field: ZoneDay, lon: Floats, lat: Floats) -> Bools:
         """The points of a lattice at which hail may be possible, and those beside them, which its contours need."""
         near = field.may_have_hail(lon, lat)
-        return scipy.ndimage.maximum_filter(near, 5) if near.any() else near
+        if near.any():
+            part = around_the_marked(near, 2)
+            near[part] = scipy.ndimage.maximum_filter(near[part], 5)
+        return near
 
 
 class MeshField(DayField):

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from hailchi.arrays import Bools, Floats
+from hailchi.arrays import Bools, Floats, around_the_marked
 from hailchi.evidence.archived import BEARING_KM, Source, archived, dataset_of
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.day_field import DayField, MeshField, ZoneDay
@@ -153,7 +153,7 @@ def _ground_above(lon: Floats, lat: Floats, sizes_in: Floats, low_in: float) -> 
     above = sizes_in > low_in
     if not above.any():
         return NOWHERE
-    rows, columns = (slice(max(at[0] - 1, 0), at[-1] + 2) for at in map(np.flatnonzero, (above.any(1), above.any(0))))
+    rows, columns = around_the_marked(above, 1)
     lines = contourpy.contour_generator(lon[columns], lat[rows], sizes_in[rows, columns], fill_type=AS_RAGGED_ARRAY)
     (corners,), (rings,), (polygons,) = lines.filled(low_in, np.inf)
     offsets = rings, polygons, np.array([0, len(polygons) - 1])

@@ -1,12 +1,13 @@
 """What a MESH grid says at some places."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
 import numpy as np
 import scipy
 
-from hailchi.arrays import Bools, Floats, Records, Times, in_ranges
+from hailchi.arrays import Bools, Floats, Records, Times, around_the_marked, in_ranges
 from hailchi.model.parameters import PARAMETERS
 from hailchi.sources.grids import CELL_DEG, STAMP_SLACK, MeshGrid
 
@@ -15,7 +16,8 @@ GRID_SLACK = np.timedelta64(STAMP_SLACK, "s")
 # In cells, as (north to south, west to east): about 3 and 5 miles to each side.
 AROUND, NEAR = (9, 11), (15, 19)
 # The margin holds the filters' reach.
-TILE, MARGIN, KEPT_TILES = 100, 9, 128
+TILE, MARGIN, KEPT_TILES = 100, 9, 100
+INNER = np.s_[MARGIN:-MARGIN, MARGIN:-MARGIN]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,7 @@ class MeshReader:
 
     def __init__(self) -> None:
         self.without_specks = storms = cache(_without_specks)
-        self._layers = lru_cache(KEPT_TILES)(lambda grid, top, left: _layers(grid, storms(grid), top, left))
+        self._tile = lru_cache(KEPT_TILES)(lambda grid, top, left: _Tile(grid, storms(grid), top, left))
 
     def at(self, grid: MeshGrid, lon: Floats, lat: Floats) -> MeshAt:
         found, (row, column) = np.zeros((4, len(lon))), grid.row_and_column(lon, lat)
@@ -44,7 +46,7 @@ class MeshReader:
         order = np.argsort(tile, kind="stable")
         for places in np.split(order, np.flatnonzero(np.diff(tile[order])) + 1) if len(lon) else ():
             top, left = row[places[0]] // TILE * TILE - 1, column[places[0]] // TILE * TILE - 1
-            if (layers := self._layers(grid, top, left)) is not None:
+            if (layers := self._tile(grid, top, left).layers()) is not None:
                 found[:, places] = layers[:, row[places] - top, column[places] - left]
                 # Between the cells' centres, so that a place gets what the map's contours show.
                 exact = (grid.north - lat[places]) / CELL_DEG - top, (lon[places] - grid.west) / CELL_DEG - left
@@ -53,13 +55,42 @@ class MeshReader:
         return MeshAt(*found)
 
     def may_show_hail(self, grid: MeshGrid, lon: Floats, lat: Floats) -> Bools:
-        """A quick test for a small lattice, with a row for each latitude. Where it is false, hail is not possible."""
+        """For a lattice no larger than a tile, with a row for each latitude. Where false, hail is not possible."""
         rows, columns = grid.row_and_column(lon, lat)
-        top, left = rows.min() - MARGIN, columns.min() - MARGIN
-        storms = self.without_specks(grid).window(top, left, int(max(np.ptp(rows), np.ptp(columns))) + 1 + 2 * MARGIN)
-        if storms is None:
-            return np.zeros((len(lat), len(lon)), bool)
-        return _smoothed(storms)[np.ix_(rows - top, columns - left)] > PARAMETERS.some_mesh_mm / 2
+        # For a lattice between whole degrees, this is the very tile that `at` will want.
+        top, left = rows.min(), columns.max() - TILE - 1
+        return (self._tile(grid, top, left).smoothed > PARAMETERS.some_mesh_mm / 2)[rows - top][:, columns - left]
+
+
+class _Tile:
+    """A square of a grid, and one cell around it."""
+
+    def __init__(self, grid: MeshGrid, without_specks: MeshGrid, top: int, left: int) -> None:
+        self._grid, self._square = grid, (top - MARGIN, left - MARGIN, TILE + 2 + 2 * MARGIN)
+        self._storms = without_specks.window(*self._square)
+        self._layers: Floats | None = None
+        smooth = partial(scipy.ndimage.gaussian_filter, sigma=PARAMETERS.mesh_smoothing, truncate=3)
+        self.smoothed = _filtered(self._storms, smooth)
+
+    def layers(self) -> Floats | None:
+        """Those of `MeshAt`. None where there is no hail."""
+        if self._layers is None and (raw := self._grid.window(*self._square)) is not None:
+            raw = raw.clip(max=PARAMETERS.most_mesh_mm)
+            largest, anything = (
+                _filtered(mm, partial(scipy.ndimage.maximum_filter, size=size))
+                for mm, size in ((self._storms, AROUND), (raw, NEAR))
+            )
+            self._layers = np.array([raw[INNER], self.smoothed, largest, anything])
+        return self._layers
+
+
+def _filtered(square: Floats | None, by: Callable[..., object]) -> Floats:
+    """Without its margin. Most of a tile is empty, and is left out of the work."""
+    if square is None:
+        return np.broadcast_to(0.0, (TILE + 2, TILE + 2))
+    result, part = np.zeros(square.shape), around_the_marked(square > 0, MARGIN)
+    by(square[part], output=result[part])
+    return result[INNER]
 
 
 def _without_specks(grid: MeshGrid) -> MeshGrid:
@@ -78,23 +109,6 @@ def _without_specks(grid: MeshGrid) -> MeshGrid:
     patch = scipy.sparse.csgraph.connected_components(links, directed=False)[1]
     is_storm = np.repeat((np.bincount(patch, lengths) >= PARAMETERS.speck_cells)[patch], lengths)
     return replace(grid, cells=cells[is_storm], mm=grid.mm[is_storm].clip(max=PARAMETERS.most_mesh_mm))
-
-
-def _smoothed(storms: Floats) -> Floats:
-    return scipy.ndimage.gaussian_filter(storms, PARAMETERS.mesh_smoothing, truncate=3)
-
-
-def _layers(grid: MeshGrid, without_specks: MeshGrid, top: int, left: int) -> Floats | None:
-    """Those of `MeshAt`, for a tile and one cell around it. None where there is no hail."""
-    raw, storms = (own.window(top - MARGIN, left - MARGIN, TILE + 2 + 2 * MARGIN) for own in (grid, without_specks))
-    if raw is None:
-        return None
-    layers = np.zeros((4, *raw.shape))
-    layers[0] = raw.clip(max=PARAMETERS.most_mesh_mm)
-    layers[3] = scipy.ndimage.maximum_filter(layers[0], NEAR)
-    if storms is not None:
-        layers[1:3] = _smoothed(storms), scipy.ndimage.maximum_filter(storms, AROUND)
-    return layers[:, MARGIN:-MARGIN, MARGIN:-MARGIN]
 
 
 def span_of(grid: MeshGrid) -> Times:
