@@ -34,6 +34,9 @@ from hailchi.triage.settings import Settings
 from hailchi.triage.verdicts import triage as judge
 from hailchi.views.wording.results import results
 from hailchi.words import Units
+from tests.helpers import upload
+from tests.screens.client import Client
+from tests.screens.driving import server
 
 SMALL, LARGE, CLAIMS = 100_000, 1_000_000, 100_000
 SEED = 1
@@ -141,6 +144,11 @@ def mesh(folder: Path) -> None:
     day = str(read_files([File.at(path)], ReadOptions()).account.grids[0][0].middle.date())
     run = hailchi("hailmap", "--day", day, "--events", path, "-o", folder / "hail.geojson", repeats=3)
     report("hailchi hailmap of it", run.seconds, at_most=5)
+    with server(folder, {}) as url:
+        screen = Client(url)
+        screen.upload_events(upload(Path(path).name, Path(path).read_bytes()))
+        screen.sees("on the ground")
+        report("its map on the Storms screen, from the upload", screen.waited_s, at_most=5)
     report("  its size in the archive", next((folder / "mesh").rglob("*.npz")).stat().st_size / 1e6, "MB")
 
 
