@@ -263,8 +263,13 @@ class Screen:
         all_else_hidden = "#deckgl-overlay, .map-overlay, button { visibility: hidden; }"
         return self.map_shows(MUTED, 300, all_else_hidden)
 
+    @property
+    def tables(self):
+        """Without the first rows of an upload, which come and go."""
+        return self.page.locator("[data-testid=stDataFrame]:not(.st-key-first-rows *)")
+
     def hover_row(self, row, table=0):
-        box = self.page.get_by_test_id("stDataFrame").nth(table).bounding_box()
+        box = self.tables.nth(table).bounding_box()
         self.page.mouse.move(box["x"] + 70, box["y"] + 50 + 30 * row)
         self.page.wait_for_timeout(200)
 
@@ -274,7 +279,7 @@ class Screen:
         self.settle()
 
     def ticked_row(self):
-        row = self.page.get_by_test_id("stDataFrame").first.locator("tbody tr[aria-selected=true]")
+        row = self.tables.first.locator("tbody tr[aria-selected=true]")
         return row.locator("td").all_text_contents()
 
     def plot(self, key):

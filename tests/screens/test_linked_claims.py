@@ -60,7 +60,7 @@ def on_the_map(screen):
 
 
 def in_the_queue(screen):
-    return int(screen.page.get_by_test_id("stDataFrame").first.locator("table").get_attribute("aria-rowcount")) - 1
+    return int(screen.tables.first.locator("table").get_attribute("aria-rowcount")) - 1
 
 
 def in_the_timeline(screen):
@@ -84,7 +84,9 @@ def test_from_a_file_of_several_dates_one_click_puts_the_ring_on_its_own_days_ha
     assert on_the_map(screen) == CLAIMS.index[CLAIMS["date"] == "2023-05-19"].tolist()
     assert (in_the_queue(screen), in_the_timeline(screen)) == (145, [30, 70, 45])
     assert screen.layer("contours")
+    assert re.search("H0near .*TX, by coordinatesApr 4, 2023", screen.page.locator(".st-key-first-rows").text_content())
     screen.press_button("agent A-9: 15 of 15 unsupported")
+    assert "The first rows" not in screen.text()
     screen.sees("on the ground, Jun 11, 2023")
     assert [item["claim"] for item in screen.layer("claims-unsupported")] == on_the_map(screen) == list(range(130, 145))
     assert (in_the_queue(screen), in_the_timeline(screen)) == (15, [0, 0, 15])
@@ -94,6 +96,7 @@ def test_from_a_file_of_several_dates_one_click_puts_the_ring_on_its_own_days_ha
 
 
 def test_a_day_a_party_a_range_and_a_claim_each_lead_the_other_views(screen):
+    """All ten pairs of the five views are tried."""
     screen.click_point("claim-days", 0, 40)
     screen.sees("Picked: Apr 4, 2023 (30 claims)")
     assert (on_the_map(screen), in_the_queue(screen)) == (list(range(30)), 30)
@@ -120,6 +123,8 @@ def test_a_day_a_party_a_range_and_a_claim_each_lead_the_other_views(screen):
     screen.click_point("links", x[1], y[1])
     screen.sees("Picked: contractor C-9 (19 claims)")
     assert (on_the_map(screen), in_the_timeline(screen)) == (list(range(130, 145)), [4, 0, 15])
+    view(screen, "Claims")
+    assert in_the_queue(screen) == 19
     screen.click_point("claim-days", 0, 40)
     view(screen, "The money")
     assert screen.trace("money-cdf", "Selected").shape == (2, 4)

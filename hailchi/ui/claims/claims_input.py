@@ -40,6 +40,8 @@ class Loaded:
     review: Review
     upload: Upload[Claims] | None = None
     selection: Selection = field(default_factory=Selection)
+    # The first rows were shown before NOAA was asked, so they need not come again.
+    rows_were_shown: bool = False
 
 
 def guard_unsaved(*, unsaved: bool) -> None:

@@ -29,6 +29,7 @@ def show(loaded: Loaded) -> None:
         desk.show(loaded, judged)
         return
     as_understood(loaded.claims, loaded.upload, list(ROLES))
+    loaded.rows_were_shown = True
     money = st.expander("Where the money lies, with no hail data", key="money-alone", on_change="rerun")
     if money.open:
         with money:

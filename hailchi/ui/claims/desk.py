@@ -6,12 +6,14 @@ import pandas as pd
 import streamlit as st
 
 from hailchi.arrays import Bools
+from hailchi.book.roles import ROLES
 from hailchi.patterns.leads import leads
 from hailchi.triage.verdicts import Triage
 from hailchi.ui.claims import claims_input, claims_map, money_panel, parties_panel, review, saving
 from hailchi.ui.claims.claims_input import Loaded
 from hailchi.ui.claims.selection import MONEY, PARTIES, QUEUE, VIEWS, Group, Selection
 from hailchi.ui.shared import downloads, roof_story, session
+from hailchi.ui.shared.private_tables import as_understood
 from hailchi.ui.shared.widgets import having, picking_plot, plain
 from hailchi.views.maps.basemap import Picture
 from hailchi.views.palette import VERDICT_LOOKS
@@ -19,7 +21,7 @@ from hailchi.views.plots.claims_timeline import ClaimDays, claims_timeline
 from hailchi.views.wording import overview
 from hailchi.words import count, day_name
 
-TIMELINE_PX, ROOF_TIMELINE_PX = 135, 150
+TIMELINE_PX, ROOF_TIMELINE_PX, FIRST_ROWS = 135, 150, 3
 # The middle column is for the open claim. It is always there, so that the map is not built anew.
 WIDTHS, WIDTHS_WITH_A_CLAIM = [46, 0.01, 54], [22, 43, 35]
 
@@ -37,10 +39,11 @@ def show(loaded: Loaded, judged: Triage) -> None:
         selection.row = int(listed[0])
     opened = None if selection.row is None else review.opened(judged, selection.row)
     day = (selection.roof_day or opened.finding.day) if opened else selection.map_day(judged, is_picked)
+    with_first_rows = selection.is_untouched and not loaded.rows_were_shown
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="heading"):
         claims_input.heading(loaded, simulated=judged.simulated)
         saving.show(loaded, judged, listed)
-        claims_input.file_menu(loaded)
+        claims_input.file_menu(loaded, with_reading=not with_first_rows)
     _findings(selection, judged)
     with st.container(key="above-the-map"):
         if opened and opened.history:
@@ -52,6 +55,9 @@ def show(loaded: Loaded, judged: Triage) -> None:
     left, middle, right = st.columns(WIDTHS_WITH_A_CLAIM if opened else WIDTHS, gap="xsmall")
     above = Picture()
     with left:
+        with st.container(key="first-rows"):
+            if with_first_rows:
+                as_understood(judged.claims, loaded.upload, list(ROLES), FIRST_ROWS)
         if selection.view == PARTIES:
             parties_panel.show(selection, judged, is_picked)
         elif selection.view == MONEY:

@@ -39,6 +39,10 @@ class Selection:
     def filters(self) -> tuple:
         return self.verdicts, self.day, self.group, self.sought
 
+    @property
+    def is_untouched(self) -> bool:
+        return not self.moves and self.row is None and self.view == QUEUE
+
     def passes(self, judged: Triage) -> tuple[Bools, Bools]:
         """Which claims pass the findings and the group, and which pass the day."""
         findings, everything = judged.findings, np.ones(len(judged.findings), bool)

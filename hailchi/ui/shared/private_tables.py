@@ -45,11 +45,11 @@ def offer_geocoder(rows: Rows, upload: Upload | None, noun: str) -> None:
         fetch_job.offer_check("geocoder")
 
 
-def as_understood(rows: Rows, upload: Upload | None, roles: list[str]) -> None:
-    """The first rows and the notes, for a check by eye before anything is asked."""
+def as_understood(rows: Rows, upload: Upload | None, roles: list[str], shown: int = 6) -> None:
+    """The first rows and the notes, for a check by eye."""
     if upload:
         st.markdown("**The first rows, as they were understood**")
-        st.dataframe(understood_rows(rows), hide_index=True, row_height=30, placeholder="–")
+        st.dataframe(understood_rows(rows, shown), hide_index=True, row_height=30, placeholder="–")
         _notes_and_columns(rows, upload, roles)
 
 

@@ -7,15 +7,14 @@ from hailchi.book.rows import Rows
 from hailchi.places.gazetteer import nearest_towns
 from hailchi.words import day_name
 
-SHOWN = 6
 DAYS = {"day": "Date of loss", "reported": "Reported", "policy_start": "Policy began"}
 AMOUNTS = {"amount": "Amount", "insured_value": "Insured value", "acres": "Acres"}
 
 
-def understood_rows(rows: Rows) -> pd.DataFrame:
+def understood_rows(rows: Rows, shown: int) -> pd.DataFrame:
     """With the first row that cannot be used, if that is not among them."""
     faulty = rows.parsed.index[rows.parsed["fault"] != ""][:1]
-    own = rows.parsed.loc[rows.parsed.index[:SHOWN].union(faulty)]
+    own = rows.parsed.loc[rows.parsed.index[:shown].union(faulty)]
     placed = own.dropna(subset="lon")
     towns = pd.Series(nearest_towns(placed["lon"], placed["lat"]) if len(placed) else [], placed.index, "str")
     columns = {"Row": own["label"], "Place": "near " + towns + ", by " + placed["located_by"].astype("str")}
