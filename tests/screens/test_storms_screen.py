@@ -95,11 +95,11 @@ def test_the_map_fills_the_window_has_a_true_scale_and_remembers_the_streets(vis
     screen.page.set_viewport_size({"width": 1440, "height": 1100})
     screen.settle()
     assert screen.map.bounding_box()["height"] == pytest.approx(height + 200, abs=2)
-    bar = screen.map.locator(".map-scale")
-    ends = screen.on_deck(
-        "argument.map(x => deck.getViewports()[0].unproject([x, 400]))", [0, bar.bounding_box()["width"]]
-    )
-    assert WGS84.inv(*ends[0], *ends[1])[2] / 1609.344 == pytest.approx(float(bar.inner_text().split()[0]), rel=0.05)
+    # In one step, as the bar is made anew whenever the view changes.
+    bar = "(bar => bar && [bar.offsetWidth, parseFloat(bar.textContent)])(document.querySelector('.map-scale'))"
+    width, miles = screen.page.wait_for_function(bar, polling=50).json_value()
+    ends = screen.on_deck("argument.map(x => deck.getViewports()[0].unproject([x, 400]))", [0, width])
+    assert WGS84.inv(*ends[0], *ends[1])[2] / 1609.344 == pytest.approx(miles, rel=0.05)
 
     screen.page.route(
         "https://tiles.openfreemap.org/**",
