@@ -25,7 +25,9 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 # A test is over too soon for the optimising compilers to pay off.
 QUICK = ["--js-flags=--no-turbofan --no-maglev --min-semi-space-size=64"]
 # Streamlit's widgets wait up to 200 ms before they report. A request that is never answered is given up on.
-IS_QUIET = """since => performance.now() - Math.max(since, link.last) > (link.asked ? 3000 : 280)
+# While a fetch runs, the page asks after it every 400 ms, and so is never quiet for long.
+IS_QUIET = """since => performance.now() - since > 280
+  && performance.now() - link.last > (link.asked ? 3000 : document.querySelector('.st-key-fetching') ? 140 : 280)
   && !!document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]')"""
 # deck.gl keeps no public handle, so find it in the React component that owns its canvas.
 FIND_DECK = """() => {
