@@ -38,6 +38,18 @@ def in_ranges(first: Ints, end: Ints) -> tuple[Ints, Ints]:
     return which, np.arange(len(which)) + (end - np.cumsum(end - first))[which]
 
 
+def first_of_each(group: Ints, groups: int, *keys: np.ndarray) -> Ints:
+    """For each group, the position of its row with the least keys, or -1 if it has none.
+
+    >>> first_of_each(np.array([0, 2, 0]), 3, np.array([7, 5, 6])).tolist()
+    [2, -1, 1]
+    """
+    first, order = np.full(groups, -1), np.lexsort((*keys[::-1], group))
+    order = order[np.diff(group[order], prepend=-1) > 0]
+    first[group[order]] = order
+    return first
+
+
 def around_the_marked(marked: Bools, margin: int) -> tuple[slice, ...]:
     """The rows and the columns that hold every marked cell, with a margin. There must be one.
 

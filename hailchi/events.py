@@ -1,6 +1,7 @@
 """The table of hail events that every source fills and everything else reads."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -48,14 +49,22 @@ def make_events(
     columns = {"time_utc": times} | {name: np.asarray(column, float) for name, column in numbers.items()}
     for name, words, dtype in (("kind", kind, KINDS), ("source", source, SOURCES), ("radar", radar, None)):
         columns[name] = (
-            pd.Categorical([words], dtype=dtype).repeat(len(times))
-            if isinstance(words, str)
-            else pd.Categorical(words, dtype=dtype)
+            _one_word(words, dtype).repeat(len(times)) if isinstance(words, str) else pd.Categorical(words, dtype=dtype)
         )
     return pd.DataFrame(columns | {"repeat": np.asarray(repeat, np.int16)}, copy=False)
 
 
+@cache
+def _one_word(word: str, dtype: pd.CategoricalDtype | None) -> pd.Categorical:
+    return pd.Categorical([word], dtype=dtype)
+
+
 def no_events() -> pd.DataFrame:
+    return _no_events().copy(deep=False)
+
+
+@cache
+def _no_events() -> pd.DataFrame:
     return make_events(time_utc=[], lon=[], lat=[], weight=[], size_in=[], kind="radar", source="table")
 
 
@@ -108,7 +117,8 @@ def in_order(events: pd.DataFrame) -> pd.DataFrame:
 
 def combine(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """One table, in order, with each observation once."""
-    tables = [table for table in tables if len(table)] or [no_events()]
+    if not (tables := [table for table in tables if len(table)]):
+        return no_events()
     radars = sorted({name for table in tables for name in table["radar"].cat.categories})
     events = in_order(pd.concat([table.assign(radar=table["radar"].cat.set_categories(radars)) for table in tables]))
     return events[~pd.Index(identities(events)).duplicated()].reset_index(drop=True)

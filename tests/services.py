@@ -29,6 +29,9 @@ def rows(*items):
     return pd.DataFrame(whole, columns=COLUMNS).astype({"time": "datetime64[s]"})
 
 
+NO_ROWS = rows()
+
+
 class Services:
     """`faults` are played one for each request, in order; None lets a request through. `broken` fails every path that
     it matches. SWDI's holes and lateness are rows that `cells` has and `signatures` lacks."""
@@ -45,9 +48,9 @@ class Services:
         self._server.server_close()
 
     def reset(self):
-        self.signatures, self.cells, self.reports = rows(), rows(), rows()
+        self.signatures = self.cells = self.reports = NO_ROWS
         # Its `size` is a gust in mph, or 0 for damage.
-        self.wind = rows()
+        self.wind = NO_ROWS
         self.addresses, self.requests, self.uploads, self.faults, self.broken = {}, [], [], [], None
         # Whether SWDI has its table of all cells, and replies to give word for word, by a pattern of their path.
         self.has_all_cells, self.saved = True, {}
@@ -168,8 +171,10 @@ def gust_or_damage(mph):
 
 def _within(table, start, end, box):
     west, south, east, north = map(float, box)
-    in_box = table["lon"].between(west, east) & table["lat"].between(south, north)
-    return table[in_box & (table["time"] >= start) & (table["time"] < end)]
+    lon, lat, times = (table[name].to_numpy() for name in ("lon", "lat", "time"))
+    return table[
+        (west <= lon) & (lon <= east) & (south <= lat) & (lat <= north) & (start.asm8 <= times) & (times < end.asm8)
+    ]
 
 
 class _Handler(BaseHTTPRequestHandler):

@@ -79,24 +79,20 @@ def locate(
     lon, lat, radius_km = np.where(placed, [unwrap(lon), lat, np.zeros(len(lon))], np.nan)
     may_geocode = np.zeros(len(lon), bool)
 
-    written = pd.DataFrame({role: texts(cells[role].take(unplaced)) for role in ADDRESS_PARTS})
-    is_foreign = ~each_distinct(cells["country"], lambda cell: name_key(cell) in UNITED_STATES, bool)
-    written[is_foreign[unplaced]] = ""
-    remark[unplaced[is_foreign[unplaced] & (remark[unplaced] == "")]] = FOREIGN
-    written["is_street"] = may_geocode[unplaced] = [is_street(street) for street in written["address"].tolist()]
-    if not any(geocoding):
-        # Then a bare street tells nothing, and a million homes share a few thousand look-ups.
-        bare = written["is_street"] & ~written["address"].str.contains(MORE_THAN_A_STREET)
-        written["address"] = written["address"].mask(bare, "")
-    written["remark"] = remark[unplaced]
-    distinct, which = written.drop_duplicates(), written.groupby(list(written.columns), sort=False).ngroup().to_numpy()
-    guessed = [title for role, title in titles.items() if role in ADDRESS_PARTS and role not in table.options.columns]
-    by_mail = bool(guessed) and all(side_of(title) == OF_THE_MAIL for title in guessed)
-    found, failure = _by_address(distinct, geocoding, by_mail=by_mail)
+    is_foreign, failure = ~each_distinct(cells["country"], lambda cell: name_key(cell) in UNITED_STATES, bool), None
+    if len(unplaced):
+        written = pd.DataFrame({role: texts(cells[role].take(unplaced)) for role in ADDRESS_PARTS})
+        written[is_foreign[unplaced]] = ""
+        remark[unplaced[is_foreign[unplaced] & (remark[unplaced] == "")]] = FOREIGN
+        may_geocode[unplaced] = [is_street(street) for street in written["address"].tolist()]
+        written = written.assign(is_street=may_geocode[unplaced], remark=remark[unplaced])
+        guessed = [name for role, name in titles.items() if role in ADDRESS_PARTS and role not in table.options.columns]
+        by_mail = bool(guessed) and all(side_of(title) == OF_THE_MAIL for title in guessed)
+        found, failure = _by_address(written, geocoding, by_mail=by_mail)
+        for column, values in zip((lon, lat, located_by, radius_km, remark), found.T, strict=True):
+            column[unplaced] = values
     if failure:
         table.note(f"{failure}. Addresses that it did not place fall back on their ZIP code or town.")
-    for column, values in zip((lon, lat, located_by, radius_km, remark), found.T, strict=True):
-        column[unplaced] = values[which]
 
     may_geocode &= geocoding.is_agreed | (located_by != "address")
     in_tenths = (lon.round(1) == lon.round(7)) & (lat.round(1) == lat.round(7))
@@ -110,6 +106,11 @@ def locate(
 
 def _by_address(written: pd.DataFrame, geocoding: Geocoding, *, by_mail: bool) -> tuple[np.ndarray, str | None]:
     """A row of lon, lat, located_by, radius_km and remark for each."""
+    if not any(geocoding):
+        # Then a bare street tells nothing, and a million homes share a few thousand look-ups.
+        bare = written["is_street"] & ~written["address"].str.contains(MORE_THAN_A_STREET)
+        written = written.assign(address=written["address"].mask(bare, ""))
+    which, written = written.groupby(list(written.columns), sort=False).ngroup().to_numpy(), written.drop_duplicates()
     addresses = list(map(Address, *(written[role].tolist() for role in ADDRESS_PARTS)))
     geocoded, failure = dict[Address, Place](), None
     unknown = [address for address in compress(addresses, written["is_street"]) if address not in geocoding.known]
@@ -139,7 +140,7 @@ def _by_address(written: pd.DataFrame, geocoding: Geocoding, *, by_mail: bool) -
                 else NEEDS_GEOCODER
             )
         found[row] = np.nan, np.nan, "", np.nan, "; ".join(filter(None, [remark, place])) or NO_PLACE
-    return found, failure
+    return found[which], failure
 
 
 def match_agrees(match: Place, address: Address) -> bool:

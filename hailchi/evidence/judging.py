@@ -40,7 +40,7 @@ def judge(question: HailQuestion, dataset: Dataset) -> pd.DataFrame:
     batch_of = np.cumsum([len(day.places) for day in days]) // PLACE_DAYS_AT_ONCE
     batches = [[days[at] for at in np.flatnonzero(batch_of == batch)] for batch in np.unique(batch_of)] or [[]]
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-        judged = list(pool.map(partial(_judge_days, question, dataset), batches))
+        judged = list((pool.map if len(batches) > 1 else map)(partial(_judge_days, question, dataset), batches))
     return pd.DataFrame(_joined(judged), copy=False)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hailchi.arrays import Bools, Times
+from hailchi.arrays import Bools, Floats, Ints, Times, first_of_each
 from hailchi.evidence.dataset import Dataset
 from hailchi.evidence.question import HailQuestion
 from hailchi.evidence.sightings import tree_of
@@ -11,35 +11,45 @@ from hailchi.geo import to_earth_km
 from hailchi.model.parameters import PARAMETERS
 from hailchi.places.zones import by_hours, hours_of
 from hailchi.sources.coverage import WITH_WIND
+from hailchi.sources.wind import Wind
 
 
 def wind_nearby(question: HailQuestion, dataset: Dataset) -> pd.DataFrame:
     """A row for each place: the strongest gust's `gust_mph`, `gust_km`, `gust_time` and `gust_measured`, the nearest
     damage's `damage_km` and `damage_time`, whether any of it is `damaging_wind`, and whether `wind_was_sought`."""
     hours = hours_of(question.zone, question.first_close, question.last_close)
-    pairs = _pairs(question, dataset, hours)
-    is_damage = pairs["mph"].isna()
-    gusts = pairs[~is_damage].sort_values(["mph", "km"], ascending=[False, True]).drop_duplicates("place")
-    damage = pairs[is_damage].sort_values("km").drop_duplicates("place")
-    columns = [
-        gusts.set_index("place")[["mph", "km", "time", "measured"]].add_prefix("gust_"),
-        damage.set_index("place")[["km", "time"]].add_prefix("damage_"),
-    ]
-    found = pd.concat(columns, axis=1).reindex(range(len(question)))
-    return found.assign(
-        gust_measured=found["gust_measured"].eq(True),
-        damaging_wind=found.index.isin(pairs["place"][pairs["damaging"]]),
-        wind_was_sought=_was_sought(question, dataset, hours),
-    )
+    place, km, wind = _pairs(question, dataset, hours)
+    is_damage = np.isnan(wind.gust_mph)
+
+    def first(rows: Bools, *keys: Floats) -> Ints:
+        return np.append(np.flatnonzero(rows), -1)[
+            first_of_each(place[rows], len(question), *(own[rows] for own in keys))
+        ]
+
+    gust, damage = first(~is_damage, -wind.gust_mph, km), first(is_damage, km)
+    # The last entry stands for no report.
+    km, time = np.append(km, np.nan), np.append(wind.time, np.datetime64("NaT"))
+    columns = {
+        "gust_mph": np.append(wind.gust_mph, np.nan)[gust],
+        "gust_km": km[gust],
+        "gust_time": time[gust],
+        "gust_measured": np.append(wind.measured, False)[gust],
+        "damage_km": km[damage],
+        "damage_time": time[damage],
+        "damaging_wind": np.isin(np.arange(len(question)), place[wind.is_damaging]),
+        "wind_was_sought": _was_sought(question, dataset, hours),
+    }
+    return pd.DataFrame(columns)
 
 
 def wind_sources(question: HailQuestion, dataset: Dataset) -> list[str]:
     """Those of the reports that `wind_nearby` goes by."""
     hours = hours_of(question.zone, question.first_close, question.last_close)
-    return sorted(set(_pairs(question, dataset, hours)["source"]))
+    return sorted(set(_pairs(question, dataset, hours)[2].source))
 
 
-def _pairs(question: HailQuestion, dataset: Dataset, hours: Times) -> pd.DataFrame:
+def _pairs(question: HailQuestion, dataset: Dataset, hours: Times) -> tuple[Ints, Floats, Wind]:
+    """For each report within a place's reach: that place, the distance, and the report."""
     wind, reach_km = dataset.wind, PARAMETERS.area_km + question.reach_km
     places, reports, km = [np.zeros(0, int)], [np.zeros(0, int)], [np.zeros(0)]
     for span, own in by_hours(hours) if len(wind) else ():
@@ -53,9 +63,7 @@ def _pairs(question: HailQuestion, dataset: Dataset, hours: Times) -> pd.DataFra
             places.append(own[near["i"]])
             reports.append(first + near["j"])
             km.append(near["v"])
-    found = wind.take(np.concatenate(reports))
-    columns = {"mph": found.gust_mph, "time": found.time, "measured": found.measured, "damaging": found.is_damaging}
-    return pd.DataFrame({"place": np.concatenate(places), "km": np.concatenate(km), "source": found.source, **columns})
+    return np.concatenate(places), np.concatenate(km), wind.take(np.concatenate(reports))
 
 
 def _was_sought(question: HailQuestion, dataset: Dataset, hours: Times) -> Bools:

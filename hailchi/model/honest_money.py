@@ -18,9 +18,10 @@ PATCH_KM, PATCH_SIGMA = 4.0, 0.5
 def centre_and_width(points: Array, weights: Array) -> Array:
     """(..., 4): the weighted mean of each of two coordinates, and then the standard deviation of each."""
     share = weights / weights.sum(axis=-1, keepdims=True)
-    mean = np.einsum("...n,...ni->...i", share, points)
-    variance = np.einsum("...n,...ni->...i", share, (points - mean[..., None, :]) ** 2)
-    return np.concatenate([mean, np.sqrt(variance)], axis=-1)
+    axes = np.moveaxis(points, -1, 0)
+    means = [np.vecdot(share, own) for own in axes]
+    variances = [np.vecdot(share, (own - mean[..., None]) ** 2) for own, mean in zip(axes, means, strict=True)]
+    return np.stack([*means, *np.sqrt(variances)], axis=-1)
 
 
 def honest_range(points: Array, values: Array, claimed: Array, chances: Sequence[Array], seed: int = 0) -> Array:
@@ -35,9 +36,9 @@ def honest_range(points: Array, values: Array, claimed: Array, chances: Sequence
     shape, tail, ends = (DRAWS, min(paid.sum(), MOST_CLAIMS)), FALSE_ALARMS / 8, []
     for chance in (chance for chance in chances if chance.any()):
         places = rng.choice(len(points), shape, p=chance / chance.sum())
-        patchy = np.take_along_axis(factors, patch[places], axis=1)
+        patchy, at = np.take_along_axis(factors, patch[places], axis=1), points.take(places, axis=0)
         for scale in (values, np.ones(len(values))):
             amounts = rng.choice(claimed[paid] / scale[paid], shape) * scale[places] * patchy
-            ends.append(np.quantile(centre_and_width(points[places], amounts), [tail, 1 - tail], axis=0))
+            ends.append(np.quantile(centre_and_width(at, amounts), [tail, 1 - tail], axis=0))
     low, high = np.swapaxes(ends, 0, 1)
     return np.array([low.min(axis=0), high.max(axis=0)])

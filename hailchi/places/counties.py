@@ -32,9 +32,11 @@ def county_names(lon: Floats, lat: Floats) -> pd.Categorical:
     outlines, county = counties()["outline"].to_numpy(), np.full(len(lon), -1)
     by_lon = np.argsort(lon)
     sorted_lon, sorted_lat = lon[by_lon], lat[by_lon]
-    for at, (west, south, east, north) in enumerate(shapely.bounds(outlines)):
-        strip = slice(*np.searchsorted(sorted_lon, [west, east]))
-        rows = by_lon[strip][(sorted_lat[strip] >= south) & (sorted_lat[strip] <= north)]
+    west, south, east, north = shapely.bounds(outlines).T
+    first, end = np.searchsorted(sorted_lon, [west, east])
+    for at in np.flatnonzero(first < end):
+        strip = slice(first[at], end[at])
+        rows = by_lon[strip][(sorted_lat[strip] >= south[at]) & (sorted_lat[strip] <= north[at])]
         county[rows[shapely.contains_xy(outlines[at], lon[rows], lat[rows])]] = at
     missed = np.flatnonzero((county < 0) & ~np.isnan(lon))
     rows, nearest = shapely.STRtree(outlines).query_nearest(shapely.points(lon[missed], lat[missed]), SHORE_DEG)

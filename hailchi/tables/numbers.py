@@ -24,7 +24,9 @@ DEGREES = re.compile(
 
 def tidy(cell: str) -> str:
     """Lower case, plain digits, plain spaces and a plain minus sign; empty for a cell that says 'no value'."""
-    cell = re.sub("[−–‐‑]", "-", " ".join(unicodedata.normalize("NFKC", cell).lower().split())).lstrip("'")
+    if not cell.isascii():
+        cell = re.sub("[−–‐‑]", "-", unicodedata.normalize("NFKC", cell))
+    cell = " ".join(cell.lower().split()).lstrip("'")
     return "" if cell in NO_VALUE else cell
 
 

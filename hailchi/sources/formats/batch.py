@@ -242,9 +242,9 @@ class Format(ABC):
 
 
 def _far_from_their_radar(events: pd.DataFrame) -> Bools:
-    names = events["radar"].cat
-    lon, lat = radar_sites().reindex(map(site_code, names.categories))[["lon", "lat"]].to_numpy(float).T
-    codes = names.codes.to_numpy()
+    names, sites = events["radar"].array, radar_sites()
+    at, codes = sites.index.get_indexer([site_code(name) for name in names.categories.tolist()]), names.codes
+    lon, lat = (np.append(sites[name].to_numpy(), np.nan)[at] for name in ("lon", "lat"))
     return (np.abs(events["lon"].to_numpy() - lon[codes]) > STRAY_DEG[0]) | (
         np.abs(events["lat"].to_numpy() - lat[codes]) > STRAY_DEG[1]
     )

@@ -78,7 +78,7 @@ def finding_for(history: History, settings: Settings, units: Units) -> Finding:
     worst = here.nlargest(1, "size_in")
     for own in each_of(worst.dropna(subset="size_in")):
         size = f"The largest was on {day_name(own.day)}. {witnesses.size(own, units)}"
-    before = hail_before_and_after(days.set_axis(days["place"].to_numpy()), claim.parsed, 0)
+    before = hail_before_and_after(days, claim.parsed, 0)
     cautions = [
         f"Damaging hail {hail_on(own.before_policy_day, own.before_policy_in, units)}, before the policy began."
         for own in before.dropna(subset="before_policy_day").itertuples()
