@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from hailchi.arrays import ONE_DAY, Ints
+from hailchi.arrays import ONE_DAY, Bools, Floats, Ints
 from hailchi.events import utc_times
 from hailchi.geo import KM_PER_DEGREE, Box, to_earth_km
 from hailchi.model.parameters import PARAMETERS
@@ -124,7 +124,7 @@ class _Rows:
     def add(self, events: pd.DataFrame) -> None:
         self.times.add(events)
         self._patches.append(_patches(events, SQUARE_DEG))
-        names = events["radar"].cat.categories[np.flatnonzero(np.bincount(events["radar"].cat.codes))]
+        names = events["radar"].cat.categories[pd.unique(events["radar"].array.codes)]
         self.radars.update(filter(None, map(site_code, names)))
         self.smallest_in = np.fmin(self.smallest_in, events["size_in"].min())
         if self.smallest_in >= 1:
@@ -164,8 +164,7 @@ def _daily_areas(patches: pd.DataFrame) -> list[tuple[dt.date, Box]]:
     dated = [patches.assign(day=own_day, own=True), patches.assign(day=night_of, own=False)[night_of != own_day]]
     extremes = {"west": "min", "south": "min", "east": "max", "north": "max", "own": "any", "rows": "sum"}
     squares = pd.concat(dated).groupby(["day", "square"], as_index=False).agg(extremes)
-    near, of_day = (squares.groupby(by)["rows"].transform("sum") for by in (_chains(squares, STRAY_KM), "day"))
-    squares = squares[(near >= STRAY_ROWS) | (near >= STRAY_SHARE * of_day)]
+    squares = squares[~_are_strays(squares)]
     edges, days, own = squares[EDGES].to_numpy(), squares["day"].to_numpy("M8[D]"), squares["own"].to_numpy()
     return [
         (days[rows[0]].item(), Box.around(edges[rows, ::2].ravel(), edges[rows, 1::2].ravel()))
@@ -174,23 +173,43 @@ def _daily_areas(patches: pd.DataFrame) -> list[tuple[dt.date, Box]]:
     ]
 
 
+def _are_strays(squares: pd.DataFrame) -> Bools:
+    rows, centres = squares["rows"].to_numpy(), _centres(squares, STRAY_KM)
+    # Only thin squares need be chained, as a chain that reaches any other has rows enough.
+    thin = rows < STRAY_ROWS
+    reaches = _tree(centres[~thin]).query(centres[thin], distance_upper_bound=STRAY_KM)[0] < np.inf
+    chain, strays = _chains(centres[thin], STRAY_KM), thin.copy()
+    near = np.bincount(chain, rows[thin] + STRAY_ROWS * reaches)[chain]
+    of_day = squares.groupby("day")["rows"].transform("sum").to_numpy()
+    strays[thin] = (near < STRAY_ROWS) & (near < STRAY_SHARE * of_day[thin])
+    return strays
+
+
 def _linked(squares: pd.DataFrame, km: float) -> Ints:
     """A number for each chain of one day's squares with gaps of no more than this."""
     # A few squares stand for the rest. Where those alone make one chain of their day, so do all.
     block = squares[["west", "south"]].floordiv(km / KM_PER_DEGREE / 2).assign(day=squares["day"])
     block_of = block.groupby(list(block.columns), sort=False).ngroup().to_numpy()
-    chain = _chains(squares.iloc[np.unique(block_of, return_index=True)[1]], km)[block_of]
+    chain = _chains(_centres(squares.iloc[np.unique(block_of, return_index=True)[1]], km), km)[block_of]
     unsure = (pd.Series(chain).groupby(squares["day"].to_numpy()).transform("nunique") > 1).to_numpy()
-    chain[unsure] = len(squares) + _chains(squares[unsure], km)
+    chain[unsure] = len(squares) + _chains(_centres(squares[unsure], km), km)
     return pd.factorize(chain)[0]
 
 
-def _chains(squares: pd.DataFrame, km: float) -> Ints:
+def _centres(squares: pd.DataFrame, km: float) -> Floats:
+    """With a fourth coordinate, which puts different days farther apart than `km`."""
     days_apart = (squares["day"].to_numpy("M8[D]") - np.datetime64(0, "D")) / ONE_DAY * 2 * km
-    centres = to_earth_km((squares["west"] + squares["east"]) / 2, (squares["south"] + squares["north"]) / 2)
-    tree = scipy.spatial.KDTree(np.column_stack([centres, days_apart]), balanced_tree=False, compact_nodes=False)
-    pairs = tree.query_pairs(km, output_type="ndarray")
-    links = scipy.sparse.coo_array((np.ones(len(pairs)), pairs.T), shape=(len(squares),) * 2)
+    west, south, east, north = (squares[edge].to_numpy() for edge in EDGES)
+    return np.column_stack([to_earth_km((west + east) / 2, (south + north) / 2), days_apart])
+
+
+def _tree(centres: Floats) -> "scipy.spatial.KDTree":
+    return scipy.spatial.KDTree(centres, balanced_tree=False, compact_nodes=False)
+
+
+def _chains(centres: Floats, km: float) -> Ints:
+    pairs = _tree(centres).query_pairs(km, output_type="ndarray")
+    links = scipy.sparse.coo_array((np.ones(len(pairs)), pairs.T), shape=(len(centres),) * 2)
     return scipy.sparse.csgraph.connected_components(links, directed=False)[1]
 
 

@@ -123,4 +123,4 @@ def _regular_block(piece: bytes, first_line: int, delimiter: str) -> Block | Non
         if ends_in_quotes or len(table) != piece.count(b"\n") + (not piece.endswith(b"\n")):
             return None
     columns = [column.chunk(0) for column in table.combine_chunks().columns]
-    return Block(columns, np.arange(first_line, first_line + len(table)), np.full(len(table), width))
+    return Block(columns, np.arange(first_line, first_line + len(table)), np.full(len(table), width, np.int16))

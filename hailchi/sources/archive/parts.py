@@ -21,6 +21,8 @@ from hailchi.sources.grids import MeshGrid
 
 ROW_GROUP_ROWS = 16_384
 WORDS = ["kind", "source", "radar"]
+# With these in dictionaries too, to compress a part would save a quarter of its size, and double the time to read it.
+FEW_VALUES = ["weight", "size_in", "repeat"]
 
 
 def write_part(path: Path, events: pd.DataFrame) -> None:
@@ -34,8 +36,12 @@ def write_part(path: Path, events: pd.DataFrame) -> None:
     table = pa.table(columns | {"repeat": events["repeat"].to_numpy()[order]})
     schema = pa.schema([field.with_nullable(False) for field in table.schema])
     with pa.OSFile(str(path), "wb") as file:
-        options = {"use_dictionary": WORDS, "write_statistics": ["lon", "lat"], "write_page_checksum": True}
-        pq.write_table(table.cast(schema), file, ROW_GROUP_ROWS, **options)
+        options = {
+            "use_dictionary": [*WORDS, *FEW_VALUES],
+            "write_statistics": ["lon", "lat"],
+            "write_page_checksum": True,
+        }
+        pq.write_table(table.cast(schema), file, ROW_GROUP_ROWS, compression="none", **options)
         os.fsync(file.fileno())
 
 

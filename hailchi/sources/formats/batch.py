@@ -169,7 +169,7 @@ class Batch:
             self.table.note(
                 "All its events lie in Asia. If they are in the United States, give the longitudes a minus sign."
             )
-        self.table.note_lines(STRAY, self.block.lines[kept][_far_from_their_radar(events)])
+        self.table.note_lines(STRAY, self.block.lines[kept[_far_from_their_radar(events)]])
         return events
 
     def take_wind(self, rows: Bools, wind: Wind) -> None:
