@@ -128,10 +128,11 @@ def read_rows(
     )
     for role in written:
         note_unread(table, block, guess.get(role, ""), cells[role], parsed[f"{role}_written"])
-    parsed["asset"], parsed["damage_from_in"] = each_distinct(cells["asset"], weakest_asset, object).T
-    unlisted = (parsed["asset"] == "").to_numpy() & has_value(cells["asset"])
+    assets, sizes_in = each_distinct(cells["asset"], weakest_asset, object).T
+    parsed["asset"], parsed["damage_from_in"] = assets, sizes_in.astype(float)
+    unlisted = (assets == "") & has_value(cells["asset"])
     table.note_lines("For asset types that are not listed, hail of any size counts", block.lines[unlisted])
-    return parsed.astype({"damage_from_in": float}), geocoder_failure
+    return parsed, geocoder_failure
 
 
 def _note_unread_shapes(table: Table, columns: Mapping[str, int]) -> None:

@@ -71,7 +71,7 @@ def _spanning_edges(points: Floats) -> Ints:
 
 def _squares(first: Floats, second: Floats) -> Floats:
     """Squared distances between columns, summed in the order that the compiled search uses, so that ties agree."""
-    x, y, z, t = ((first[k] - second[k]) ** 2 for k in range(4))
+    x, y, z, t = (first - second) ** 2
     return x + y + z + t
 
 
@@ -85,12 +85,14 @@ def _prim_edges(points: Floats) -> Ints:
     for left in range(count - 1, 0, -1):
         newest = row[chosen]
         outside[:, chosen], row[chosen], gap[chosen], via[chosen] = outside[:, left], row[left], gap[left], via[left]
-        squares = _squares(outside[:, :left], points[newest])
+        squares = _squares(outside[:, :left], points[newest, :, None])
         near = np.flatnonzero(squares <= gap[:left])
         closer = near[(squares[near] < gap[near]) | (newest < via[near])]
         gap[closer], via[closer] = squares[closer], newest
         tied = np.flatnonzero(gap[:left] == gap[:left].min())
-        chosen = tied[np.argmin(np.minimum(row[tied], via[tied]) * count + np.maximum(row[tied], via[tied]))]
+        chosen = tied[0]
+        if len(tied) > 1:
+            chosen = tied[np.argmin(np.minimum(row[tied], via[tied]) * count + np.maximum(row[tied], via[tied]))]
         edges[left - 1] = via[chosen], row[chosen]
     return edges
 

@@ -89,9 +89,10 @@ class Table:
         """Some tidied cells that have a value, from all over the first block, or over its `rows`."""
         cells = self.first.column(column)
         cells = (cells if rows is None else cells.filter(rows))[:SAMPLE_FROM_ROWS]
-        cells = cells.filter(pc.not_equal(cells, ""))
-        spread = cells.take(np.arange(0, len(cells), len(cells) // SAMPLE_CELLS + 1))
-        return [tidied for cell in spread.to_pylist() if (tidied := tidy(cell[:300]))]
+        if len(cells) >= SAMPLE_CELLS:
+            cells = cells.filter(pc.not_equal(cells, ""))
+            cells = cells.take(np.arange(0, len(cells), len(cells) // SAMPLE_CELLS + 1))
+        return [tidied for cell in cells.to_pylist() if (tidied := tidy(cell[:300]))]
 
     def _mended(self, block: Block) -> Block:
         if self._delimiter and len(self.header) > 1 and (short := block.widths < len(self.header)).any():
@@ -150,7 +151,7 @@ class Table:
                     return header, index, index
         filled = [sum(bool(cell.strip()) for cell in row) for row in top]
         # A title or an export's details may hold a known word too, but not across the table's width.
-        wide = [index for index, count in enumerate(filled) if count > np.median(filled) / 2]
+        wide = np.flatnonzero(np.greater(filled, np.median(filled) / 2)).tolist()
         # Words in a row of data may look like names. Its numbers and dates do not.
         figures = [sum(bool(FIGURE.match(cell)) for cell in top[index]) for index in wide]
         wide = [index for at, index in enumerate(wide) if figures[at] < 2 or 0 not in figures[:at]]

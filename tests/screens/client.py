@@ -227,6 +227,11 @@ class Client:
         data = next(own["data"] for own in self._deck()["layers"] if own["id"].partition("#")[0] == name)
         return json.loads(self._fetched(data)) if isinstance(data, str) else data
 
+    def borders(self):
+        """The files that the map's style names, as the browser would get them."""
+        sources = json.loads(self._fetched(self._deck()["mapStyle"].lstrip("/")))["sources"]
+        return {name: self._fetched(source["data"]) for name, source in sources.items()}
+
     def view(self):
         return [self._deck()["initialViewState"][name] for name in ("longitude", "latitude", "zoom")]
 

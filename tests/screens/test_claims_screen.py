@@ -89,11 +89,16 @@ def test_each_claim_gets_its_finding_as_its_day_arrives_and_a_note_being_typed_s
     expect(screen.page.get_by_label("Your note")).to_have_value("Half a thought")
 
 
-def test_the_queue_and_the_map_follow_each_other(screen):
+def test_the_queue_and_the_map_follow_each_other_and_a_claim_number_can_be_copied(screen):
+    screen.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     screen.click_row(0)
     shows(screen, "000124", "Unsupported")
     screen.click_row(1)
     shows(screen, "000125", "Other date")
+    screen.page.keyboard.press("Control+c")
+    screen.page.wait_for_timeout(500)
+    assert screen.page.evaluate("navigator.clipboard.readText()") == "000125"
+    assert not screen.page.get_by_role("button", name="Download as CSV").is_visible()
     assert screen.layer("picked") == [{"at": [-96.705, 33.115]}]
     assert screen.view()[:2] == pytest.approx([-96.705, 33.115], abs=1e-3)
     screen.sees("Likely hail size on the ground, May 19, 2023")
@@ -110,15 +115,6 @@ def test_the_queue_and_the_map_follow_each_other(screen):
     screen.fill("Search", "")
     screen.click("Not checked 1")
     screen.sees("no date of loss is given")
-
-
-def test_a_claim_number_can_be_copied(screen):
-    screen.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    screen.click_row(1)
-    screen.page.keyboard.press("Control+c")
-    screen.page.wait_for_timeout(500)
-    assert screen.page.evaluate("navigator.clipboard.readText()") == "000125"
-    assert not screen.page.get_by_role("button", name="Download as CSV").is_visible()
 
 
 def test_a_review_is_carried_through_download_and_upload(screen, connect):

@@ -7,7 +7,6 @@ import sys
 from contextlib import closing, contextmanager
 
 import pytest
-import requests
 
 from hailchi.views.palette import ELLIPSE, EVENT
 from tests.helpers import ROOT
@@ -45,8 +44,7 @@ def test_installed_from_git_it_serves_the_whole_app(nowhere, tmp_path):
     with installed_and_served(git_url, tmp_path, nowhere) as (target, url), closing(Client(url)) as screen:
         screen.sees(str(target))
         screen.sees("near Laurel, MS")
-        for borders in (ROOT / "static").glob("*.json"):
-            assert requests.get(f"{url}/app/static/{borders.name}", timeout=60).content == borders.read_bytes()
+        assert screen.borders() == {own.stem: own.read_bytes() for own in (ROOT / "static").glob("*.json")}
         screen.go_to("Location")
         screen.click("Try the demo")
         assert screen.download("Report (PDF)").startswith(b"%PDF")

@@ -9,17 +9,17 @@ from tests.screens.client import Client
 from tests.screens.driving import server
 
 
-def test_under_streamlit_run_a_cold_deep_link_plays_the_storm_and_sends_it_on(visit, services, tmp_path):
+def test_under_streamlit_run_a_cold_deep_link_opens_its_page_with_the_maps_borders(services, tmp_path):
     command = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"), "--server.port"]
-    with server(tmp_path, services.environment(), command) as url:
-        screen = visit("model", url, drawing=True)
-        assert screen.map_shows_borders()
-        plays_and_sends_on(screen)
+    with server(tmp_path, services.environment(), command) as url, closing(Client(f"{url}/model")) as screen:
+        screen.sees("6. Where the picture stops holding")
+        assert screen.borders() == {own.stem: own.read_bytes() for own in (ROOT / "static").glob("*.json")}
         with closing(Client(url)) as first_page:
             first_page.sees("near Laurel, MS")
 
 
-def plays_and_sends_on(screen):
+def test_the_storm_plays_in_the_browser_and_is_sent_on(visit):
+    screen = visit("model")
     screen.sees("6. Where the picture stops holding")
     assert screen.trace("bent-storm", "One ellipse").size
     for value in ("7.308", "7.3081", "1.1470", "0.142", "0.1402", "0.0145"):

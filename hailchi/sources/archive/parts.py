@@ -71,7 +71,8 @@ def read_part(path: Path, boxes: Sequence[Box] | None = None) -> pa.Table:
 
 
 def as_events(table: pa.Table) -> pd.DataFrame:
-    events = table.to_pandas().astype({"time_utc": "datetime64[s, UTC]"})
+    events = table.to_pandas(use_threads=False)
+    events["time_utc"] = events["time_utc"].dt.as_unit("s")
     for name, dtype in (("kind", KINDS), ("source", SOURCES)):
         events[name] = events[name].cat.set_categories(dtype.categories)
     return events
