@@ -95,7 +95,8 @@ def main(arguments: list[str]) -> int:
         provide_nginx()
         # The tests start many processes, and some computers never write Python's compiled files by themselves.
         python("-m", "compileall", "-q", "hailchi")
-        return python("-m", "pytest", "--numprocesses=2", "--dist=loadgroup", *arguments[1:])
+        # The third process takes up the time in which the two with a browser wait.
+        return python("-m", "pytest", "--numprocesses=3", "--dist=loadgroup", *arguments[1:])
     if task == "lint":
         return (
             python("-m", "ruff", "check")

@@ -19,7 +19,14 @@ def pytest_collection_modifyitems(items):
     """A process that runs tests of the screens must start a server and maybe a browser, so only two do."""
     for item in items:
         if "app" in item.fixturenames:
-            item.add_marker(pytest.mark.xdist_group("claims" if "claims" in item.path.name else "screens"))
+            is_of_claims = any(word in item.path.name for word in ("claims", "nginx"))
+            item.add_marker(pytest.mark.xdist_group("claims" if is_of_claims else "screens"))
+
+
+def pytest_runtest_setup(item):
+    """Other tests give way to those of the screens, which must keep a person's pace."""
+    if "app" not in item.fixturenames and hasattr(os, "nice") and os.nice(0) < 10:
+        os.nice(10)
 
 
 def pytest_collection_finish():

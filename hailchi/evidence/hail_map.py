@@ -144,18 +144,18 @@ def _contours(day_field: DayField, lattices: Floats) -> list[list[shapely.MultiP
     for field, points in asked.items():
         sizes_in[:, points] = day_field.sizes_in(field, lon[points], lat[points])
     return [
-        [_ground_above(*lattices[tile], sizes_in[which, tile], low_in) for which, low_in in EDGES]
+        [_ground_above(lattices[tile], sizes_in[which, tile], low_in) for which, low_in in EDGES]
         for tile in np.flatnonzero(sizes_in.max(axis=(0, 2, 3)) >= BANDS_IN[0])
     ]
 
 
-def _ground_above(lon: Floats, lat: Floats, sizes_in: Floats, low_in: float) -> shapely.MultiPolygon:
+def _ground_above(lattice: Floats, sizes_in: Floats, low_in: float) -> shapely.MultiPolygon:
     above = sizes_in > low_in
     if not above.any():
         return NOWHERE
-    rows, columns = around_the_marked(above, 1)
+    (lon, lat), (rows, columns) = lattice, around_the_marked(above, 1)
     lines = contourpy.contour_generator(lon[columns], lat[rows], sizes_in[rows, columns], fill_type=AS_RAGGED_ARRAY)
-    (corners,), (rings,), (polygons,) = lines.filled(low_in, np.inf)
+    corners, rings, polygons = (np.asarray(chunks[0]) for chunks in lines.filled(low_in, np.inf))
     offsets = rings, polygons, np.array([0, len(polygons) - 1])
     return shapely.from_ragged_array(shapely.GeometryType.MULTIPOLYGON, corners, offsets)[0]
 

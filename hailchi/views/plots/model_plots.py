@@ -73,7 +73,7 @@ def travelling_animation(storm: TravellingStorm, lon: float, lat: float, units: 
     plot = make_subplots(1, 2, column_widths=[0.74, 0.26], horizontal_spacing=0.09)
     scale = [[0, translucent(FOOTPRINT, 0)], [0.25, translucent(FOOTPRINT, 0.6)], [1, LOGNORMAL]]
     start = 5 * FRAMES // 9
-    shading = {"zmin": 0, "zmax": 255, "colorscale": scale, "showscale": False, "zsmooth": "best", "hoverinfo": "skip"}
+    shading = {"zmin": 0, "zmax": 255, "colorscale": scale, "showscale": False, "zsmooth": "fast", "hoverinfo": "skip"}
     plot.add_trace(go.Heatmap(x=east * units.per_km, y=north * units.per_km, z=shades[start], **shading), 1, 1)
     plot.add_traces(moving_parts(start), 1, [1, 2])
     plot.add_trace(line(hours * 60, strength, "", {"color": MUTED}, showlegend=False), 1, 2)
