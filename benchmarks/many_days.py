@@ -16,13 +16,14 @@ import tempfile
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from benchmarks.measuring import hailchi, hardware, last_release, report, seconds
+from benchmarks.measuring import Run, hailchi, hardware, last_release, report, seconds
 from hailchi.geo import Box
 from hailchi.places.zones import day_start_utc
 from hailchi.sources.archive.store import Archive
@@ -58,12 +59,21 @@ def as_format_2(home: Path) -> Path:
 
 
 def beside_the_release(what: str, folder: Path, home: Path, *command: object, repeats: int) -> None:
-    with contextlib.chdir(last_release(folder)):
-        theirs = hailchi(*command, "-o", folder / "out.csv", repeats=repeats, HAILCHI_HOME=str(as_format_2(home)))
-    ours = hailchi(*command, "-o", folder / "out.csv", repeats=repeats, HAILCHI_HOME=str(home))
-    report(what, ours.seconds)
-    report("  peak memory", ours.peak_gb, "GB")
-    report(f"  against the release's {theirs.seconds:.1f} s", ours.seconds / theirs.seconds, "x", at_most=1 / 3)
+    """They take turns, as the machine's speed drifts."""
+    release, old_home, theirs, ours = last_release(folder), as_format_2(home), [], []
+    for _ in range(repeats):
+        with contextlib.chdir(release):
+            theirs.append(hailchi(*command, "-o", folder / "out.csv", HAILCHI_HOME=str(old_home)).seconds)
+        ours.append(hailchi(*command, "-o", folder / "out.csv", HAILCHI_HOME=str(home)))
+    report_against(what, ours, "the release", theirs, at_most=1 / 3)
+
+
+def report_against(what: str, ours: list[Run], whom: str, theirs: list[float], *, at_most: float) -> None:
+    ratios = [run.seconds / other for run, other in zip(ours, theirs, strict=True)]
+    report(what, median(run.seconds for run in ours))
+    report("  peak memory", max(run.peak_gb for run in ours), "GB", at_most=1.5)
+    spread = f"from {min(ratios):.2f} to {max(ratios):.2f}"
+    report(f"  against {median(theirs):.1f} s for {whom}, {spread}", median(ratios), "x", at_most=at_most)
 
 
 def fill_as_a_fetch_would(home: Path, dates: np.ndarray, rng: np.random.Generator) -> None:
@@ -92,7 +102,7 @@ def claims(folder: Path) -> None:
     book = pd.DataFrame(CITIES[rng.integers(6, size=600)] + rng.normal(0, 0.05, (600, 2)), columns=["lon", "lat"])
     book.round(4).assign(date=dates.repeat(6), asset="shingles").to_csv(folder / "claims.csv", index=False)
     what = "triage, 600 claims with 100 dates in six cities"
-    beside_the_release(what, folder, folder / "cities", "triage", folder / "claims.csv", repeats=3)
+    beside_the_release(what, folder, folder / "cities", "triage", folder / "claims.csv", repeats=5)
 
 
 def write_bulk_file(path: Path) -> None:
@@ -118,11 +128,11 @@ def write_bulk_file(path: Path) -> None:
 
 def year(folder: Path) -> None:
     write_bulk_file(path := folder / "bulk.csv")
-    report("pandas.read_csv, a bulk file of 10,000,000 rows", theirs := seconds(lambda: pd.read_csv(path, skiprows=1)))
-    runs = sorted(hailchi("import", path, HAILCHI_HOME=str(folder / f"year{number}")) for number in range(3))
-    report("import of it", runs[1].seconds)
-    report("  against pandas", runs[1].seconds / theirs, "x", at_most=3.5)
-    report("  peak memory", max(run.peak_gb for run in runs), "GB", at_most=1.5)
+    pandas_s, runs = [], []
+    for number in range(5):
+        pandas_s.append(seconds(lambda: pd.read_csv(path, skiprows=1), 1))
+        runs.append(hailchi("import", path, HAILCHI_HOME=str(folder / f"year{number}")))
+    report_against("import, a bulk file of 10,000,000 rows", runs, "pandas.read_csv", pandas_s, at_most=3.5)
 
     def history_s(code: Path, home: Path) -> float:
         environment = os.environ | {"HAILCHI_HOME": str(home)}
