@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 import scipy
@@ -46,7 +46,7 @@ class MeshReader:
         order = np.argsort(tile, kind="stable")
         for places in np.split(order, np.flatnonzero(np.diff(tile[order])) + 1) if len(lon) else ():
             top, left = row[places[0]] // TILE * TILE - 1, column[places[0]] // TILE * TILE - 1
-            if (layers := self._tile(grid, top, left).layers()) is not None:
+            if (layers := self._tile(grid, top, left).layers) is not None:
                 found[:, places] = layers[:, row[places] - top, column[places] - left]
                 # Between the cells' centres, so that a place gets what the map's contours show.
                 exact = (grid.north - lat[places]) / CELL_DEG - top, (lon[places] - grid.west) / CELL_DEG - left
@@ -68,20 +68,20 @@ class _Tile:
     def __init__(self, grid: MeshGrid, without_specks: MeshGrid, top: int, left: int) -> None:
         self._grid, self._square = grid, (top - MARGIN, left - MARGIN, TILE + 2 + 2 * MARGIN)
         self._storms = without_specks.window(*self._square)
-        self._layers: Floats | None = None
         smooth = partial(scipy.ndimage.gaussian_filter, sigma=PARAMETERS.mesh_smoothing, truncate=3)
         self.smoothed = _filtered(self._storms, smooth)
 
+    @cached_property
     def layers(self) -> Floats | None:
         """Those of `MeshAt`. None where there is no hail."""
-        if self._layers is None and (raw := self._grid.window(*self._square)) is not None:
-            raw = raw.clip(max=PARAMETERS.most_mesh_mm)
-            largest, anything = (
-                _filtered(mm, partial(scipy.ndimage.maximum_filter, size=size))
-                for mm, size in ((self._storms, AROUND), (raw, NEAR))
-            )
-            self._layers = np.array([raw[INNER], self.smoothed, largest, anything])
-        return self._layers
+        if (raw := self._grid.window(*self._square)) is None:
+            return None
+        raw = raw.clip(max=PARAMETERS.most_mesh_mm)
+        largest, anything = (
+            _filtered(mm, partial(scipy.ndimage.maximum_filter, size=size))
+            for mm, size in ((self._storms, AROUND), (raw, NEAR))
+        )
+        return np.array([raw[INNER], self.smoothed, largest, anything])
 
 
 def _filtered(square: Floats | None, by: Callable[..., object]) -> Floats:

@@ -118,8 +118,9 @@ class _Watch:
         rows = rows if record.is_of_events_file else rows[self.in_us[rows]]
         rows = rows[record.holds(self.lon[rows], self.lat[rows])] if len(rows) else rows
         if record.source == MESH and len(rows):
-            grids = [grid for grid in self.dataset.grids if grid.end >= record.end and grid.start <= record.start]
-            seen = [grid.sees(self.lon[rows], self.lat[rows]) for grid in grids]
+            spans = self.dataset.grid_spans.view(np.int64)
+            holding = np.flatnonzero((spans[:, 0] <= start) & (spans[:, 1] >= end))
+            seen = [self.dataset.grids[at].sees(self.lon[rows], self.lat[rows]) for at in holding]
             rows = rows[np.any([np.zeros(len(rows), bool), *seen], axis=0)]
         return rows
 

@@ -74,8 +74,9 @@ class MeshGrid:
 
     def _cells_in(self, rows: Ints, first_column: int, end_column: int) -> tuple[Ints, Ints]:
         """Which of these rows each is in, and its position in `cells`."""
-        first, end = (rows * self.columns + min(max(edge, 0), self.columns) for edge in (first_column, end_column))
-        return in_ranges(*np.searchsorted(self.cells, np.array([first, end], self.cells.dtype)))
+        edges = [[min(max(edge, 0), self.columns)] for edge in (first_column, end_column)]
+        first, end = self.cells.searchsorted((rows * self.columns + edges).astype(self.cells.dtype, copy=False))
+        return in_ranges(first, end) if (first < end).any() else (first[:0], end[:0])
 
     def cropped(self, boxes: Sequence[Box]) -> "MeshGrid":
         """To the cells whose centres lie in any of the boxes."""

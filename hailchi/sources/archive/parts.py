@@ -3,8 +3,10 @@
 Events are sorted by place, so one place is in a few row groups and the rest go unread.
 """
 
+import io
 import math
 import os
+import zipfile
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -95,12 +97,12 @@ def write_grid(path: Path, grid: MeshGrid) -> None:
 
 
 def read_grid(path: Path, boxes: Sequence[Box]) -> MeshGrid:
-    with path.open("rb") as file, np.load(file) as stored:
-        (minutes, rows, columns), (west, north) = stored["shape"].tolist(), stored["corner"].tolist()
-        cells, tenths = stored["cell_steps"].cumsum(dtype=np.int32), stored["tenths_mm"]
-        grid = MeshGrid(
-            stored["end"].item(), minutes, west, north, rows, columns, cells, tenths, stored["unseen_edges"]
-        )
+    # Numpy would unpack it in small pieces, which takes half as long again.
+    with zipfile.ZipFile(path) as packed:
+        stored = {name.removesuffix(".npy"): np.load(io.BytesIO(packed.read(name))) for name in packed.namelist()}
+    (minutes, rows, columns), (west, north) = stored["shape"].tolist(), stored["corner"].tolist()
+    cells, tenths = stored["cell_steps"].cumsum(dtype=np.int32), stored["tenths_mm"]
+    grid = MeshGrid(stored["end"].item(), minutes, west, north, rows, columns, cells, tenths, stored["unseen_edges"])
     # Cropped first, as few of a nation's cells are wanted.
     grid = grid.cropped(boxes)
     return replace(grid, cells=grid.cells.astype(np.int64), mm=grid.mm / 10)
