@@ -10,8 +10,8 @@ import pytest
 import shapely
 
 from hailchi.cli import main
-from hailchi.evidence.hail_map import hail_map
-from hailchi.geo import from_local_km
+from hailchi.evidence.hail_map import HailMaps, hail_map
+from hailchi.geo import Box, from_local_km
 from hailchi.places.gazetteer import town_place
 from tests.helpers import LAUREL, dataset_of, judge, judge_one
 from tests.invented import PLANO, REPORTS, cell, mesh_file, mesh_swath, outbreak, signature_rows, swdi_file
@@ -87,6 +87,17 @@ def test_the_bands_are_valid_and_do_not_overlap():
     bands = hail_map(MAY_19, dataset_of(outbreak(), REPORTS)).bands
     assert all(band.is_valid for band in bands)
     assert shapely.union_all(bands).area == pytest.approx(sum(band.area for band in bands), rel=1e-3)
+
+
+def test_neighbouring_maps_of_a_day_grow_into_one_with_the_same_hail(invented_day):
+    maps, west, east = HailMaps(invented_day), Box(-97.4, 32.5, -97.2, 33.4), Box(-96.8, 32.5, -96.5, 33.4)
+    alone, _ = maps.around(MAY_19, west), maps.around(MAY_19 + dt.timedelta(1), east)
+    both = maps.around(MAY_19, east)
+    assert maps.around(MAY_19, west) is both
+    for box, own in ((west, alone), (east, HailMaps(invented_day).around(MAY_19, east))):
+        areas = shapely.area(shapely.intersection([own, both], shapely.box(*box)))
+        assert areas[0].sum() > 0
+        assert areas[1] == pytest.approx(areas[0], abs=1e-6)
 
 
 def test_hail_under_weak_radar_is_possible_and_is_called_small_only_with_no_asset():

@@ -115,6 +115,15 @@ def test_a_fuzzed_file_is_read_or_refused_and_never_crashes():
     assert 2000 < refused < 4000
 
 
+@pytest.mark.parametrize("damage", [lambda whole: whole[:-200], lambda whole: whole[:500] + b"?" * 40 + whole[540:]])
+def test_a_damaged_grid_in_the_archive_is_named_and_never_read_as_no_hail(damage):
+    import_file(Archive(), as_file(mesh_file(MIDNIGHT, mesh_swath())), ReadOptions())
+    stored = next(Archive().home.rglob("*.npz"))
+    stored.write_bytes(damage(stored.read_bytes()))
+    with pytest.raises(InputError, match=f"{stored.name}.*damaged"):
+        judge_one(Archive(), *PLANO)
+
+
 def test_mesh_alone_gives_a_verdict_and_a_size_from_a_file_and_from_the_archive():
     content = gzip.compress(mesh_file(MIDNIGHT, mesh_swath()))
     for _ in range(2):
