@@ -23,7 +23,7 @@ from hailchi.sources.grids import MeshGrid
 
 ROW_GROUP_ROWS = 16_384
 WORDS = ["kind", "source", "radar"]
-# With these in dictionaries too, to compress a part would save a quarter of its size, and double the time to read it.
+# These go into dictionaries too. Compression would then save only a quarter of a part's size, and slow its reading.
 FEW_VALUES = ["weight", "size_in", "repeat"]
 
 
