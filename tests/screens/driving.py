@@ -187,13 +187,14 @@ class Screen:
     def upload_events(self, *files):
         self.upload("Your own hail data", *files)
 
-    def download(self, label):
+    def download(self, label, slowly=False):
+        """A press lasts long enough for the page to change under it. A slow one lasts until it has."""
         self.page.evaluate("window.hurried = false")
         with self.page.expect_download() as started:
-            # A person's press lasts long enough for the page to change under it.
-            self.page.get_by_role("button", name=re.compile(re.escape(label))).locator("visible=true").first.click(
-                delay=80
-            )
+            self.page.get_by_role("button", name=re.compile(re.escape(label))).locator("visible=true").first.hover()
+            self.page.mouse.down()
+            self.settle() if slowly else self.page.wait_for_timeout(80)
+            self.page.mouse.up()
         self.page.evaluate("was => window.hurried = was", self._hurried)
         self.settle()
         return Path(started.value.path()).read_bytes()
@@ -280,9 +281,10 @@ class Screen:
         self.press()
         self.settle()
 
-    def ticked_row(self):
-        row = self.tables.first.locator("tbody tr[aria-selected=true]")
-        return row.locator("td").all_text_contents()
+    @property
+    def ticked_cells(self):
+        """To be used with `expect`, as this hidden copy of the grid lags behind it."""
+        return self.tables.first.locator("tbody tr[aria-selected=true] td")
 
     def plot(self, key):
         return self.page.locator(f".st-key-{key} .js-plotly-plot")

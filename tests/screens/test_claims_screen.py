@@ -105,7 +105,7 @@ def test_the_queue_and_the_map_follow_each_other_and_a_claim_number_can_be_copie
     assert screen.layer("hail")
     screen.click_map([-96.745, 33.105])
     shows(screen, "000123", "Supported")
-    assert screen.ticked_row()[0] == "000123"
+    expect(screen.ticked_cells.first).to_have_text("000123")
     screen.click("Previous")
     screen.click("Next")
     shows(screen, "000123", "Supported")
@@ -250,7 +250,8 @@ def test_a_reload_and_a_lost_connection_bring_back_the_work_until_it_is_forgotte
         mishap()
         shows(screen, "000125", "Other date")
         expect(screen.page.get_by_label("Your note")).to_have_value("Call back")
-        assert (screen.ticked_row()[-1], screen.page.url.rpartition("/")[2]) == ("Done", "claims")
+        expect(screen.ticked_cells.last).to_have_text("Done")
+        assert screen.page.url.rpartition("/")[2] == "claims"
         screen.sees("1 unsaved")
     screen.press_button("File")
     screen.click("Forget the claims")
@@ -275,11 +276,10 @@ def test_a_reload_and_a_lost_connection_bring_back_the_work_until_it_is_forgotte
 
 def test_save_review_always_gives_the_note_that_was_just_typed_and_only_then_counts(screen):
     screen.click_row(0)
-    for note in ("first", "second", "third"):
+    for note, slowly in (("first", False), ("second", True), ("third", False)):
         screen.page.get_by_label("Your note").fill(note)
-        assert note in [
-            cell.value for cell in openpyxl.load_workbook(io.BytesIO(screen.download("Save review"))).active[3]
-        ]
+        saved = openpyxl.load_workbook(io.BytesIO(screen.download("Save review", slowly)))
+        assert note in [cell.value for cell in saved.active[3]]
     screen.page.evaluate("() => { const real = fetch; fetch = () => { fetch = real; return Promise.reject(); }; }")
     screen.page.get_by_label("Your note").fill("fourth")
     screen.press_button("Save review")

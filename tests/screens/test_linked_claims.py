@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 from hailchi.patterns.demo import RING, demo
 from hailchi.views.palette import CHI, SIZE_COLOURS
@@ -131,7 +132,7 @@ def test_a_day_a_party_a_range_and_a_claim_each_lead_the_other_views(screen):
 
     screen.click_map(CLAIMS.loc[2, ["lon", "lat"]].tolist())
     screen.sees("of 4")
-    assert re.fullmatch("H[0-3]", screen.ticked_row()[0])
+    expect(screen.ticked_cells.first).to_have_text(re.compile("^H[0-3]$"))
     assert in_the_queue(screen) == 4
 
 

@@ -5,6 +5,7 @@ import json
 import geopandas
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 from hailchi.geo import WGS84
 from hailchi.views.palette import SELECTED, SIZE_COLOURS
@@ -29,13 +30,14 @@ def test_an_outbreak_opens_on_the_track_over_the_towns_and_picking_drives_everyt
     screen.sees("Hail near Dallas, TX")
     screen.click_row(1)
     screen.sees("Under it, 2 ground reports, up to 1.75 in")
-    assert screen.ticked_row()[2:] == ["2.50 in", "1.75 in (2)"]
+    expect(screen.ticked_cells).to_contain_text(["Allen, TX", "2.50 in", "1.75 in (2)"])
     assert screen.map_shows_band(SIZE_COLOURS[2])
     assert len(screen.layer("others")) == 312
 
     opening = screen.view()
     screen.click_row(2)
-    screen.sees(f"Hail near {screen.ticked_row()[0]}")
+    expect(screen.ticked_cells.first).to_have_text("Hutchins, TX")
+    screen.sees("Hail near Hutchins, TX")
     assert len(screen.layer("events")) == screen.trace("cdf", "Events").shape[1]
     screen.sees(f"{len(screen.layer('events'))} radar signatures")
     assert screen.view() != opening

@@ -14,7 +14,7 @@ from hailchi.ui.shared.widgets import plain
 from hailchi.views.documents import report, workbooks
 from hailchi.views.wording.results import results
 
-MOST_REPORTS = 200
+MOST_REPORTS, UNSAVED_PX = 200, 105
 HINT = "A workbook with the findings and your statuses and notes. Drop it here later to carry on."
 
 
@@ -26,8 +26,10 @@ def show(loaded: Loaded, judged: Triage, listed: pd.Index) -> None:
         in_the_file.append(review.copy())
         return workbooks.review_workbook(judged.claims, results(judged, units), in_the_file[-1], options)
 
-    # This is always there, and to the left, so that the button does not move under a press.
-    st.caption(f"{len(review.unsaved):,} unsaved" if review.unsaved else "", width="content")
+    # A note arrives in the middle of a press, which is lost if the button then moves or changes its type. So the count
+    # always takes the same room, and the button keeps one look.
+    unsaved = f":orange-badge[{len(review.unsaved):,} unsaved]" if review.unsaved else ""
+    st.markdown(unsaved, width=UNSAVED_PX, text_alignment="right")
     download(
         "Save review",
         f"{prefix}hail_review.xlsx",
@@ -36,7 +38,6 @@ def show(loaded: Loaded, judged: Triage, listed: pd.Index) -> None:
         help=plain(excel_fault(judged.claims) or HINT),
         disabled=bool(excel_fault(judged.claims)),
         key="save-review",
-        type="primary" if review.unsaved else "secondary",
     )
     menu = st.popover("Export", key="export-menu", on_change="rerun")
     if not menu.open:
