@@ -110,7 +110,7 @@ def timeline_plot(timeline: Timeline, picked: dt.date | None, units: Units, heig
         traces.append(area([timeline.policy[:2]], timeline.policy[2], fillcolor=translucent(POLICY, 0.22)))
     sized = [own for own in timeline.days if own.size_in]
     size, least, most = np.array([own[1:4] for own in sized]).reshape(-1, 3).T * per_inch
-    whiskers = {"array": most - size, "arrayminus": size - least, "color": MUTED, "width": 0, "thickness": 1.2}
+    whiskers = {"array": most - size, "arrayminus": size - least, "color": MUTED, "width": 4, "thickness": 1.5}
     rim = {"color": LABEL, "width": 1}
     traces += [
         day_dots([own for own in timeline.days if not own.size_in], NEARBY, {"color": MUTED, "symbol": "circle-open"}),
