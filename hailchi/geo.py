@@ -153,7 +153,7 @@ class Box(NamedTuple):
         return next((Box(west, south, east, north) for west, east in spans if west <= east and south <= north), None)
 
     def meets(self, other: "Box") -> bool:
-        return self.overlap(other) is not None
+        return self.south <= other.north and other.south <= self.north and self.overlap(other) is not None
 
     def contains(self, other: "Box") -> bool:
         """False if either crosses the antimeridian."""

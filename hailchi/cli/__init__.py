@@ -7,11 +7,13 @@ import sys
 from collections.abc import Sequence
 
 from hailchi.cli.arguments import build_parser
+from hailchi.cli.commands import serve
 from hailchi.cli.output import check_outputs, tell
 from hailchi.errors import InputError
 from hailchi.tables.paths import expanded
 
-GARBAGE_EVERY = 20_000
+# Python would search all that the libraries hold for garbage several times. A command ends before that can pay.
+GARBAGE_EVERY, GARBAGE_IN_A_COMMAND = 20_000, 500_000
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -20,8 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         f" {word}" if re.match(r"-\d[\d.]*°?[,:]", word) else word for word in (sys.argv[1:] if argv is None else argv)
     ]
     arguments = build_parser().parse_args(words)
-    # Python would search all that the libraries hold for garbage several times, and once more at its exit.
-    gc.set_threshold(GARBAGE_EVERY)
+    gc.set_threshold(GARBAGE_EVERY if arguments.run is serve else GARBAGE_IN_A_COMMAND)
     atexit.register(gc.freeze)
     try:
         if getattr(arguments, "files", None):

@@ -66,20 +66,23 @@ class _Tile:
     """A square of a grid, and one cell around it."""
 
     def __init__(self, grid: MeshGrid, without_specks: MeshGrid, top: int, left: int) -> None:
-        self._grid, self._square = grid, (top - MARGIN, left - MARGIN, TILE + 2 + 2 * MARGIN)
-        self._storms = without_specks.window(*self._square)
+        square = top - MARGIN, left - MARGIN, TILE + 2 + 2 * MARGIN
+        self._raw, self._storms = partial(grid.window, *square), cache(partial(without_specks.window, *square))
+
+    @cached_property
+    def smoothed(self) -> Floats:
         smooth = partial(scipy.ndimage.gaussian_filter, sigma=PARAMETERS.mesh_smoothing, truncate=3)
-        self.smoothed = _filtered(self._storms, smooth)
+        return _filtered(self._storms(), smooth)
 
     @cached_property
     def layers(self) -> Floats | None:
         """Those of `MeshAt`. None where there is no hail."""
-        if (raw := self._grid.window(*self._square)) is None:
+        if (raw := self._raw()) is None:
             return None
         raw = raw.clip(max=PARAMETERS.most_mesh_mm)
         largest, anything = (
             _filtered(mm, partial(scipy.ndimage.maximum_filter, size=size))
-            for mm, size in ((self._storms, AROUND), (raw, NEAR))
+            for mm, size in ((self._storms(), AROUND), (raw, NEAR))
         )
         return np.array([raw[INNER], self.smoothed, largest, anything])
 

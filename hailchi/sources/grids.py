@@ -65,26 +65,26 @@ class MeshGrid:
 
     def window(self, top: int, left: int, side: int) -> Floats | None:
         """A square of the grid in mm, or None if it has no hail. It may reach past the grid's edges."""
-        row, at = self._cells_in(np.arange(top, top + side), left, left + side)
+        columns = np.array([[min(max(edge, 0), self.columns)] for edge in (left, left + side)])
+        row, at = self._cells_in(np.arange(top, top + side), columns)
         if not len(at):
             return None
         square = np.zeros((side, side))
         square[row, self.cells[at] - (top + row) * self.columns - left] = self.mm[at]
         return square
 
-    def _cells_in(self, rows: Ints, first_column: int, end_column: int) -> tuple[Ints, Ints]:
-        """Which of these rows each is in, and its position in `cells`."""
-        edges = [[min(max(edge, 0), self.columns)] for edge in (first_column, end_column)]
-        first, end = self.cells.searchsorted((rows * self.columns + edges).astype(self.cells.dtype, copy=False))
+    def _cells_in(self, rows: Ints, columns: Ints) -> tuple[Ints, Ints]:
+        """Of the cells from `columns[0]` up to `columns[1]`: which of the rows each is in, and its place in `cells`."""
+        first, end = self.cells.searchsorted((rows * self.columns + columns).astype(self.cells.dtype, copy=False))
         return in_ranges(first, end) if (first < end).any() else (first[:0], end[:0])
 
     def cropped(self, boxes: Sequence[Box]) -> "MeshGrid":
         """To the cells whose centres lie in any of the boxes."""
         lon, lat = self.west + np.arange(self.columns) * CELL_DEG, self.north - np.arange(self.rows) * CELL_DEG
+        west, south, east, north = np.reshape([half for own in boxes for half in own.halves()], (-1, 4)).T
+        box, rows = in_ranges((-lat).searchsorted(-north), (-lat).searchsorted(-south, "right"))
+        columns = np.array([lon.searchsorted(west), lon.searchsorted(east, "right")])
         inside = np.zeros(len(self.cells), bool)
-        for box in (half for own in boxes for half in own.halves()):
-            rows = np.flatnonzero((lat >= box.south) & (lat <= box.north))
-            inside[
-                self._cells_in(rows, int(lon.searchsorted(box.west)), int(lon.searchsorted(box.east, "right")))[1]
-            ] = True
-        return replace(self, cells=self.cells[inside], mm=self.mm[inside])
+        inside[self._cells_in(rows, columns[:, box])[1]] = True
+        kept = np.flatnonzero(inside)
+        return replace(self, cells=self.cells[kept], mm=self.mm[kept])

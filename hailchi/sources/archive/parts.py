@@ -81,9 +81,9 @@ def as_events(table: pa.Table) -> pd.DataFrame:
 
 
 def write_grid(path: Path, grid: MeshGrid) -> None:
-    """Steps from cell to cell are mostly 1, and so pack far better than the cells' numbers."""
+    """Not compressed. A stormy national day takes 2 MB so, four times as much, and is read five times as fast."""
     with path.open("wb") as file:
-        np.savez_compressed(
+        np.savez(
             file,
             end=np.datetime64(grid.end, "s"),
             shape=[grid.minutes, grid.rows, grid.columns],

@@ -195,8 +195,9 @@ class Archive:
 
     def _table(self, part: Part, boxes: Sequence[Box] | None = None) -> pa.Table:
         with self._naming_damage(part):
-            is_whole = boxes is None or any(box.contains(part.box) for box in boxes)
-            return read_part(self._folder / part.name, None if is_whole else boxes)
+            if boxes is None or any(box.contains(part.box) for box in boxes):
+                return read_part(self._folder / part.name)
+            return read_part(self._folder / part.name, list(filter(part.box.meets, boxes)))
 
     def _grid(self, part: Part, boxes: Sequence[Box]) -> MeshGrid:
         with self._naming_damage(part):
