@@ -23,6 +23,8 @@ from hailchi.places.zones import by_zone, day_starts_utc, local_days
 
 # Days are decided together up to about this many places on them, which bounds the memory.
 PLACE_DAYS_AT_ONCE = 30_000
+# With fewer places the work is mostly Python's own, and threads would only wait for each other.
+THREADS_FROM_PLACES = 1000
 
 
 class _Day(NamedTuple):
@@ -39,8 +41,9 @@ def judge(question: HailQuestion, dataset: Dataset) -> pd.DataFrame:
     days = _days_to_search(question, dataset)
     batch_of = np.cumsum([len(day.places) for day in days]) // PLACE_DAYS_AT_ONCE
     batches = [[days[at] for at in np.flatnonzero(batch_of == batch)] for batch in np.unique(batch_of)] or [[]]
+    in_threads = len(batches) > 1 and len(question) >= THREADS_FROM_PLACES
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-        judged = list((pool.map if len(batches) > 1 else map)(partial(_judge_days, question, dataset), batches))
+        judged = list((pool.map if in_threads else map)(partial(_judge_days, question, dataset), batches))
     return pd.DataFrame(_joined(judged), copy=False)
 
 
