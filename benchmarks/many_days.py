@@ -37,16 +37,15 @@ from hailchi.tables.options import ReadOptions
 YEAR_ROWS, SEED = 10_000_000, 1
 CITIES = np.array([(-96.8, 32.8), (-97.5, 35.5), (-97.3, 37.7), (-96.7, 40.8), (-104.9, 39.7), (-94.5, 39.1)])
 HISTORY = """
-import time
 from hailchi.places.gazetteer import Place
 from hailchi.sources.archive.store import Archive
 from hailchi.triage.history import history_at
-times = []
-for _ in range(4):
-    start = time.perf_counter()
-    history_at(Place("", -97.5, 35.5), Archive())
-    times.append(time.perf_counter() - start)
-print(sorted(times[1:])[1])
+work = lambda: history_at(Place("", -97.5, 35.5), Archive())
+"""
+# The first round loads the libraries, and is left out.
+ROUNDS = """
+import timeit
+print(sorted(timeit.repeat(work, "import gc; gc.enable()", number=1, repeat=4)[1:])[1])
 """
 
 
@@ -66,6 +65,23 @@ def beside_the_release(what: str, folder: Path, home: Path, *command: object, re
             theirs.append(hailchi(*command, "-o", folder / "out.csv", HAILCHI_HOME=str(old_home)).seconds)
         ours.append(hailchi(*command, "-o", folder / "out.csv", HAILCHI_HOME=str(home)))
     report_against(what, ours, "the release", theirs, at_most=1 / 3)
+
+
+def in_a_running_process(what: str, folder: Path, home: Path, program: str, at_most_s: float | None = None) -> None:
+    """As in the dashboard. The program defines `work`."""
+    ours, theirs = (
+        float(
+            subprocess.check_output(
+                [sys.executable, "-c", program + ROUNDS],
+                cwd=code,
+                env=os.environ | {"HAILCHI_HOME": str(own)},
+                stderr=subprocess.DEVNULL,
+            )
+        )
+        for code, own in ((Path.cwd(), home), (last_release(folder), as_format_2(home)))
+    )
+    report(f"{what}, in a running process", ours, at_most=at_most_s)
+    report(f"  against {theirs:.1f} s for the release", ours / theirs, "x")
 
 
 def report_against(what: str, ours: list[Run], whom: str, theirs: list[float], *, at_most: float) -> None:
@@ -102,7 +118,9 @@ def claims(folder: Path) -> None:
     book = pd.DataFrame(CITIES[rng.integers(6, size=600)] + rng.normal(0, 0.05, (600, 2)), columns=["lon", "lat"])
     book.round(4).assign(date=dates.repeat(6), asset="shingles").to_csv(folder / "claims.csv", index=False)
     what = "triage, 600 claims with 100 dates in six cities"
-    beside_the_release(what, folder, folder / "cities", "triage", folder / "claims.csv", repeats=5)
+    beside_the_release(what, folder, folder / "cities", "triage", folder / "claims.csv", repeats=9)
+    program = f"import hailchi; work = lambda: hailchi.triage_claims({str(folder / 'claims.csv')!r})"
+    in_a_running_process("the same", folder, folder / "cities", program)
 
 
 def write_bulk_file(path: Path) -> None:
@@ -134,14 +152,8 @@ def year(folder: Path) -> None:
         runs.append(hailchi("import", path, HAILCHI_HOME=str(folder / f"year{number}")))
     report_against("import, a bulk file of 10,000,000 rows", runs, "pandas.read_csv", pandas_s, at_most=3.5)
 
-    def history_s(code: Path, home: Path) -> float:
-        environment = os.environ | {"HAILCHI_HOME": str(home)}
-        return float(subprocess.check_output([sys.executable, "-c", HISTORY], cwd=code, env=environment))
-
     home = folder / "year0"
-    report("one place's history over that year, in a running process", ours := history_s(Path.cwd(), home), at_most=1)
-    theirs = history_s(last_release(folder), as_format_2(home))
-    report(f"  against the release's {theirs:.1f} s", ours / theirs, "x")
+    in_a_running_process("one place's history over that year", folder, home, HISTORY, at_most_s=1)
     places = np.random.default_rng(SEED).uniform(HAIL_COUNTRY[:2], HAIL_COUNTRY[2:], (5000, 2))
     pd.DataFrame(places.round(4), columns=["lon", "lat"]).to_csv(folder / "book.csv", index=False)
     season = ("exposure", folder / "book.csv", "--dates", dt.date(2024, 4, 1), dt.date(2024, 6, 30))

@@ -81,7 +81,7 @@ def as_events(table: pa.Table) -> pd.DataFrame:
 
 
 def write_grid(path: Path, grid: MeshGrid) -> None:
-    """Not compressed. A stormy national day takes 2 MB so, four times as much, and is read five times as fast."""
+    """Not compressed. A stormy national day then takes 2 MB instead of 0.5, and is read twice as fast."""
     with path.open("wb") as file:
         np.savez(
             file,
