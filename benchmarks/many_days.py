@@ -69,17 +69,12 @@ def beside_the_release(what: str, folder: Path, home: Path, *command: object, re
 
 def in_a_running_process(what: str, folder: Path, home: Path, program: str, at_most_s: float | None = None) -> None:
     """As in the dashboard. The program defines `work`."""
-    ours, theirs = (
-        float(
-            subprocess.check_output(
-                [sys.executable, "-c", program + ROUNDS],
-                cwd=code,
-                env=os.environ | {"HAILCHI_HOME": str(own)},
-                stderr=subprocess.DEVNULL,
-            )
-        )
-        for code, own in ((Path.cwd(), home), (last_release(folder), as_format_2(home)))
-    )
+
+    def timed(code: Path, home: Path) -> float:
+        command, environment = [sys.executable, "-c", program + ROUNDS], os.environ | {"HAILCHI_HOME": str(home)}
+        return float(subprocess.run(command, cwd=code, env=environment, capture_output=True, check=True).stdout)
+
+    ours, theirs = timed(Path.cwd(), home), timed(last_release(folder), as_format_2(home))
     report(f"{what}, in a running process", ours, at_most=at_most_s)
     report(f"  against {theirs:.1f} s for the release", ours / theirs, "x")
 

@@ -42,6 +42,7 @@ def write_part(path: Path, events: pd.DataFrame) -> None:
             "use_dictionary": [*WORDS, *FEW_VALUES],
             "write_statistics": ["lon", "lat"],
             "write_page_checksum": True,
+            "write_batch_size": ROW_GROUP_ROWS,
         }
         pq.write_table(table.cast(schema), file, ROW_GROUP_ROWS, compression="none", **options)
         os.fsync(file.fileno())
