@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from hailchi.cli import GARBAGE_EVERY
 from hailchi.evidence.dataset import Dataset
+from hailchi.memory import GARBAGE_EVERY
 from hailchi.sources.services import client
 from tests import invented
 from tests.helpers import read

@@ -6,24 +6,31 @@ import re
 import sys
 from collections.abc import Sequence
 
-from hailchi.cli.arguments import build_parser
-from hailchi.cli.commands import serve
-from hailchi.cli.output import check_outputs, tell
-from hailchi.errors import InputError
-from hailchi.tables.paths import expanded
-
 # Python would search all that the libraries hold for garbage several times. A command ends before that can pay.
-GARBAGE_EVERY, GARBAGE_IN_A_COMMAND = 20_000, 500_000
+GARBAGE_IN_A_COMMAND = 500_000
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    # argparse takes -96.7,33.1 for a flag, unless it has a space in it.
-    words = [
-        f" {word}" if re.match(r"-\d[\d.]*°?[,:]", word) else word for word in (sys.argv[1:] if argv is None else argv)
-    ]
-    arguments = build_parser().parse_args(words)
-    gc.set_threshold(GARBAGE_EVERY if arguments.run is serve else GARBAGE_IN_A_COMMAND)
+    gc.set_threshold(GARBAGE_IN_A_COMMAND)
     atexit.register(gc.freeze)
+    try:
+        return _run(sys.argv[1:] if argv is None else argv)
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+        return 0
+    except KeyboardInterrupt:
+        return 130
+
+
+def _run(words: Sequence[str]) -> int:
+    from hailchi.cli.arguments import build_parser
+    from hailchi.cli.output import check_outputs, tell
+    from hailchi.errors import InputError
+    from hailchi.tables.paths import expanded
+
+    # argparse takes -96.7,33.1 for a flag, unless it has a space in it.
+    arguments = build_parser().parse_args(
+        [f" {word}" if re.match(r"-\d[\d.]*°?[,:]", word) else word for word in words]
+    )
     try:
         if getattr(arguments, "files", None):
             arguments.files = expanded(arguments.files)
@@ -32,7 +39,3 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         tell(f"hailchi: {error}")
         return 2
-    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
-        return 0
-    except KeyboardInterrupt:
-        return 130
