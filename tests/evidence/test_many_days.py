@@ -51,12 +51,13 @@ def test_following_only_the_storms_near_a_place_gives_the_same_scans_there(real_
     assert min(inferred, left_out) > 10
 
 
-@pytest.mark.parametrize(
-    "box", [Box(-99.903, 39.512, -99.718, 39.866), Box(-101, 39, -99.897, 41), Box(170, 30, -99.953, 50)]
-)
-def test_a_cropped_grid_has_the_cells_that_lie_in_the_box(box):
+BOXES = [Box(-99.903, 39.512, -99.718, 39.866), Box(-101, 39, -99.897, 41), Box(170, 30, -99.953, 50)]
+
+
+@pytest.mark.parametrize("boxes", [*([box] for box in BOXES), [*BOXES, Box(0, 0, 1, 1)]])
+def test_a_cropped_grid_has_the_cells_that_lie_in_the_boxes(boxes):
     cells = np.flatnonzero(np.random.default_rng(0).random(60 * 40) < 0.3)
     grid = MeshGrid(None, 1440, -100.0, 40.0, 60, 40, cells, cells / 10, np.zeros(0, int))
-    inside = box.holds(*grid.positions())
-    assert grid.cropped([box]).mm.tolist() == grid.mm[inside].tolist()
+    inside = np.any([box.holds(*grid.positions()) for box in boxes], axis=0)
+    assert grid.cropped(boxes).mm.tolist() == grid.mm[inside].tolist()
     assert 0 < inside.sum() < len(cells)

@@ -98,12 +98,18 @@ def write_grid(path: Path, grid: MeshGrid) -> None:
 
 
 def read_grid(path: Path, boxes: Sequence[Box]) -> MeshGrid:
-    # Numpy would unpack it in small pieces, which takes half as long again.
     with zipfile.ZipFile(path) as packed:
-        stored = {name.removesuffix(".npy"): np.load(io.BytesIO(packed.read(name))) for name in packed.namelist()}
+        stored = {name.removesuffix(".npy"): _array_in(packed.read(name)) for name in packed.namelist()}
     (minutes, rows, columns), (west, north) = stored["shape"].tolist(), stored["corner"].tolist()
     cells, tenths = stored["cell_steps"].cumsum(dtype=np.int32), stored["tenths_mm"]
     grid = MeshGrid(stored["end"].item(), minutes, west, north, rows, columns, cells, tenths, stored["unseen_edges"])
     # Cropped first, as few of a nation's cells are wanted.
     grid = grid.cropped(boxes)
     return replace(grid, cells=grid.cells.astype(np.int64), mm=grid.mm / 10)
+
+
+def _array_in(content: bytes) -> np.ndarray:
+    """As `np.load`, which would copy it piece by piece."""
+    np.lib.format.read_magic(stream := io.BytesIO(content))
+    shape, _, dtype = np.lib.format.read_array_header_1_0(stream)
+    return np.frombuffer(content, dtype, offset=stream.tell()).reshape(shape)

@@ -36,6 +36,8 @@ from hailchi.sources.wind import Wind
 from hailchi.words import day_span
 
 WAIT_FOR_WRITER_S = 600
+# A smaller part is mostly Python's own work to read, and threads would only wait for each other.
+THREADS_FROM_BYTES = 1_000_000
 
 
 class Stored(NamedTuple):
@@ -189,9 +191,14 @@ class Archive:
         return corrected_from_format_1(coverage, stored_events)
 
     def _events(self, parts: list[Part], boxes: Sequence[Box]) -> pd.DataFrame:
+        in_threads = any(map(self._is_large, parts))
         with ThreadPoolExecutor(os.cpu_count()) as pool:
-            tables = list(pool.map(lambda part: self._table(part, boxes), parts))
+            tables = list((pool.map if in_threads else map)(lambda part: self._table(part, boxes), parts))
         return as_events(pa.concat_tables(tables)) if tables else no_events()
+
+    def _is_large(self, part: Part) -> bool:
+        with self._naming_damage(part):
+            return (self._folder / part.name).stat().st_size > THREADS_FROM_BYTES
 
     def _table(self, part: Part, boxes: Sequence[Box] | None = None) -> pa.Table:
         with self._naming_damage(part):
