@@ -10,7 +10,7 @@ from hailchi.ui.shared import finding_card, session
 from hailchi.ui.shared.widgets import picking_plot, plain
 from hailchi.views.plots.roof_timeline import Timeline, timeline_plot
 from hailchi.views.wording.history_findings import history_sentence, scope_of
-from hailchi.views.wording.history_tables import RINGS_KEY, evidence_table, hail_days_table
+from hailchi.views.wording.history_tables import GRID_KEY, RINGS_KEY, evidence_table, hail_days_table
 
 
 def timeline(history: History, day: dt.date | None, on_pick: Callable[[dt.date], None], height: int) -> None:
@@ -29,8 +29,9 @@ def hail_days(history: History) -> None:
     units = session.units()
     if len(history.days):
         rows = session.remembered("hail-days", (history, units), lambda: hail_days_table(history, units))
-        rings = {name: st.column_config.TextColumn(help=RINGS_KEY) for name in rows.columns if "/" in name}
-        st.dataframe(rows, hide_index=True, row_height=29, column_config=rings)
+        keys = {name: RINGS_KEY for name in rows.columns if "/" in name} | {"Grid": GRID_KEY}
+        columns = {name: st.column_config.TextColumn(help=key) for name, key in keys.items()}
+        st.dataframe(rows, hide_index=True, row_height=29, column_config=columns)
     st.caption(plain(" ".join(scope_of(history, units))))
 
 

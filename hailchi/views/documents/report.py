@@ -43,7 +43,7 @@ from hailchi.views.wording.history_findings import (
     scope_of,
     with_report_count,
 )
-from hailchi.views.wording.history_tables import RINGS_KEY, evidence_table, hail_days_table
+from hailchi.views.wording.history_tables import GRID_KEY, RINGS_KEY, evidence_table, hail_days_table
 from hailchi.words import Units, count, day_name
 
 FONT, BOLD = "Roboto-Regular", "Roboto-Bold"
@@ -172,7 +172,7 @@ def _second_page(history: History, finding: Finding, settings: Settings, units: 
         rows = hail_days_table(history, units)
         page.append(_table(rows[rows.index.isin(ranked.index[-DAY_ROWS:])]))
         notes += [f"The table has the {DAY_ROWS} largest of {len(days)} hail days."] * (len(days) > DAY_ROWS)
-        notes += [RINGS_KEY]
+        notes += [RINGS_KEY, *[GRID_KEY] * ("Grid" in rows)]
     page.append(_text(" ".join(notes), "note"))
     if finding.day and len(rows := evidence_table(history, finding.day, units, EVIDENCE_ROWS)):
         total = int((history.events["day"] == pd.Timestamp(finding.day)).sum())

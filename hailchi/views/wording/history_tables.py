@@ -21,8 +21,9 @@ RINGS_MI = {"site": 0.5, "1mi": 1.0, "3mi": 3.0, "5mi": 5.0, "10mi": 10.0}
 TABLE_RINGS_MI = (1, 3, 5)
 RINGS_KEY = (
     "The largest size within each distance: as people reported it on the ground, and as radar estimated it in the "
-    "cloud, where it is usually larger. Grid is MESH at the place. A dash means no size there."
+    "cloud, where it is usually larger. A dash means no size there."
 )
+GRID_KEY = "Grid is MESH at the place."
 SHORT_SOURCE_NAMES = {
     "swdi": "NOAA archive",
     "iem-cells": "Iowa Mesonet",
