@@ -1,6 +1,7 @@
 import datetime as dt
 import io
 import json
+import re
 
 import geopandas
 import numpy as np
@@ -30,7 +31,7 @@ def test_an_outbreak_opens_on_the_track_over_the_towns_and_picking_drives_everyt
     screen.sees("Hail near Dallas, TX")
     screen.click_row(1)
     screen.sees("Under it, 2 ground reports, up to 1.75 in")
-    expect(screen.ticked_cells).to_contain_text(["Allen, TX", "2.50 in", "1.75 in (2)"])
+    expect(screen.ticked_cells).to_have_text(["Allen, TX", re.compile(".*"), "2.50 in", "1.75 in (2)"])
     assert screen.map_shows_band(SIZE_COLOURS[2])
     assert len(screen.layer("others")) == 312
 
