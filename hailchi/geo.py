@@ -149,11 +149,13 @@ class Box(NamedTuple):
     def overlap(self, other: "Box") -> "Box | None":
         """Of two boxes that both cross the antimeridian, only the part on one side."""
         south, north = max(self.south, other.south), min(self.north, other.north)
+        if not south <= north:
+            return None
         spans = ((max(a.west, b.west), min(a.east, b.east)) for a in self.halves() for b in other.halves())
-        return next((Box(west, south, east, north) for west, east in spans if west <= east and south <= north), None)
+        return next((Box(west, south, east, north) for west, east in spans if west <= east), None)
 
     def meets(self, other: "Box") -> bool:
-        return self.south <= other.north and other.south <= self.north and self.overlap(other) is not None
+        return self.overlap(other) is not None
 
     def contains(self, other: "Box") -> bool:
         """False if either crosses the antimeridian."""

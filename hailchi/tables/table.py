@@ -175,8 +175,7 @@ class Table:
 
     def blocks(self) -> Iterator[Block]:
         """Without empty rows and repeats of the header, which files that were pasted together have."""
-        for block in one_ahead(chain([self.first], self._blocks)):
-            block = block if block is self.first else self._mended(block)
+        for block in chain([self.first], map(self._mended, one_ahead(self._blocks))):
             keep = np.ones(len(block), bool)
             for index in block.rows_starting_with("", self.header[0], "#" + self.header[0]):
                 keys = [name_key(cell) for cell in block.row(index)]
