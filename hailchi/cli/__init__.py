@@ -12,6 +12,7 @@ GARBAGE_IN_A_COMMAND = 500_000
 
 def main(argv: Sequence[str] | None = None) -> int:
     gc.set_threshold(GARBAGE_IN_A_COMMAND)
+    # Or it would search once more at its exit.
     atexit.register(gc.freeze)
     try:
         return _run(sys.argv[1:] if argv is None else argv)

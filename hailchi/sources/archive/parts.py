@@ -82,7 +82,10 @@ def as_events(table: pa.Table) -> pd.DataFrame:
 
 
 def write_grid(path: Path, grid: MeshGrid) -> None:
-    """Not compressed. A stormy national day then takes 2 MB instead of 0.5, and is read twice as fast."""
+    """Not compressed. A stormy national day then takes 2 MB instead of 0.5, and is read twice as fast.
+
+    Cells are stored as steps because released archives have them so, compressed, and one reader opens both.
+    """
     with path.open("wb") as file:
         np.savez(
             file,
